@@ -1,0 +1,101 @@
+using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Trellises;
+
+namespace SdrBlocks.Core.Codes;
+
+/// <summary>
+/// One frame on a code's trellis. The engine takes an LLR for every label of every step;
+/// this knows where a frame's data bits and sent bits lie among them.
+/// </summary>
+internal sealed class CodedFrame
+{
+    /// <summary>Frames whose stored metrics fit in this are decoded whole; longer ones on sliding windows.</summary>
+    private const int WholeFrameBytes = 16 << 20;
+
+    private const int MaxDataBits = 1 << 20;
+
+    private readonly int _steps;
+    private readonly int[] _dataPlaces;
+    private readonly int[] _codedPlaces;
+    private readonly float[] _inputs;
+    private readonly WindowedSearch _search;
+    private readonly TrellisEngine _engine;
+
+    /// <summary>A <paramref name="semiring"/> of null asks for Viterbi decisions.</summary>
+    public CodedFrame(ConvolutionalCode code, int dataBits, Termination termination, Semiring? semiring, int maxLanes)
+    {
+        Require.InRange(dataBits, 1, MaxDataBits);
+        (Termination, _steps) = (termination, code.Steps(dataBits, termination));
+        int[] labels = [.. code.DataLabels, .. code.CodedLabels];
+        var trellis = new Trellis(code.Inputs, code.Memory, maxLanes);
+        bool whole = (long)_steps * (trellis.Branches + trellis.States) * sizeof(float) <= WholeFrameBytes;
+        (int window, int lag) = whole ? (_steps + 1, 0) : (WindowedSearch.DefaultWindow(trellis, code.DefaultLag), code.DefaultLag);
+        _search = semiring is Semiring soft ? new Smoother(trellis, labels, soft, window, lag) : new Traceback(trellis, labels, window, lag);
+        _engine = new(_search, observations: 0);
+
+        _inputs = new float[_steps * labels.Length];
+        Outputs = new float[_inputs.Length];
+        int punctured = 0;
+        _dataPlaces = [.. Enumerable.Range(0, _inputs.Length).Where(place => place % labels.Length < code.Inputs).Take(dataBits)];
+        _codedPlaces = [.. Enumerable.Range(0, _inputs.Length).Where(place => place % labels.Length >= code.Inputs && code.IsSent(ref punctured))];
+    }
+
+    public Termination Termination { get; }
+
+    public int States => _search.Trellis.States;
+
+    public int DataBits => _dataPlaces.Length;
+
+    public int CodedBits => _codedPlaces.Length;
+
+    public ReadOnlySpan<float> Inputs => _inputs;
+
+    /// <summary>What the last pass gave for every label.</summary>
+    public float[] Outputs { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Load(ReadOnlySpan<float> coded, ReadOnlySpan<float> priors)
+    {
+        Require.Length(coded.Length, CodedBits, nameof(coded));
+        Require.Length(priors.Length, priors.IsEmpty ? 0 : DataBits, nameof(priors));
+        for (int i = 0; i < coded.Length; i++)
+        {
+            _inputs[_codedPlaces[i]] = coded[i];
+        }
+
+        for (int i = 0; i < _dataPlaces.Length; i++)
+        {
+            _inputs[_dataPlaces[i]] = priors.IsEmpty ? 0 : priors[i];
+        }
+
+        Numerics.Llr.Clip(_inputs, _inputs);
+    }
+
+    /// <summary>The one pass that a frame needs unless it is tail-biting.</summary>
+    public void Run() => Run(0, Termination == Termination.ZeroTail ? 0 : null);
+
+    /// <summary>A pass over the paths between two states; returns their metric.</summary>
+    public double Run(int? start, int? end)
+    {
+        _engine.Reset(start);
+        int done = _engine.Process(_steps, [], _inputs, Outputs);
+        _engine.Finish(end, Outputs.AsSpan(done * _search.Labels.Length));
+        return _search.TotalMetric;
+    }
+
+    public double MetricEndingIn(int state) => _search.MetricEndingIn(state);
+
+    public void CopyData(Span<float> data) => Copy(_dataPlaces, data, nameof(data));
+
+    public void CopyCoded(Span<float> coded) => Copy(_codedPlaces, coded, nameof(coded));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Copy(int[] places, Span<float> values, string name)
+    {
+        Require.Length(values.Length, places.Length, name);
+        for (int i = 0; i < places.Length; i++)
+        {
+            values[i] = Outputs[places[i]];
+        }
+    }
+}

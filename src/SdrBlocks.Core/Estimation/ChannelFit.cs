@@ -1,0 +1,41 @@
+using MathNet.Numerics;
+
+namespace SdrBlocks.Core.Estimation;
+
+/// <summary>What a <see cref="ChannelEstimator"/> found. Its spans are valid until the estimator's next call.</summary>
+public readonly ref struct ChannelFit
+{
+    /// <summary>The channel's taps; all zero if the samples were silent or not finite.</summary>
+    public ReadOnlySpan<Complex32> Taps { get; init; }
+
+    /// <summary>The gain of each of the prior's shapes.</summary>
+    public ReadOnlySpan<Complex32> Gains { get; init; }
+
+    /// <summary>The variance of one sample's noise.</summary>
+    public float NoiseVariance { get; init; }
+
+    /// <summary>Σ |tap|².</summary>
+    public float Energy { get; init; }
+
+    /// <summary>The mean delay of the energy, in taps.</summary>
+    public double Centroid { get; init; }
+
+    /// <summary>The carrier offset left in the samples, in cycles a sample. It holds while they turn by less than a radian or so.</summary>
+    public double Frequency { get; init; }
+
+    /// <summary>The inverse of that offset's variance, in white noise.</summary>
+    public double FrequencyPrecision { get; init; }
+
+    /// <summary>The share of the samples' energy that the known symbols explain.</summary>
+    public double Explained { get; init; }
+
+    /// <summary>The number of samples that the fit rests on, in effect.</summary>
+    public double Samples { get; init; }
+
+    /// <summary>The chance that noise alone fits so well, if only one sample in <paramref name="samplesPerSymbol"/> is independent.</summary>
+    public double ChanceInNoise(int samplesPerSymbol = 1)
+    {
+        double freedom = (Samples / samplesPerSymbol) - Gains.Length;
+        return freedom > 0 && Explained > 0 ? SpecialFunctions.BetaRegularized(freedom, Gains.Length, Math.Max(0, 1 - Explained)) : 1;
+    }
+}

@@ -1,0 +1,22 @@
+using System.Runtime.InteropServices;
+
+namespace SdrBlocks.Core.Numerics;
+
+/// <summary>Floats that start on a cache line, so that no vector load straddles two.</summary>
+internal readonly struct AlignedBuffer
+{
+    private const int LineBytes = 64;
+
+    private readonly float[] _array;
+    private readonly int _start;
+    private readonly int _length;
+
+    public AlignedBuffer(int length)
+    {
+        _array = GC.AllocateArray<float>(length + (LineBytes / sizeof(float)), pinned: true);
+        _start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_array, 0) & (LineBytes - 1)) / sizeof(float);
+        _length = length;
+    }
+
+    public Span<float> Span => _array.AsSpan(_start, _length);
+}

@@ -1,0 +1,54 @@
+using System.Numerics;
+
+namespace SdrBlocks.Core.Numerics;
+
+/// <summary>Factors small Hermitian matrices in place, row by row. MathNet's would allocate for each burst.</summary>
+internal static class Cholesky
+{
+    /// <summary>Replaces the lower triangle by L, where the matrix was L Lᴴ. Directions without energy get a zero column.</summary>
+    public static void Factor(Span<Complex> matrix, int size)
+    {
+        for (int row = 0; row < size; row++)
+        {
+            Span<Complex> current = matrix.Slice(row * size, row + 1);
+            for (int column = 0; column <= row; column++)
+            {
+                ReadOnlySpan<Complex> earlier = matrix.Slice(column * size, column + 1);
+                Complex rest = current[column];
+                for (int k = 0; k < column; k++)
+                {
+                    rest -= current[k] * Complex.Conjugate(earlier[k]);
+                }
+
+                current[column] = column == row ? Math.Sqrt(Math.Max(rest.Real, 0)) : Divide(rest, earlier[column].Real);
+            }
+        }
+    }
+
+    /// <summary>Replaces b by the x of L Lᴴ x = b.</summary>
+    public static void Solve(ReadOnlySpan<Complex> factor, Span<Complex> vector)
+    {
+        int size = vector.Length;
+        for (int row = 0; row < size; row++)
+        {
+            for (int k = 0; k < row; k++)
+            {
+                vector[row] -= factor[(row * size) + k] * vector[k];
+            }
+
+            vector[row] = Divide(vector[row], factor[(row * size) + row].Real);
+        }
+
+        for (int row = size - 1; row >= 0; row--)
+        {
+            for (int k = row + 1; k < size; k++)
+            {
+                vector[row] -= Complex.Conjugate(factor[(k * size) + row]) * vector[k];
+            }
+
+            vector[row] = Divide(vector[row], factor[(row * size) + row].Real);
+        }
+    }
+
+    private static Complex Divide(Complex value, double pivot) => pivot > 0 ? value / pivot : 0;
+}

@@ -1,0 +1,69 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace SdrBlocks.Core.Numerics;
+
+/// <summary>Eight floats, on AVX2.</summary>
+internal readonly struct Lanes256(Vector256<float> lanes) : ILanes<Lanes256>
+{
+    private readonly Vector256<float> _lanes = lanes;
+
+    public static bool IsSupported => Avx2.IsSupported;
+
+    public static int Count => 8;
+
+    public float Largest
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            return new Lanes128(Vector128.MaxNative(_lanes.GetLower(), _lanes.GetUpper())).Largest;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 operator +(Lanes256 left, Lanes256 right) => new(left._lanes + right._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 operator -(Lanes256 left, Lanes256 right) => new(left._lanes - right._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 operator *(Lanes256 left, Lanes256 right) => new(left._lanes * right._lanes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 Broadcast(float value) => new(Vector256.Create(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 Max(Lanes256 left, Lanes256 right) => new(Vector256.MaxNative(left._lanes, right._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 Min(Lanes256 left, Lanes256 right) => new(Vector256.MinNative(left._lanes, right._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 MultiplyAdd(Lanes256 left, Lanes256 right, Lanes256 addend) =>
+        new(Vector256.MultiplyAddEstimate(left._lanes, right._lanes, addend._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 Select(Lanes256 mask, Lanes256 set, Lanes256 clear) =>
+        new(Vector256.ConditionalSelect(mask._lanes, set._lanes, clear._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Zip(Lanes256 even, Lanes256 odd, out Lanes256 first, out Lanes256 second)
+    {
+        // AVX unpacks within each 128-bit half.
+        Vector256<float> low = Avx.UnpackLow(even._lanes, odd._lanes);
+        Vector256<float> high = Avx.UnpackHigh(even._lanes, odd._lanes);
+        first = new(Avx.InsertVector128(low, high.GetLower(), 1));
+        second = new(Avx.Permute2x128(low, high, 0x31));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Unzip(Lanes256 first, Lanes256 second, out Lanes256 even, out Lanes256 odd)
+    {
+        Vector256<float> low = Avx.InsertVector128(first._lanes, second._lanes.GetLower(), 1);
+        Vector256<float> high = Avx.Permute2x128(first._lanes, second._lanes, 0x31);
+        even = new(Avx.Shuffle(low, high, 0b10_00_10_00));
+        odd = new(Avx.Shuffle(low, high, 0b11_01_11_01));
+    }
+}

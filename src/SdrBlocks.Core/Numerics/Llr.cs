@@ -1,0 +1,42 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace SdrBlocks.Core.Numerics;
+
+/// <summary>Soft bits: the log-likelihood ratio ln P(0)/P(1).</summary>
+public static class Llr
+{
+    /// <summary>The size of a known bit's LLR. Larger inputs are clipped to it, since they would swamp the rest of a float.</summary>
+    public const float Certain = 1e4f;
+
+    /// <summary>The LLR of a known bit.</summary>
+    public static float Of(int bit) => bit == 0 ? Certain : -Certain;
+
+    /// <summary>Writes the likelier value of each bit, one byte a bit.</summary>
+    public static void Decide(ReadOnlySpan<float> llrs, Span<byte> bits)
+    {
+        for (int i = 0; i < llrs.Length; i++)
+        {
+            bits[i] = llrs[i] < 0 ? (byte)1 : (byte)0;
+        }
+    }
+
+    /// <summary>Clips to ±<see cref="Certain"/>, and turns NaN into 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal static void Clip(ReadOnlySpan<float> values, Span<float> clipped)
+    {
+        ReadOnlySpan<Vector<float>> source = MemoryMarshal.Cast<float, Vector<float>>(values);
+        Span<Vector<float>> target = MemoryMarshal.Cast<float, Vector<float>>(clipped)[..source.Length];
+        for (int i = 0; i < source.Length; i++)
+        {
+            Vector<float> number = Vector.AndNot(source[i], Vector.IsNaN(source[i]));
+            target[i] = Vector.ClampNative(number, new Vector<float>(-Certain), new Vector<float>(Certain));
+        }
+
+        for (int i = source.Length * Vector<float>.Count; i < values.Length; i++)
+        {
+            clipped[i] = float.IsNaN(values[i]) ? 0 : Math.Clamp(values[i], -Certain, Certain);
+        }
+    }
+}

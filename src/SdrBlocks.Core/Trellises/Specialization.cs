@@ -1,0 +1,24 @@
+using SdrBlocks.Core.Numerics;
+
+namespace SdrBlocks.Core.Trellises;
+
+/// <summary>Makes a loop once its vector type and semiring are known.</summary>
+internal interface ISpecializable<out TResult>
+{
+    TResult Specialize<TLanes, TSemiring>()
+        where TLanes : unmanaged, ILanes<TLanes>
+        where TSemiring : struct, ISemiring;
+}
+
+/// <summary>The one place where run-time choices become type arguments, for which the JIT compiles separate loops.</summary>
+internal static class Specialization
+{
+    public static TResult For<TResult>(this ISpecializable<TResult> loop, int lanes, Semiring semiring) =>
+        semiring == Semiring.MaxLog ? For<TResult, MaxLog>(loop, lanes) : For<TResult, LogSum>(loop, lanes);
+
+    private static TResult For<TResult, TSemiring>(ISpecializable<TResult> loop, int lanes)
+        where TSemiring : struct, ISemiring =>
+        lanes == Lanes256.Count ? loop.Specialize<Lanes256, TSemiring>()
+        : lanes == Lanes128.Count ? loop.Specialize<Lanes128, TSemiring>()
+        : loop.Specialize<ScalarLane, TSemiring>();
+}
