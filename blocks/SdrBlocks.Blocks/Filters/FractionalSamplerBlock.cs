@@ -1,0 +1,52 @@
+using SdrBlocks.Core.Filters;
+
+namespace SdrBlocks.Blocks;
+
+/// <summary>Samples a signal at another rate, in any ratio to the input's.</summary>
+/// <remarks>
+/// Behind a matched filter it only interpolates. Otherwise it keeps 0.8 of the lower rate's band, and whatever would alias is 70 dB down.
+/// </remarks>
+[Block("fractional-sampler")]
+public sealed record FractionalSamplerBlock : Block<Complex32, Complex32>
+{
+    /// <summary>The output's rate, in symbols. Give this or sample-rate.</summary>
+    [Limits(1, 1024)]
+    public double? SamplesPerSymbol { get; init; }
+
+    /// <summary>The symbol rate, if no earlier block has stated it.</summary>
+    [Unit("baud")]
+    [Limits(1e-3, StreamFormat.MaxRate)]
+    public double? Baud { get; init; }
+
+    /// <summary>The output's rate.</summary>
+    [Unit("Hz")]
+    [Limits(1e-3, StreamFormat.MaxRate)]
+    public double? SampleRate { get; init; }
+
+    /// <inheritdoc/>
+    public override Stage<Complex32, Complex32> Bind(StreamFormat input)
+    {
+        Signal? signal = input.Get<Signal>() ?? (Baud is double baud ? new(baud) : null);
+        if (Baud is not null && Baud != signal?.Baud)
+        {
+            throw new ParameterException($"An earlier block has stated {Numbers.Format(signal!.Baud)} baud.", nameof(Baud));
+        }
+
+        if (input.Rate < signal?.Baud)
+        {
+            throw new ArgumentException($"The input's sample rate of {Numbers.Format(input.Rate)} is too low for {Numbers.Format(signal.Baud)} baud.");
+        }
+
+        double rate = (SamplesPerSymbol, SampleRate) switch
+        {
+            (double perSymbol, null) => perSymbol * signal?.Baud ?? throw new ArgumentException("The symbol rate is unknown here; give 'baud'."),
+            (null, double given) => given,
+            _ => throw new ArgumentException("Give either 'samples-per-symbol' or 'sample-rate'."),
+        };
+        double lower = Math.Min(1, rate / input.Rate);
+        ImpulseResponse response = signal is { FrontEnd: FrontEnd.Matched, Pulse: { } pulse }
+            ? ImpulseResponse.Interpolating(Math.Min(0.47, pulse.Bandwidth * signal.Baud / input.Rate))
+            : ImpulseResponse.LowPass(0.4 * lower, 0.5 * lower);
+        return new FilterStage(input.Derive(rate).With(signal), new Resampler(response, input.Rate / rate));
+    }
+}

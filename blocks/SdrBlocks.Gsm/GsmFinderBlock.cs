@@ -1,0 +1,54 @@
+using SdrBlocks.Blocks;
+
+namespace SdrBlocks.Gsm;
+
+/// <summary>Finds a GSM cell by its FCCH and SCH, follows it, and cuts the four bursts of each BCCH block.</summary>
+/// <remarks>It takes two samples a bit. No other timeslot or frame is cut, so paging and traffic are never demodulated.</remarks>
+[Block("gsm-finder")]
+public sealed record GsmFinderBlock : Block<Complex32, Burst>
+{
+    /// <summary>How far from the centre the carrier may lie. The default allows 50 ppm at 1990 MHz.</summary>
+    [Unit("Hz")]
+    [Limits(0, 120e3)]
+    public double MaxOffset { get; init; } = 100e3;
+
+    /// <inheritdoc/>
+    public override Stage<Complex32, Burst> Bind(StreamFormat input)
+    {
+        const double Rate = Baseband.SamplesPerBit * Timing.Baud;
+        return Math.Abs((input.Rate / Rate) - 1) < 1e-5
+            ? new Finding(input.Derive(0).With(BurstFormats.Bcch), MaxOffset / Rate)
+            : throw new ArgumentException($"It needs a sample rate of {Numbers.Format(Rate)}, but gets {Numbers.Format(input.Rate)}. Put a fractional-sampler before it.");
+    }
+
+    private sealed class Finding : Stage<Complex32, Burst>
+    {
+        private readonly CellFinder _finder;
+
+        public Finding(StreamFormat format, double maxOffset)
+            : base(format) => _finder = new(maxOffset, new(AddCounter("FCCH candidates"), AddCounter("locks"), AddCounter("SCH seen"), AddCounter("SCH missed")));
+
+        public override double Delay => CellFinder.Delay;
+
+        public override void Process(ReadOnlySpan<Complex32> input, Output<Burst> output)
+        {
+            _finder.Write(input);
+            Drain(output);
+        }
+
+        public override void Flush(Output<Burst> output)
+        {
+            _finder.Finish();
+            Drain(output);
+            _finder.Reset();
+        }
+
+        private void Drain(Output<Burst> output)
+        {
+            while (_finder.Read() is FoundBlock block)
+            {
+                output.Write(new Burst(InputClock.TimeAt(block.Position), block.Signal) { Fields = new GsmFields(block.FrameNumber, block.Bsic) });
+            }
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using System.CommandLine;
+using System.Diagnostics;
+using SdrBlocks.IO;
+using SdrBlocks.Runtime.Definitions;
+using SdrBlocks.Runtime.Flowgraphs;
+
+namespace SdrBlocks.Cli.Commands;
+
+internal sealed class RunCommand : FlowgraphCommand
+{
+    private readonly Option<bool> _failed = new("--failed") { Description = "Also prints frames that failed their check." };
+    private readonly Option<string[]> _dump = new("--dump") { HelpName = "BLOCK=FILE", Description = "Records that block's output as SigMF." };
+
+    public RunCommand()
+        : base("run", "Runs a flowgraph.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M --json")
+    {
+        Options.Add(_failed);
+        Options.Add(_dump);
+        SetAction((parsed, _) => RunAsync(parsed));
+    }
+
+    private static void Summarize(string flowgraph, Graph graph, TimeSpan elapsed)
+    {
+        IReadOnlyList<BlockReport> blocks = graph.Report();
+        double rate = graph.Outputs.GetValueOrDefault(blocks[0].Name)?.Format.Rate ?? 0;
+        string input = rate > 0 ? FormattableString.Invariant($"{blocks[0].Sent / rate:0.###} s of input ") : "ran ";
+        Terminal.Report(FormattableString.Invariant($"{flowgraph}: {input}in {elapsed.TotalSeconds:0.00} s"));
+        static string Counts(BlockReport block) => string.Join(", ", block.Counters.Select(counter => $"{counter.Value} {counter.Name}")
+            .Prepend(block.ItemType is null ? "" : $"{block.Sent} {Port.NounFor(block.ItemType)}").Where(count => count.Length > 0));
+        foreach (string line in Terminal.Table(blocks.Select(block => (block.Name, Counts(block)))))
+        {
+            Terminal.Report(line);
+        }
+    }
+
+    private async Task<int> RunAsync(ParseResult parsed)
+    {
+        using var stop = new StopSignals();
+        (Flowgraph flowgraph, Func<Block, Block> withInput) = Load(parsed);
+        using var graph = new Graph();
+        graph.Warning += message => Terminal.Report($"warning: {message}");
+        flowgraph.Build(graph, block => block is OutputBlock output
+            ? output with { Json = output.Json || parsed.GetValue(Json), Failed = output.Failed || parsed.GetValue(_failed) }
+            : withInput(block));
+        foreach ((string block, string file) in Pairs(parsed, _dump))
+        {
+            IEnumerable<string> names = graph.Outputs.Where(output => output.Value is not null).Select(output => output.Key);
+            Port port = graph.Outputs.GetValueOrDefault(block)
+                ?? throw new BadInputException($"--dump {block}: No block of that name has an output. {Names.Suggest(block, names)}");
+            port.To(new SigmfOutputBlock { Path = file.Length > 0 ? file : throw new BadInputException($"--dump {block}: Name a file after the '='.") });
+        }
+
+        long start = Stopwatch.GetTimestamp();
+        BlockFailedException? failure = null;
+        try
+        {
+            await graph.RunAsync(stop.Token);
+        }
+        catch (BlockFailedException failed)
+        {
+            failure = failed;
+        }
+
+        if (stop.Reason != ExitCode.OutputClosed)
+        {
+            Summarize(flowgraph.Name, graph, Stopwatch.GetElapsedTime(start));
+        }
+
+        return failure is null ? stop.Reason : throw failure;
+    }
+}

@@ -1,0 +1,11 @@
+namespace SdrBlocks.Cli;
+
+/// <summary>What scripts rely on.</summary>
+internal static class ExitCode
+{
+    public const int Done = 0;
+    public const int Failed = 1;
+    public const int BadInput = 2;
+    public const int Interrupted = 130;
+    public const int OutputClosed = 141;
+}

@@ -1,0 +1,28 @@
+using System.CommandLine;
+using SdrBlocks.Cli;
+using SdrBlocks.Cli.Commands;
+
+RootCommand root = new("Decodes recordings and live IQ with near-optimal detectors.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M")
+{
+    new RunCommand(),
+    new CheckCommand(),
+    new BlocksCommand(),
+    new DescribeCommand(),
+};
+
+try
+{
+    // Without the replacer, a file named @x would be read as a list of arguments.
+    ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+    if (parsed.Errors.Count > 0)
+    {
+        throw ArgumentErrors.Explain(parsed);
+    }
+
+    return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+}
+catch (Exception failure)
+{
+    Terminal.Report(failure is BadInputException or BlockFailedException ? failure.Message : $"sdrblocks failed: {failure.Message}");
+    return failure is BadInputException ? ExitCode.BadInput : ExitCode.Failed;
+}

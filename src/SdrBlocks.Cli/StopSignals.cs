@@ -1,0 +1,77 @@
+using System.Runtime.InteropServices;
+
+namespace SdrBlocks.Cli;
+
+/// <summary>The reasons to end a run early: Ctrl-C, a request to terminate, and a reader of standard output that has gone.</summary>
+internal sealed class StopSignals : IDisposable
+{
+    /// <summary>A drain takes far less. Only a blocked output holds it up, and the user is not made to wait for that.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2.5);
+
+    // Never disposed: a watching thread may outlive the run.
+    private static readonly CancellationTokenSource Stopping = new();
+
+    private readonly PosixSignalRegistration[] _registrations;
+    private int _exitCode;
+
+    public StopSignals()
+    {
+        _registrations = [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal => PosixSignalRegistration.Create(signal, OnSignal))];
+        if (Console.IsOutputRedirected && !OperatingSystem.IsWindows())
+        {
+            new Thread(WatchOutput) { IsBackground = true, Name = "output watch" }.Start();
+        }
+    }
+
+    public CancellationToken Token { get; } = Stopping.Token;
+
+    /// <summary>The exit code for the first reason that came; <see cref="ExitCode.Done"/> if none did.</summary>
+    public int Reason => Volatile.Read(ref _exitCode);
+
+    public void Dispose() => Array.ForEach(_registrations, registration => registration.Dispose());
+
+    [DllImport("libc", EntryPoint = "poll")]
+    private static extern int Poll(ref PollRequest request, nuint count, int timeout);
+
+    private void OnSignal(PosixSignalContext context)
+    {
+        context.Cancel = true;
+        Stop(ExitCode.Interrupted);
+    }
+
+    /// <summary>The console's stream ignores a closed pipe, and a run that finds no frame never writes; so this waits for the hang-up itself.</summary>
+    private void WatchOutput()
+    {
+        var request = new PollRequest { Descriptor = 1 };
+        while (Poll(ref request, 1, timeout: -1) <= 0)
+        {
+            // A signal interrupted the wait.
+            Thread.Sleep(10);
+        }
+
+        Stop(ExitCode.OutputClosed);
+    }
+
+    private void Stop(int exitCode)
+    {
+        if (Interlocked.CompareExchange(ref _exitCode, exitCode, ExitCode.Done) == ExitCode.Done)
+        {
+            new Thread(() =>
+            {
+                Thread.Sleep(Patience);
+                Environment.Exit(exitCode);
+            })
+            { IsBackground = true }.Start();
+            Stopping.Cancel();
+        }
+    }
+
+    /// <summary>struct pollfd. With no event asked for, only errors and hang-ups are reported.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    private struct PollRequest
+    {
+        public int Descriptor;
+        public short Events;
+        public short ReturnedEvents;
+    }
+}

@@ -1,0 +1,30 @@
+using System.Collections.Immutable;
+
+namespace SdrBlocks.Runtime;
+
+/// <summary>What a link carries, apart from its item type. Every block sees its input's format before the first item moves.</summary>
+/// <param name="Rate">Items a second. Bursts and frames come when they come, and have 0.</param>
+public sealed record StreamFormat(double Rate)
+{
+    /// <summary>The highest rate.</summary>
+    public const double MaxRate = 1e12;
+
+    /// <summary>The radio frequency at the centre of the band, in hertz.</summary>
+    public double? CenterFrequency { get; init; }
+
+    /// <summary>The moment at which the input began; times count from it.</summary>
+    public DateTimeOffset? StartTime { get; init; }
+
+    private ImmutableDictionary<Type, object> Traits { get; init; } = ImmutableDictionary<Type, object>.Empty;
+
+    /// <summary>A typed fact that an earlier block has stated about the stream, such as its pulse or its period, or null.</summary>
+    public TTrait? Get<TTrait>()
+        where TTrait : class => Traits.GetValueOrDefault(typeof(TTrait)) as TTrait;
+
+    /// <summary>This format with a fact stated, in place of any earlier one of its type; null withdraws it.</summary>
+    public StreamFormat With<TTrait>(TTrait? trait)
+        where TTrait : class => this with { Traits = trait is null ? Traits.Remove(typeof(TTrait)) : Traits.SetItem(typeof(TTrait), trait) };
+
+    /// <summary>A format for items of another kind, from the same input: it keeps centre frequency and start time, and no trait.</summary>
+    public StreamFormat Derive(double rate) => new(rate) { CenterFrequency = CenterFrequency, StartTime = StartTime };
+}
