@@ -18,6 +18,7 @@ internal sealed class CodedFrame
     private readonly int[] _dataPlaces;
     private readonly int[] _codedPlaces;
     private readonly float[] _inputs;
+    private readonly float[] _noPriors;
     private readonly WindowedSearch _search;
     private readonly TrellisEngine _engine;
 
@@ -34,7 +35,7 @@ internal sealed class CodedFrame
         _engine = new(_search, observations: 0);
 
         _inputs = new float[_steps * labels.Length];
-        Outputs = new float[_inputs.Length];
+        (Outputs, _noPriors) = (new float[_inputs.Length], new float[dataBits]);
         int punctured = 0;
         _dataPlaces = [.. Enumerable.Range(0, _inputs.Length).Where(place => place % labels.Length < code.Inputs).Take(dataBits)];
         _codedPlaces = [.. Enumerable.Range(0, _inputs.Length).Where(place => place % labels.Length >= code.Inputs && code.IsSent(ref punctured))];
@@ -48,27 +49,22 @@ internal sealed class CodedFrame
 
     public int CodedBits => _codedPlaces.Length;
 
-    public ReadOnlySpan<float> Inputs => _inputs;
-
     /// <summary>What the last pass gave for every label.</summary>
     public float[] Outputs { get; }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(ReadOnlySpan<float> coded, ReadOnlySpan<float> priors)
     {
         Require.Length(coded.Length, CodedBits, nameof(coded));
         Require.Length(priors.Length, priors.IsEmpty ? 0 : DataBits, nameof(priors));
-        for (int i = 0; i < coded.Length; i++)
-        {
-            _inputs[_codedPlaces[i]] = coded[i];
-        }
+        Scatter(coded, _codedPlaces, _inputs);
+        Scatter(priors.IsEmpty ? _noPriors : priors, _dataPlaces, _inputs);
+    }
 
-        for (int i = 0; i < _dataPlaces.Length; i++)
-        {
-            _inputs[_dataPlaces[i]] = priors.IsEmpty ? 0 : priors[i];
-        }
-
+    /// <summary>The input of every label, as the engine will take it.</summary>
+    public ReadOnlySpan<float> ClipInputs()
+    {
         Numerics.Llr.Clip(_inputs, _inputs);
+        return _inputs;
     }
 
     /// <summary>The one pass that a frame needs unless it is tail-biting.</summary>
@@ -85,17 +81,26 @@ internal sealed class CodedFrame
 
     public double MetricEndingIn(int state) => _search.MetricEndingIn(state);
 
-    public void CopyData(Span<float> data) => Copy(_dataPlaces, data, nameof(data));
+    public void CopyData(Span<float> data) => Gather(Outputs, _dataPlaces, data, nameof(data));
 
-    public void CopyCoded(Span<float> coded) => Copy(_codedPlaces, coded, nameof(coded));
+    public void CopyCoded(Span<float> coded) => Gather(Outputs, _codedPlaces, coded, nameof(coded));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Copy(int[] places, Span<float> values, string name)
+    private static void Scatter(ReadOnlySpan<float> values, int[] places, float[] labels)
+    {
+        for (int i = 0; i < places.Length; i++)
+        {
+            labels[places[i]] = values[i];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Gather(float[] labels, int[] places, Span<float> values, string name)
     {
         Require.Length(values.Length, places.Length, name);
         for (int i = 0; i < places.Length; i++)
         {
-            values[i] = Outputs[places[i]];
+            values[i] = labels[places[i]];
         }
     }
 }

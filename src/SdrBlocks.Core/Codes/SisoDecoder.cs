@@ -59,7 +59,7 @@ public sealed class SisoDecoder
     {
         Array.Fill(_zeros, Metric.Impossible);
         Array.Fill(_ones, Metric.Impossible);
-        ReadOnlySpan<float> inputs = _frame.Inputs;
+        ReadOnlySpan<float> inputs = _frame.ClipInputs();
         float[] outputs = _frame.Outputs;
         double reference = _frame.Run(null, null);
         for (int state = 0; state < _frame.States; state++)

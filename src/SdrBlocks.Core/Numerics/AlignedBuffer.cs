@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace SdrBlocks.Core.Numerics;
@@ -18,5 +19,9 @@ internal readonly struct AlignedBuffer
         _length = length;
     }
 
-    public Span<float> Span => _array.AsSpan(_start, _length);
+    public Span<float> Span
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _array.AsSpan(_start, _length);
+    }
 }

@@ -46,7 +46,7 @@ internal readonly struct Lanes256(Vector256<float> lanes) : ILanes<Lanes256>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes256 Select(Lanes256 mask, Lanes256 set, Lanes256 clear) =>
-        new(Vector256.ConditionalSelect(mask._lanes, set._lanes, clear._lanes));
+        new(Avx.BlendVariable(clear._lanes, set._lanes, mask._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Zip(Lanes256 even, Lanes256 odd, out Lanes256 first, out Lanes256 second)

@@ -16,6 +16,7 @@ internal abstract class Completion
     public static Completion Create(Trellis trellis, Semiring semiring, int[] order, int[] labels) =>
         new Factory(order, labels).For(trellis.Lanes, semiring);
 
+    /// <summary>Takes the posteriors of a whole batch, of which the first <paramref name="steps"/> count.</summary>
     public abstract void Complete(ReadOnlySpan<float> posteriors, int steps, Span<float> llrs);
 
     private sealed class Factory(int[] order, int[] labels) : ISpecializable<Completion>
@@ -30,22 +31,23 @@ internal abstract class Completion
         where TLanes : unmanaged, ILanes<TLanes>
         where TSemiring : struct, ISemiring
     {
-        private readonly int _vectors;
-        private readonly (int[] Zeros, int[] Ones)[] _vectorsByLabel;
+        private readonly int _stepBytes;
+        private readonly (int[] Zeros, int[] Ones)[] _offsetsByLabel;
         private readonly AlignedBuffer _flippedLanes;
-        private readonly AlignedBuffer _partials;
+        private readonly AlignedBuffer _totals;
 
         public Loops(int[] order, int[] labels)
         {
-            _vectors = order.Length / TLanes.Count;
-            _vectorsByLabel = new (int[], int[])[labels.Length];
+            _stepBytes = order.Length * sizeof(float);
+            _offsetsByLabel = new (int[], int[])[labels.Length];
             _flippedLanes = new(labels.Length * TLanes.Count);
-            _partials = new(BatchSteps * labels.Length * 2 * TLanes.Count);
+            _totals = new(2 * BatchSteps);
             for (int label = 0; label < labels.Length; label++)
             {
                 int mask = labels[label];
-                int[] Labelled(int bit) => [.. Enumerable.Range(0, _vectors).Where(i => Trellis.Label(order[i * TLanes.Count], mask) == bit)];
-                _vectorsByLabel[label] = (Labelled(0), Labelled(1));
+                int[] Labelled(int bit) =>
+                    [.. Enumerable.Range(0, order.Length).Where(i => i % TLanes.Count == 0 && Trellis.Label(order[i], mask) == bit).Select(i => i * sizeof(float))];
+                _offsetsByLabel[label] = (Labelled(0), Labelled(1));
                 for (int lane = 0; lane < TLanes.Count; lane++)
                 {
                     _flippedLanes.Span[(label * TLanes.Count) + lane] = BitConverter.Int32BitsToSingle(-Trellis.Label(order[lane], mask));
@@ -56,60 +58,84 @@ internal abstract class Completion
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Complete(ReadOnlySpan<float> posteriors, int steps, Span<float> llrs)
         {
-            ArgumentOutOfRangeException.ThrowIfGreaterThan(steps, BatchSteps);
-            nint labels = _vectorsByLabel.Length, vectors = _vectors;
-            ref TLanes first = ref LaneMemory.First<TLanes>(posteriors[..(steps * _vectors * TLanes.Count)]);
-            ref TLanes partials = ref LaneMemory.First<TLanes>(_partials.Span);
-            for (nint label = 0; label < labels; label++)
+            (int labels, nint stepBytes) = (_offsetsByLabel.Length, _stepBytes);
+            ref TLanes first = ref LaneMemory.First<TLanes>(posteriors[..(BatchSteps * _stepBytes / sizeof(float))]);
+            ref TLanes totals = ref LaneMemory.First<TLanes>(_totals.Span);
+            ref TLanes flippedLanes = ref LaneMemory.First<TLanes>(_flippedLanes.Span);
+            llrs = llrs[..(steps * labels)];
+            for (int label = 0; label < labels; label++)
             {
-                (int[] zeros, int[] ones) = _vectorsByLabel[label];
-                TLanes flipped = LaneMemory.First<TLanes>(_flippedLanes.Span).At(label);
-                for (nint step = 0; step < steps; step++)
+                (int[] zeros, int[] ones) = _offsetsByLabel[label];
+                TLanes flipped = flippedLanes.At(label);
+                for (nint step = 0; step < BatchSteps; step += 4)
                 {
-                    ref TLanes row = ref first.At(step * vectors);
-                    TLanes zero = row.At(zeros[0]), one = TLanes.Broadcast(Metric.Impossible);
-                    if (ones.Length == 0)
+                    ref TLanes rows = ref first.Plus(step * stepBytes);
+                    CombineFourSteps(ref rows, stepBytes, zeros, out TLanes zero0, out TLanes zero1, out TLanes zero2, out TLanes zero3);
+                    CombineFourSteps(ref rows, stepBytes, ones, out TLanes one0, out TLanes one1, out TLanes one2, out TLanes one3);
+                    ref TLanes target = ref totals.Plus(2 * sizeof(float) * step);
+                    if (TLanes.Count == 1)
                     {
-                        for (int i = 1; i < zeros.Length; i++)
-                        {
-                            zero = TSemiring.Combine(zero, row.At(zeros[i]));
-                        }
+                        (target, target.At(1), target.At(2), target.At(3)) = (zero0, one0, zero1, one1);
+                        (target.At(4), target.At(5), target.At(6), target.At(7)) = (zero2, one2, zero3, one3);
+                        continue;
+                    }
+
+                    // Folding neighbours reduces eight vectors at once, for far less than a reduction across the lanes of each.
+                    TLanes early = Fold(Fold(flipped, zero0, one0), Fold(flipped, zero1, one1));
+                    TLanes late = Fold(Fold(flipped, zero2, one2), Fold(flipped, zero3, one3));
+                    if (TLanes.Count == 4)
+                    {
+                        (target, target.At(1)) = (early, late);
                     }
                     else
                     {
-                        // A parity that differs between vectors splits them in half.
-                        one = row.At(ones[0]);
-                        for (int i = 1; i < zeros.Length; i++)
-                        {
-                            zero = TSemiring.Combine(zero, row.At(zeros[i]));
-                            one = TSemiring.Combine(one, row.At(ones[i]));
-                        }
+                        target = Fold(early, late);
                     }
-
-                    ref TLanes pair = ref partials.At(2 * ((step * labels) + label));
-                    pair = TLanes.Select(flipped, one, zero);
-                    pair.At(1) = TLanes.Select(flipped, zero, one);
                 }
-            }
 
-            // Folding neighbours reduces many vectors at once, for far less than a reduction across the lanes of each.
-            nint count = BatchSteps * labels;
-            for (int width = TLanes.Count; width > 1; width /= 2, count /= 2)
-            {
-                for (nint i = 0; i < count; i++)
+                ref float total = ref Unsafe.As<TLanes, float>(ref totals);
+                for (int i = label; (uint)i < (uint)llrs.Length; i += labels, total = ref total.At(2))
                 {
-                    TLanes.Unzip(partials.At(2 * i), partials.At((2 * i) + 1), out TLanes even, out TLanes odd);
-                    partials.At(i) = TSemiring.Combine(even, odd);
+                    llrs[i] = total - total.At(1);
                 }
             }
+        }
 
-            for (nint i = 0; i < count; i++)
+        /// <summary>Four steps share the loop and its offsets, which would cost more than the work on one.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void CombineFourSteps(ref TLanes rows, nint stepBytes, int[] offsets, out TLanes sum0, out TLanes sum1, out TLanes sum2, out TLanes sum3)
+        {
+            if (offsets.Length == 0)
             {
-                TLanes.Unzip(partials.At(2 * i), partials.At((2 * i) + 1), out TLanes zero, out TLanes one);
-                partials.At(i) = zero - one;
+                sum0 = sum1 = sum2 = sum3 = TLanes.Broadcast(Metric.Impossible);
+                return;
             }
 
-            _partials.Span[..(steps * (int)labels)].CopyTo(llrs);
+            ref TLanes first = ref rows.Plus(offsets[0]), third = ref first.Plus(2 * stepBytes);
+            sum0 = first;
+            sum1 = first.Plus(stepBytes);
+            sum2 = third;
+            sum3 = third.Plus(stepBytes);
+            for (int i = 1; i < offsets.Length; i++)
+            {
+                first = ref rows.Plus(offsets[i]);
+                third = ref first.Plus(2 * stepBytes);
+                sum0 = TSemiring.Combine(sum0, first);
+                sum1 = TSemiring.Combine(sum1, first.Plus(stepBytes));
+                sum2 = TSemiring.Combine(sum2, third);
+                sum3 = TSemiring.Combine(sum3, third.Plus(stepBytes));
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static TLanes Fold(TLanes flipped, TLanes zero, TLanes one) => Fold(TLanes.Select(flipped, one, zero), TLanes.Select(flipped, zero, one));
+
+        /// <summary>Combines neighbouring lanes: those of the first vector fill the result's first half.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static TLanes Fold(TLanes first, TLanes second)
+        {
+            TLanes.Unzip(first, second, out TLanes even, out TLanes odd);
+            return TSemiring.Combine(even, odd);
         }
     }
 }

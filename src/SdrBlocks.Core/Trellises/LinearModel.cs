@@ -9,24 +9,15 @@ namespace SdrBlocks.Core.Trellises;
 /// </summary>
 internal abstract class LinearModel
 {
-    /// <summary>Inputs are taken four at a time, which is all of them for BPSK, QPSK and codes down to rate 1/3.</summary>
-    private const int Group = 4;
-
-    private const int BatchSteps = 64;
-
     private readonly int _branches;
-    private readonly int _observations;
     private readonly int _labels;
-    private readonly int _stride;
+    private readonly int _observations;
     private readonly AlignedBuffer _weights;
-    private readonly float[] _inputs;
 
     private LinearModel(Trellis trellis, int observations, int[] labels)
     {
         (_branches, _observations, _labels) = (trellis.Branches, observations, labels.Length);
-        _stride = LaneMemory.RoundUp(observations + labels.Length, Group);
-        _weights = new((1 + _stride) * _branches);
-        _inputs = new float[BatchSteps * _stride];
+        _weights = new((1 + LaneMemory.RoundUp(observations + labels.Length, 3)) * _branches);
         for (int label = 0; label < labels.Length; label++)
         {
             Span<float> weights = Weights(observations + label);
@@ -41,37 +32,13 @@ internal abstract class LinearModel
     public Span<float> Constants => _weights.Span[.._branches];
 
     public static LinearModel Create(Trellis trellis, int observations, int[] labels) =>
-        new Factory(trellis, observations, labels).For(trellis.Branches >= trellis.WidestLanes ? trellis.WidestLanes : trellis.Lanes, Semiring.MaxLog);
+        new Factory(trellis, observations, labels).For(trellis.Branches >= 2 * trellis.WidestLanes ? trellis.WidestLanes : trellis.Lanes, Semiring.MaxLog);
 
     /// <summary>Each branch's weight of one observation, in row order.</summary>
     public Span<float> Weights(int observation) => _weights.Span.Slice((1 + observation) * _branches, _branches);
 
     /// <summary>Fills whole rows. Both inputs are finite, and listed step by step.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Fill(ReadOnlySpan<float> observations, ReadOnlySpan<float> priors, Span<float> rows)
-    {
-        for (int start = 0, steps = rows.Length / _branches; start < steps; start += BatchSteps)
-        {
-            int count = Math.Min(BatchSteps, steps - start);
-            Gather(observations.Slice(start * _observations, count * _observations), _observations, _inputs);
-            Gather(priors.Slice(start * _labels, count * _labels), _labels, _inputs.AsSpan(_observations));
-            FillBatch(count, rows.Slice(start * _branches, count * _branches));
-        }
-    }
-
-    protected abstract void FillBatch(int steps, Span<float> rows);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Gather(ReadOnlySpan<float> values, int perStep, Span<float> inputs)
-    {
-        for (int column = 0, stride = _stride; column < perStep; column++)
-        {
-            for (int from = column, to = column; from < values.Length; from += perStep, to += stride)
-            {
-                inputs[to] = values[from];
-            }
-        }
-    }
+    public abstract void Fill(ReadOnlySpan<float> observations, ReadOnlySpan<float> priors, Span<float> rows);
 
     private sealed class Factory(Trellis trellis, int observations, int[] labels) : ISpecializable<LinearModel>
     {
@@ -80,30 +47,68 @@ internal abstract class LinearModel
             where TSemiring : struct, ISemiring => new Loops<TLanes>(trellis, observations, labels);
     }
 
+    /// <summary>One input of every step.</summary>
+    private readonly ref struct Column(ReadOnlySpan<float> values, int stride)
+    {
+        public ReadOnlySpan<float> Values { get; } = values;
+
+        public nint StrideBytes { get; } = stride * sizeof(float);
+    }
+
     private sealed class Loops<TLanes>(Trellis trellis, int observations, int[] labels) : LinearModel(trellis, observations, labels)
         where TLanes : unmanaged, ILanes<TLanes>
     {
+        /// <summary>Rows are written column by column, so a batch of them has to stay in the cache.</summary>
+        private readonly int _batchSteps = Math.Max(4, 4096 / trellis.Branches);
+
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        protected override void FillBatch(int steps, Span<float> rows)
+        public override void Fill(ReadOnlySpan<float> observations, ReadOnlySpan<float> priors, Span<float> rows)
         {
-            nint vectors = _branches / TLanes.Count, stride = _stride;
-            ref TLanes constants = ref LaneMemory.First<TLanes>(_weights.Span);
-            for (nint first = 0; first < stride; first += Group)
+            for (int start = 0, steps = rows.Length / _branches; start < steps; start += _batchSteps)
             {
-                ref TLanes weights0 = ref constants.At((1 + first) * vectors), weights1 = ref weights0.At(vectors);
-                ref TLanes weights2 = ref weights1.At(vectors), weights3 = ref weights2.At(vectors);
-                ref TLanes row = ref LaneMemory.First<TLanes>(rows);
-                ref float input = ref _inputs[first];
-                for (int step = 0; step < steps; step++, row = ref row.At(vectors), input = ref input.At(stride))
+                int count = Math.Min(_batchSteps, steps - start);
+                ReadOnlySpan<float> observed = observations.Slice(start * _observations, count * _observations);
+                ReadOnlySpan<float> expected = priors.Slice(start * _labels, count * _labels);
+                Span<float> batch = rows.Slice(start * _branches, count * _branches);
+
+                // Three inputs at a time are all of them for BPSK, and for a code of rate 1/2.
+                Add<Yes>(0, Input(0, observed, expected), Input(1, observed, expected), Input(2, observed, expected), batch);
+                for (int first = 3; first < _observations + _labels; first += 3)
                 {
-                    TLanes x0 = TLanes.Broadcast(input), x1 = TLanes.Broadcast(input.At(1));
-                    TLanes x2 = TLanes.Broadcast(input.At(2)), x3 = TLanes.Broadcast(input.At(3));
-                    ref TLanes start = ref first == 0 ? ref constants : ref row;
-                    for (nint i = 0; i < vectors; i++)
-                    {
-                        TLanes sum = TLanes.MultiplyAdd(x1, weights1.At(i), TLanes.MultiplyAdd(x0, weights0.At(i), start.At(i)));
-                        row.At(i) = TLanes.MultiplyAdd(x3, weights3.At(i), TLanes.MultiplyAdd(x2, weights2.At(i), sum));
-                    }
+                    Add<No>(first, Input(first, observed, expected), Input(first + 1, observed, expected), Input(first + 2, observed, expected), batch);
+                }
+            }
+        }
+
+        /// <summary>An input past the last has no weight, so any other can stand in for it.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private Column Input(int index, ReadOnlySpan<float> observations, ReadOnlySpan<float> priors) =>
+            index < _observations ? new(observations[index..], _observations) : new(priors[Math.Min(index - _observations, _labels - 1)..], _labels);
+
+        /// <summary>Two vectors of branches at a time: their weights stay in registers, and they fill a cache line.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void Add<TFirst>(int firstInput, Column first, Column second, Column third, Span<float> rows)
+            where TFirst : struct, IFlag
+        {
+            (nint rowBytes, nint allBytes) = (_branches * sizeof(float), rows.Length * sizeof(float));
+            (nint strideX, nint strideY, nint strideZ) = (first.StrideBytes, second.StrideBytes, third.StrideBytes);
+            ref TLanes constants = ref LaneMemory.First<TLanes>(_weights.Span);
+            for (nint at = 0; at < rowBytes; at += 2 * Unsafe.SizeOf<TLanes>())
+            {
+                ref TLanes weights = ref constants.Plus(at + ((1 + firstInput) * rowBytes));
+                TLanes lowConstant = constants.Plus(at), highConstant = constants.Plus(at).At(1);
+                TLanes lowX = weights, lowY = weights.Plus(rowBytes), lowZ = weights.Plus(2 * rowBytes);
+                TLanes highX = weights.At(1), highY = weights.Plus(rowBytes).At(1), highZ = weights.Plus(2 * rowBytes).At(1);
+                ref float nextX = ref LaneMemory.First<float>(first.Values), nextY = ref LaneMemory.First<float>(second.Values);
+                ref float nextZ = ref LaneMemory.First<float>(third.Values);
+                ref TLanes firstRow = ref LaneMemory.First<TLanes>(rows);
+                for (nint row = at, toX = 0, toY = 0, toZ = 0; row < allBytes; row += rowBytes, toX += strideX, toY += strideY, toZ += strideZ)
+                {
+                    TLanes x = TLanes.Broadcast(nextX.Plus(toX)), y = TLanes.Broadcast(nextY.Plus(toY)), z = TLanes.Broadcast(nextZ.Plus(toZ));
+                    ref TLanes pair = ref firstRow.Plus(row);
+                    TLanes low = TFirst.IsSet ? lowConstant : pair, high = TFirst.IsSet ? highConstant : pair.At(1);
+                    pair = TLanes.MultiplyAdd(z, lowZ, TLanes.MultiplyAdd(y, lowY, TLanes.MultiplyAdd(x, lowX, low)));
+                    pair.At(1) = TLanes.MultiplyAdd(z, highZ, TLanes.MultiplyAdd(y, highY, TLanes.MultiplyAdd(x, highX, high)));
                 }
             }
         }

@@ -5,7 +5,7 @@ namespace SdrBlocks.Core.Trellises;
 /// <summary>The forward-backward readout (Bahl, Cocke, Jelinek and Raviv 1974), on sliding windows.</summary>
 internal sealed class Smoother : WindowedSearch
 {
-    private readonly bool _labelsAreInState;
+    private readonly Posteriors _kind;
     private readonly Completion _completion;
     private readonly AlignedBuffer _beta;
     private readonly AlignedBuffer _posteriors;
@@ -14,8 +14,8 @@ internal sealed class Smoother : WindowedSearch
         : base(trellis, labels, semiring, window, lag)
     {
         // Labels that ignore the oldest symbol can be read from the states, which are fewer than the branches.
-        _labelsAreInState = labels.All(mask => mask < trellis.States);
-        int[] order = _labelsAreInState ? [.. Enumerable.Range(0, trellis.States)] : trellis.BranchAt;
+        _kind = labels.All(mask => mask < trellis.States) ? Posteriors.OfStates : Posteriors.OfBranches;
+        int[] order = _kind == Posteriors.OfStates ? [.. Enumerable.Range(0, trellis.States)] : trellis.BranchAt;
         _completion = Completion.Create(trellis, semiring, order, labels);
         _beta = new(trellis.States);
         _posteriors = new(Completion.BatchSteps * order.Length);
@@ -27,20 +27,11 @@ internal sealed class Smoother : WindowedSearch
     {
         Span<float> beta = _beta.Span, posteriors = _posteriors.Span;
         Metric.Pin(beta, endState);
-        Recursions.Backward(rows[(count * Trellis.Branches)..], beta, steps - count);
+        Recursions.Backward(Posteriors.None, rows[(count * Trellis.Branches)..], alphas[(count * Trellis.States)..], beta, steps - count, []);
         for (int end = count; end > 0; end -= Completion.BatchSteps)
         {
             int start = Math.Max(0, end - Completion.BatchSteps);
-            ReadOnlySpan<float> batchRows = rows[(start * Trellis.Branches)..], batchAlphas = alphas[(start * Trellis.States)..];
-            if (_labelsAreInState)
-            {
-                Recursions.SmoothStates(batchRows, batchAlphas, beta, end - start, posteriors);
-            }
-            else
-            {
-                Recursions.SmoothBranches(batchRows, batchAlphas, beta, end - start, posteriors);
-            }
-
+            Recursions.Backward(_kind, rows[(start * Trellis.Branches)..], alphas[(start * Trellis.States)..], beta, end - start, posteriors);
             _completion.Complete(posteriors, end - start, output[(start * Labels.Length)..]);
         }
     }

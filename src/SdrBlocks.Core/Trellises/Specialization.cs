@@ -10,6 +10,22 @@ internal interface ISpecializable<out TResult>
         where TSemiring : struct, ISemiring;
 }
 
+/// <summary>A switch as a type argument, so that the JIT leaves out the code that it turns off.</summary>
+internal interface IFlag
+{
+    static abstract bool IsSet { get; }
+}
+
+internal readonly struct Yes : IFlag
+{
+    public static bool IsSet => true;
+}
+
+internal readonly struct No : IFlag
+{
+    public static bool IsSet => false;
+}
+
 /// <summary>The one place where run-time choices become type arguments, for which the JIT compiles separate loops.</summary>
 internal static class Specialization
 {

@@ -19,7 +19,8 @@ internal sealed class Trellis
     public Trellis(int symbolBits, int memory, int maxLanes = int.MaxValue)
     {
         RequireSize(symbolBits, memory);
-        (SymbolBits, Memory) = (symbolBits, memory);
+        (SymbolBits, Memory, Radix, States) = (symbolBits, memory, 1 << symbolBits, 1 << (symbolBits * memory));
+        Branches = States * Radix;
         WidestLanes = LanesUpTo(maxLanes);
         Lanes = LanesUpTo(Math.Min(maxLanes, States / Radix));
 
@@ -47,11 +48,11 @@ internal sealed class Trellis
     /// <summary>At least 1.</summary>
     public int Memory { get; }
 
-    public int Radix => 1 << SymbolBits;
+    public int Radix { get; }
 
-    public int States => 1 << (SymbolBits * Memory);
+    public int States { get; }
 
-    public int Branches => States * Radix;
+    public int Branches { get; }
 
     /// <summary>The width of the widest vector that the states fill.</summary>
     public int Lanes { get; }
