@@ -9,7 +9,7 @@ parameters:
 chain:
   - input
   - frequency-shift: { offset: $offset }
-  - fractional-sampler: { baud: 270833.333333333, samples-per-symbol: 2 }
+  - fractional-sampler: { baud: 270833.333333333, samples-per-symbol: 2, bandwidth: 400k }
   - gsm-finder: { max-offset: $max-offset }
   - burst-receiver: { detector: $detector, taps: $taps, iterations: $iterations }
   - gsm-messages

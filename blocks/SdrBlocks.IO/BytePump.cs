@@ -14,7 +14,12 @@ internal static class BytePump
     /// <summary>Starts the copy, which ends after <paramref name="limit"/> bytes or when the reader is completed.</summary>
     public static PipeReader Start(Stream stream, long limit)
     {
-        var pipe = new Pipe(new(pauseWriterThreshold: 16 * ReadBytes, resumeWriterThreshold: 8 * ReadBytes, minimumSegmentSize: ReadBytes, useSynchronizationContext: false));
+        var pipe = new Pipe(new(
+            writerScheduler: PipeScheduler.Inline,
+            pauseWriterThreshold: 16 * ReadBytes,
+            resumeWriterThreshold: 8 * ReadBytes,
+            minimumSegmentSize: ReadBytes,
+            useSynchronizationContext: false));
         new Thread(() => Copy(stream, limit, pipe.Writer)) { IsBackground = true, Name = "input" }.Start();
         return pipe.Reader;
     }

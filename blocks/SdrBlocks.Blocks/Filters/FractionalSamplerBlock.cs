@@ -3,9 +3,7 @@ using SdrBlocks.Core.Filters;
 namespace SdrBlocks.Blocks;
 
 /// <summary>Samples a signal at another rate, in any ratio to the input's.</summary>
-/// <remarks>
-/// Behind a matched filter it only interpolates. Otherwise it keeps 0.8 of the lower rate's band, and whatever would alias is 70 dB down.
-/// </remarks>
+/// <remarks>Behind a matched filter it only interpolates. Otherwise it also filters, and aliases are 70 dB down.</remarks>
 [Block("fractional-sampler")]
 public sealed record FractionalSamplerBlock : Block<Complex32, Complex32>
 {
@@ -22,6 +20,11 @@ public sealed record FractionalSamplerBlock : Block<Complex32, Complex32>
     [Unit("Hz")]
     [Limits(1e-3, StreamFormat.MaxRate)]
     public double? SampleRate { get; init; }
+
+    /// <summary>The width that must stay flat and free of aliases; a narrower one is cheaper. By default 0.8 of the lower rate is flat, and nothing aliases.</summary>
+    [Unit("Hz")]
+    [Limits(1e-3, StreamFormat.MaxRate)]
+    public double? Bandwidth { get; init; }
 
     /// <inheritdoc/>
     public override Stage<Complex32, Complex32> Bind(StreamFormat input)
@@ -43,10 +46,10 @@ public sealed record FractionalSamplerBlock : Block<Complex32, Complex32>
             (null, double given) => given,
             _ => throw new ArgumentException("Give either 'samples-per-symbol' or 'sample-rate'."),
         };
-        double lower = Math.Min(1, rate / input.Rate);
+        double lower = Math.Min(1, rate / input.Rate), edge = Math.Min(0.45 * lower, Bandwidth / 2 / input.Rate ?? 0.4 * lower);
         ImpulseResponse response = signal is { FrontEnd: FrontEnd.Matched, Pulse: { } pulse }
             ? ImpulseResponse.Interpolating(Math.Min(0.47, pulse.Bandwidth * signal.Baud / input.Rate))
-            : ImpulseResponse.LowPass(0.4 * lower, 0.5 * lower);
+            : ImpulseResponse.LowPass(edge, Bandwidth is null ? lower / 2 : lower - edge);
         return new FilterStage(input.Derive(rate).With(signal), new Resampler(response, input.Rate / rate));
     }
 }

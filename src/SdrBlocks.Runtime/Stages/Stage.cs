@@ -66,7 +66,8 @@ public abstract class ProcessingStage<TOut> : Stage
     {
     }
 
-    internal double DelaySeconds(double inputRate) => inputRate > 0 ? Delay / inputRate : 0;
+    /// <summary>One item more than declared, so that rounding never makes a report of progress overtake an item.</summary>
+    internal double DelaySeconds(double inputRate) => inputRate > 0 ? (Delay + 1) / inputRate : 0;
 }
 
 /// <summary>A stage with one input and one output.</summary>

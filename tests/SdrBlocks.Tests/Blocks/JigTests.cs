@@ -1,0 +1,132 @@
+using System.Text.Json;
+using SdrBlocks.Blocks;
+using SdrBlocks.Cli;
+using SdrBlocks.Core.Simulation;
+using SdrBlocks.IO;
+using SdrBlocks.Runtime.Flowgraphs;
+
+namespace SdrBlocks.Tests.Blocks;
+
+/// <summary>
+/// Runs every block on what the blocks before it gave: whole, item by item and in random pieces.
+/// Items, marks and times must be the same to the last bit, and no output may come later than the block's declared delay.
+/// </summary>
+public sealed class JigTests
+{
+    private const string Bits = "random-payloads: { bytes: 30, count: 12 }, crc-append: { name: CRC-16/ARC }";
+    private const string Channel = "multipath: { gains: [1, 0.5j] }, noise: { snr: 9 }, fixed-channel: { taps: [0.894, 0.447j], noise-variance: 0.126 }";
+    private const string Code = "octal: [23, 35], feedback: 23, puncture: [[1, 1], [1, 0]]";
+
+    private static readonly Dictionary<string, Block[]> Chains = new()
+    {
+        ["qpsk-link"] = [.. Scripts.Shipped("qpsk-link-transmitter", "frames=12"), new Forget(), .. Scripts.Shipped("qpsk-link")],
+        ["gsm-bcch"] = [.. Scripts.Shipped("gsm-bcch-transmitter", "frames=10", "first-frame=50"), new Forget(), .. Scripts.Shipped("gsm-bcch")],
+        ["endless code"] = Parse(
+            $"{Bits}, convolutional-encoder: {{ {Code}, end: endless }}, symbol-mapper: {{ constellation: qpsk, baud: 1k }}, {Channel}, "
+            + $"detector: {{ algorithm: osa }}, siso-decoder: {{ {Code}, end: endless, lag: 20 }}, crc-check: {{ name: CRC-16/ARC }}"),
+        ["tail-biting frames"] = Parse(
+            $"{Bits}, convolutional-encoder: {{ {Code}, end: tail-biting }}, interleaver: {{ length: 384, spread: 8 }}, "
+            + $"symbol-mapper: {{ constellation: bpsk, baud: 1k }}, {Channel}, whitening-filter, detector: {{ algorithm: mlse }}, "
+            + $"deinterleaver: {{ length: 384, spread: 8 }}, viterbi-decoder: {{ {Code}, end: tail-biting }}, crc-check: {{ name: CRC-16/ARC }}, merge"),
+        ["oversampled"] = Parse(
+            $"{Bits}, convolutional-encoder: {{ octal: [7, 5], end: endless }}, symbol-mapper: {{ constellation: 16qam, baud: 1k }}, "
+            + "pulse-shaper: { pulse: { rrc: 0.5 }, sample-rate: 19k }, add, decimator: { factor: 2 }, matched-filter: { pulse: { rrc: 0.5 }, baud: 1k }, "
+            + "fractional-sampler: { samples-per-symbol: 1 }, fixed-channel: { taps: 1, noise-variance: 0.01 }, detector: { constellation: 16qam }, "
+            + "viterbi-decoder: { octal: [7, 5] }, crc-check: { name: CRC-16/ARC, bytes: 30 }"),
+    };
+
+    public static TheoryData<string> Names => [.. Chains.Keys];
+
+    [Fact]
+    public void Every_block_is_in_the_jig_unless_it_is_a_file() => Assert.Equal(
+        [typeof(InputBlock), typeof(OutputBlock), typeof(SigmfOutputBlock)],
+        Library.Catalog.Blocks.Values.Select(block => block.Type).Except(Chains.Values.SelectMany(chain => chain).Select(block => block.GetType())));
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void Every_block_gives_the_same_output_however_its_input_is_cut(string name)
+    {
+        Recorded input = Recorded.Of([Chains[name][0]]);
+        foreach (Block block in Chains[name].Skip(1))
+        {
+            // A gap and a mark of our own go through each block too.
+            Recorded Run(int cutting, bool disturbed) => Recorded.Of([input.Player(cutting, disturbed), block]);
+            string whole = Run(0, true).Fingerprint;
+            Assert.True(whole == Run(1, true).Fingerprint, $"{block.Id} differs item by item.");
+            Assert.True(whole == Run(2, true).Fingerprint, $"{block.Id} differs in random pieces.");
+            input = Run(0, false);
+        }
+
+        Frame[] frames = [.. ((Recorded<Frame>)input).Trace.Items];
+        Assert.Equal(name == "gsm-bcch" ? 1 : 12, frames.Count(frame => frame.Ok));
+    }
+
+    [Theory]
+    [InlineData("qpsk-link", 120e3)]
+    [InlineData("gsm-bcch", 400e3)]
+    public void Frames_come_within_the_declared_delay_and_before_the_input_ends(string flowgraph, double rate)
+    {
+        Complex32[] signal = [.. Scripts.Chain<Complex32>(Scripts.Shipped($"{flowgraph}-transmitter")).Items];
+        Frame[] expected = Scripts.Receive(flowgraph, signal, rate);
+        using var graph = new Graph();
+        var input = System.Threading.Channels.Channel.CreateUnbounded<ReadOnlyMemory<Complex32>>();
+        Port<Frame> port = Scripts.Shipped(flowgraph).Aggregate((Port)graph.From(input.Reader, new StreamFormat(rate)), (from, block) => from.Then(block)).As<Frame>();
+        Assert.InRange(port.Delay, 0, 0.5);
+        input.Writer.TryWrite(signal);
+        input.Writer.TryWrite(new RandomSource(1).Samples((int)((expected[^1].Time + port.Delay) * rate) - signal.Length is > 0 and int more ? more : 0, 1e-3));
+        using var giveUp = new CancellationTokenSource(TimeSpan.FromMinutes(1));
+        Assert.Equal(expected.Select(Scripts.Hex), port.RunAsync(giveUp.Token).ToBlockingEnumerable(CancellationToken.None).Take(expected.Length).Select(Scripts.Hex));
+        Assert.False(giveUp.IsCancellationRequested);
+    }
+
+    private static Block[] Parse(string chain) => [.. Flowgraph.Parse($"chain: [{chain}]", "jig.yaml", Library.Catalog).Blocks];
+
+    /// <summary>The air: the receiver learns nothing of the transmitter's format but its rate.</summary>
+    private sealed record Forget : Block<Complex32, Complex32>
+    {
+        public override Stage<Complex32, Complex32> Bind(StreamFormat input) => new SampleMap(new(input.Rate), (from, to) => from.CopyTo(to));
+    }
+
+    private abstract class Recorded
+    {
+        public abstract string Fingerprint { get; }
+
+        public static Recorded Of(Block[] blocks)
+        {
+            using var graph = new Graph();
+            Port port = blocks.Skip(1).Aggregate(graph.Connect(blocks[0]), (from, block) => from.Then(block));
+            var recorded = (Recorded)Activator.CreateInstance(typeof(Recorded<>).MakeGenericType(port.ItemType), port);
+            graph.Run();
+            return recorded;
+        }
+
+        public abstract Block Player(int cutting, bool disturbed);
+    }
+
+    private sealed class Recorded<T>(Port<T> port) : Recorded
+    {
+        public Trace<T> Trace { get; } = port.Listen();
+
+        public override string Fingerprint => JsonSerializer.Serialize(new[]
+        {
+            Bytes(Trace.Times.ToArray()),
+            Trace.Items.ToArray() switch
+            {
+                Complex32[] samples => Bytes(samples),
+                Burst[] bursts => string.Concat(bursts.Select(burst => $"{Bytes(burst.Content.ToArray())} {burst.Fields} {burst.Signal.NoiseVariance}")),
+                Frame[] frames => string.Concat(frames.Select(frame => $"{frame.Hex()} {frame}")),
+                _ => JsonSerializer.Serialize(Trace.Items),
+            },
+            string.Concat(Trace.Marks.Select(entry => $"{entry} {Bytes((entry.Mark as ChannelMark)?.Taps.ToArray() ?? [])}")),
+        });
+
+        public override Block Player(int cutting, bool disturbed)
+        {
+            (int, Mark)[] extra = disturbed && port.Format.Rate > 0 ? [(Trace.Items.Count / 3, new Note("note")), (Trace.Items.Count * 7 / 8, new Gap())] : [];
+            return new Play<T>([.. Trace.Items], port.Format, cutting, [.. Trace.Marks, .. extra]);
+        }
+
+        private static string Bytes<TValue>(TValue[] values)
+            where TValue : struct => Convert.ToBase64String(System.Runtime.InteropServices.MemoryMarshal.AsBytes(values.AsSpan()));
+    }
+}

@@ -1,0 +1,71 @@
+using System.Text.Json;
+using SdrBlocks.Core.Detectors;
+using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Trellises;
+
+namespace SdrBlocks.Tests.Core;
+
+public sealed class DetectorVectorTests
+{
+    public static TheoryData<string> Cases => Vectors.Names("isi");
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void Bcjr_gives_the_posteriors(string name)
+    {
+        JsonElement vector = Vectors.Case("isi", name);
+        AssertPosteriors(vector, vector.Numbers("exact.llrs"), new() { Semiring = Semiring.LogSum });
+        AssertPosteriors(vector, vector.Numbers("max_log.llrs"), new());
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void Osa_and_ssa_give_the_posteriors_at_each_lag(string name)
+    {
+        JsonElement vector = Vectors.Case("isi", name);
+        Assert.All(vector.List("fixed_lag"), lagged =>
+        {
+            AssertPosteriors(vector, lagged.Numbers("exact"), new() { Algorithm = DetectorAlgorithm.Osa, Lag = (int)lagged.Number("lag") });
+            AssertPosteriors(vector, lagged.Numbers("max_log"), new() { Algorithm = DetectorAlgorithm.Ssa, Lag = (int)lagged.Number("lag") });
+        });
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void Mlse_gives_the_best_sequence_with_and_without_priors(string name)
+    {
+        JsonElement vector = Vectors.Case("isi", name);
+        foreach ((string key, float[] priors) in new[] { ("ml", []), ("map", vector.Floats("prior_llrs")) })
+        {
+            Assert.All(DetectAtEveryWidth(vector, priors, new() { Algorithm = DetectorAlgorithm.Mlse }), decisions => Assert.Equal(
+                vector.Bytes($"{key}.sequence"),
+                decisions.Chunk(ConstellationOf(vector).BitsPerSymbol).Select(bits => (byte)bits.Aggregate(0, (label, sign) => (2 * label) + (sign < 0 ? 1 : 0)))));
+        }
+    }
+
+    private static Constellation ConstellationOf(JsonElement vector) => new(Vectors.File("isi").Complexes($"constellations.{vector.Text("modulation")}.points"));
+
+    private static void AssertPosteriors(JsonElement vector, double[] posteriors, DetectorOptions options)
+    {
+        float[] priors = vector.Floats("prior_llrs");
+        Assert.All(DetectAtEveryWidth(vector, priors, options), extrinsics => Signals.AssertClose(posteriors, extrinsics.Zip(priors, (extrinsic, prior) => extrinsic + prior)));
+    }
+
+    private static float[][] DetectAtEveryWidth(JsonElement vector, float[] priors, DetectorOptions options)
+    {
+        Constellation constellation = ConstellationOf(vector);
+        FrameEdge Edge(string kind, string symbols) => vector.Text(kind) switch
+        {
+            "known" => FrameEdge.Known(vector.Bytes(symbols).Select(label => constellation.Points[label]).ToArray()),
+            "silence" => FrameEdge.Silence,
+            _ => FrameEdge.Unknown,
+        };
+        return [.. new[] { 1, 4, 8 }.Select(lanes =>
+        {
+            float[] output = new float[vector.List("prior_llrs").Length];
+            new Detector(constellation, new(vector.Complexes("taps"), (float)vector.Number("noise_variance")), options, lanes)
+                .Detect(vector.Complexes("received"), priors, output, Edge("start", "before"), Edge("end", "after"));
+            return output;
+        })];
+    }
+}

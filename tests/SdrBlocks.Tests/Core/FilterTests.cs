@@ -1,0 +1,131 @@
+using System.Numerics;
+using SdrBlocks.Core.Filters;
+using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
+using SdrBlocks.Core.Simulation;
+
+namespace SdrBlocks.Tests.Core;
+
+public sealed class FilterTests
+{
+    internal static Complex32[] Run(StreamFilter filter, Complex32[] input)
+    {
+        var output = new Complex32[filter.MaxOutput(input.Length)];
+        int written = filter.Process(input, output);
+        return output[..(written + filter.Finish(output.AsSpan(written)))];
+    }
+
+    [Theory]
+    [InlineData(1, 1, 0)]
+    [InlineData(7, 1, 3)]
+    [InlineData(65, 1, 0)]
+    [InlineData(50, 7, 25)]
+    [InlineData(3, 20, 2)]
+    public void A_fir_filter_is_a_convolution(int length, int decimation, int centre)
+    {
+        var random = new RandomSource(1);
+        (float[] taps, Complex32[] input) = (random.Llrs(length), random.Samples(503));
+        Complex32[] full = Signals.Convolve(input, [.. taps.Select(tap => (Complex32)tap)]);
+        Signals.AssertClose([.. full.Skip(centre).Take(input.Length).Where((_, n) => n % decimation == 0)], Run(new FirFilter(taps, decimation, centre), input), 1e-4);
+    }
+
+    [Theory]
+    [InlineData(0.8137)]
+    [InlineData(2.718)]
+    [InlineData(0.0531)]
+    public void A_resampled_tone_keeps_its_timing_and_has_its_spurs_60_dB_down(double ratio)
+    {
+        double lower = Math.Min(1, ratio);
+        Complex32[] Resample(double frequency) =>
+            Run(new Resampler(ImpulseResponse.LowPass(0.4 * lower, 0.5 * lower), 1 / ratio), Signals.Make(20_000, n => Mixer.Phasor(frequency * n)))[200..^200];
+        foreach (double frequency in new[] { -0.39 * lower, 0.013 * lower, 0.27 * lower })
+        {
+            Assert.InRange(Resample(frequency).Select((sample, k) => sample - Mixer.Phasor(frequency * (k + 200) / ratio)).Power(), 0, 1e-6);
+        }
+
+        Assert.InRange(ratio < 0.9 ? Resample(0.51 * lower).Power() : 0, 0, 1e-6);
+    }
+
+    [Theory]
+    [InlineData(200_000, 96_000)]
+    [InlineData(1_000_003, 999_983)]
+    public void The_output_count_is_exact_over_ten_million_samples(long inputRate, long outputRate)
+    {
+        const int Calls = 2500, CallSamples = 4001;
+        var resampler = new Resampler(ImpulseResponse.Interpolating(0.05), (double)inputRate / outputRate);
+        (Complex32[] input, Complex32[] output) = (new Complex32[CallSamples], new Complex32[resampler.MaxOutput(CallSamples)]);
+        long count = Enumerable.Range(0, Calls).Sum(_ => (long)resampler.Process(input, output)) + resampler.Finish(output);
+        Assert.Equal(((Calls * CallSamples * outputRate) + inputRate - 1) / inputRate, count);
+    }
+
+    [Fact]
+    public void A_mixer_keeps_its_phase_past_where_a_float_stops_counting()
+    {
+        const double Frequency = -0.1234567;
+        const int Calls = 2000, CallSamples = 10_001;
+        var mixer = new Mixer(Frequency);
+        (Complex32[] input, Complex32[] output) = (new RandomSource(2).Samples(CallSamples), new Complex32[CallSamples]);
+        for (int call = 0; call < Calls; call++)
+        {
+            mixer.Process(input, output);
+        }
+
+        Complex32 Tone(long n) => (Complex32)Complex.FromPolarCoordinates(1, 2 * Math.PI * Frequency * n);
+        Signals.AssertClose([.. input.Select((sample, n) => sample * Tone(((Calls - 1L) * CallSamples) + n))], output, 1e-5);
+    }
+
+    [Theory]
+    [InlineData(0.2)]
+    [InlineData(0.35)]
+    [InlineData(1)]
+    public void A_pulse_and_its_matched_filter_give_back_the_symbols(double rollOff)
+    {
+        var pulse = Pulse.RootRaisedCosine(rollOff);
+        Complex32[] symbols = Constellation.Qpsk.Map(new RandomSource(3).Bits(1000));
+        Complex32[] signal = Run(new Resampler(ImpulseResponse.Of(pulse, 1), 0.25), symbols);
+        Assert.Equal(1, signal.Power(), 0.01);
+        Complex32[] matched = Run(new FirFilter(pulse.MatchedTaps(4)), signal);
+        Signals.AssertClose(symbols[20..^20], [.. matched.Where((_, n) => n % 4 == 0).Take(20..^20)], 0.01);
+        Assert.All([0, 0.3, 0.5 / rollOff, 1, 1.7], lag => Assert.Equal(
+            Enumerable.Range(-4000, 8001).Sum(i => pulse.At(i / 20.0) * pulse.At((i / 20.0) + lag)) / 20, pulse.Autocorrelation(lag), 1e-4));
+    }
+
+    [Fact]
+    public void Multipath_delays_and_weighs_a_tone()
+    {
+        Complex32[] output = Run(new Multipath([1, new(0, 0.5f)], [0, 3.3]), Signals.Make(300, n => Mixer.Phasor(0.21 * n)));
+        Signals.AssertClose(Signals.Make(300, n => Mixer.Phasor(0.21 * n) + (new Complex32(0, 0.5f) * Mixer.Phasor(0.21 * (n - 3.3))))[40..^40], output[40..^40], 2e-3);
+    }
+
+    [Fact]
+    public void Vector_arithmetic_is_the_plain_arithmetic_at_every_length()
+    {
+        var random = new RandomSource(4);
+        for (int length = 1; length < 20; length++)
+        {
+            (Complex32[] left, Complex32[] right, Complex32[] result) = (random.Samples(length), random.Samples(length), new Complex32[length]);
+            ComplexSpan.Multiply(left, right, result);
+            Assert.Equal(left.Zip(right, Complex32.Multiply), result);
+            right.CopyTo(result, 0);
+            ComplexSpan.AddScaled(left, left[0], result);
+            Assert.Equal(left.Zip(right, (x, y) => y + (x * left[0])), result);
+            Signals.AssertClose([left.Zip(right, (x, y) => x.Conjugate() * y).Aggregate(Complex32.Add)], [ComplexSpan.Correlate(left, right)], 1e-5);
+        }
+    }
+
+    [Fact]
+    public void Filters_allocate_nothing()
+    {
+        var whitening = new WhiteningFilter(3);
+        StreamFilter[] filters = [new FirFilter(new float[33], 2), new Resampler(ImpulseResponse.Interpolating(0.3), 1.37), whitening];
+        (Complex32[] input, Complex32[] output) = (new RandomSource(5).Samples(1000), new Complex32[2000]);
+        Assert.Equal(0, Signals.SteadyAllocation(() =>
+        {
+            whitening.SetChannel(input.AsSpan(0, 3), 0, 0.1f);
+            foreach (StreamFilter filter in filters)
+            {
+                filter.Process(input, output);
+            }
+        }));
+    }
+}
