@@ -19,10 +19,11 @@ public static class Numbers
             : throw new FormatException("Write a number such as 0.35, 48k or 2.4M.");
     }
 
-    /// <summary>Writes a number for people, to seven digits.</summary>
+    /// <summary>Writes a number for people, to seven digits, with a suffix where that is shorter.</summary>
     public static string Format(double value)
     {
-        (double scale, string suffix) = Math.Abs(value) switch { >= 1e15 => (1, ""), >= 1e9 => (1e9, "G"), >= 1e6 => (1e6, "M"), >= 1e4 => (1e3, "k"), _ => (1, "") };
-        return (value / scale).ToString("G7", CultureInfo.InvariantCulture) + suffix;
+        (double scale, string suffix) = Math.Abs(value) switch { >= 1e9 => (1e9, "G"), >= 1e6 => (1e6, "M"), >= 1e4 => (1e3, "k"), _ => (1, "") };
+        string plain = value.ToString("G7", CultureInfo.InvariantCulture), scaled = (value / scale).ToString("G7", CultureInfo.InvariantCulture) + suffix;
+        return scaled.Length < plain.Length ? scaled : plain;
     }
 }

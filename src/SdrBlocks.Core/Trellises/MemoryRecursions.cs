@@ -32,12 +32,6 @@ internal sealed class MemoryRecursions<TLanes, TButterflies>(Trellis trellis) : 
         return removed;
     }
 
-    protected override void RunBackward(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors) =>
-        Backward<No>(rows, alphas, beta, steps, posteriors);
-
-    protected override void RunBackwardWithBranches(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors) =>
-        Backward<Yes>(rows, alphas, beta, steps, posteriors);
-
     /// <summary>Subtracts the best metric. A fixed state's would not do: a prior can make any state impossible.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float Renormalise(ref TLanes metrics, nint bytes)
@@ -59,8 +53,7 @@ internal sealed class MemoryRecursions<TLanes, TButterflies>(Trellis trellis) : 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Backward<TBranches>(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
-        where TBranches : struct, IFlag
+    protected override void RunBackward<TBranches>(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
     {
         (nint stateBytes, int symbolBits) = (Trellis.States * sizeof(float), Trellis.SymbolBits);
         ref TLanes firstRow = ref LaneMemory.First<TLanes>(rows);

@@ -37,21 +37,20 @@ internal abstract class Recursions(Trellis trellis)
         beta = beta[..Trellis.States];
         if (kind == Posteriors.OfBranches)
         {
-            RunBackwardWithBranches(rows, alphas, beta, steps, posteriors[..rows.Length]);
+            RunBackward<Yes>(rows, alphas, beta, steps, posteriors[..rows.Length]);
         }
         else
         {
-            RunBackward(rows, alphas, beta, steps, kind == Posteriors.OfStates ? posteriors[..(steps * Trellis.States)] : []);
+            RunBackward<No>(rows, alphas, beta, steps, kind == Posteriors.OfStates ? posteriors[..(steps * Trellis.States)] : []);
         }
     }
 
-    /// <summary>The spans of these three have been checked.</summary>
+    /// <summary>Its spans have been checked.</summary>
     protected abstract double RunForward(ReadOnlySpan<float> rows, Span<float> alphas, int steps);
 
-    /// <summary>Writes the states' posteriors, unless their span is empty.</summary>
-    protected abstract void RunBackward(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors);
-
-    protected abstract void RunBackwardWithBranches(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors);
+    /// <summary>Its spans have been checked. Without <typeparamref name="TBranches"/> it writes the states' posteriors, if there is room.</summary>
+    protected abstract void RunBackward<TBranches>(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
+        where TBranches : struct, IFlag;
 
     private sealed class Factory(Trellis trellis) : ISpecializable<Recursions>
     {

@@ -34,12 +34,6 @@ internal sealed class RegisterRecursions<TLanes, TSemiring>(Trellis trellis) : R
         return removed;
     }
 
-    protected override void RunBackward(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors) =>
-        Backward<No>(rows, alphas, beta, steps, posteriors);
-
-    protected override void RunBackwardWithBranches(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors) =>
-        Backward<Yes>(rows, alphas, beta, steps, posteriors);
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float Renormalise(ref TLanes low, ref TLanes high)
     {
@@ -50,8 +44,7 @@ internal sealed class RegisterRecursions<TLanes, TSemiring>(Trellis trellis) : R
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Backward<TBranches>(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
-        where TBranches : struct, IFlag
+    protected override void RunBackward<TBranches>(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
     {
         ref TLanes result = ref LaneMemory.First<TLanes>(beta);
         TLanes low = result, high = result.At(1);

@@ -55,7 +55,7 @@ public sealed class FlowgraphTests : IDisposable
         { "chain: [output]", "1:9", "takes one input, but has 0" },
         { "chain: [input, output, output]", "1:24", "has no output" },
         { "chain:\n- input\n- crc-check: { name: CRC-16/ARC }\n- output", "3:3", "takes soft bits, but 'input' gives samples" },
-        { "chain:\n- input\n- gsm-finder\n- output", "3:3", "needs a sample rate of 541.6667k, but gets 200k" },
+        { "chain:\n- input\n- gsm-finder\n- output", "3:3", "needs a sample rate of 541666.7, but gets 200k" },
         { "chain:\n- input\n- matched-filter: { pulse: { rrc: 1 }, baud: 150k }\n- output", "3:3", "at least 300k" },
         { Matched + "- detector: { constellation: qpsk }\n- output", "4:3", "needs to know the channel" },
         { Matched + "- channel-estimator: { training: 0xff, period: 9 }\n- output", "4:3", "2 samples a symbol" },
