@@ -7,12 +7,12 @@ namespace SdrBlocks.IO;
 /// Copies a stream into a pipe, on a thread of its own. A read of standard input cannot be cancelled,
 /// so the graph waits on the pipe, which can, and a thread that is still blocked is simply left behind.
 /// </summary>
-internal static class BytePump
+internal sealed class BytePump
 {
     private const int ReadBytes = 1 << 16;
 
     /// <summary>Starts the copy, which ends after <paramref name="limit"/> bytes or when the reader is completed.</summary>
-    public static PipeReader Start(Stream stream, long limit)
+    public BytePump(Stream stream, long limit)
     {
         var pipe = new Pipe(new(
             writerScheduler: PipeScheduler.Inline,
@@ -21,10 +21,15 @@ internal static class BytePump
             minimumSegmentSize: ReadBytes,
             useSynchronizationContext: false));
         new Thread(() => Copy(stream, limit, pipe.Writer)) { IsBackground = true, Name = "input" }.Start();
-        return pipe.Reader;
+        Reader = pipe.Reader;
     }
 
-    private static void Copy(Stream stream, long limit, PipeWriter writer)
+    public PipeReader Reader { get; }
+
+    /// <summary>Why the pipe ended early. Failing the pipe itself would throw away the good bytes still in it.</summary>
+    public Exception? Failure { get; private set; }
+
+    private void Copy(Stream stream, long limit, PipeWriter writer)
     {
         // Blocking through AsTask would allocate for each wait.
         using var room = new SemaphoreSlim(0);
@@ -51,12 +56,12 @@ internal static class BytePump
                     break;
                 }
             }
-
-            writer.Complete();
         }
         catch (Exception failure)
         {
-            writer.Complete(failure);
+            Failure = failure;
         }
+
+        writer.Complete();
     }
 }

@@ -32,7 +32,7 @@ public sealed record InputBlock : SourceBlock<Complex32>
         string path = Path ?? throw new ArgumentException("It has no recording to read. Name one after the flowgraph, or - for standard input.");
         string name = path == "-" ? "standard input" : path;
         Recording recording = Describe(path, name);
-        Stream stream = path == "-" ? Console.OpenStandardInput() : TextFile.OpenRead(recording.DataPath);
+        Stream stream = recording.IsStandardInput ? Console.OpenStandardInput() : TextFile.OpenRead(recording.DataPath);
         try
         {
             SampleFormat stored = Format ?? recording.Format
@@ -68,6 +68,11 @@ public sealed record InputBlock : SourceBlock<Complex32>
             throw new BadInputException($"{recording.DataPath}: This is a Git LFS pointer, not the recording. Fetch it with 'git lfs pull'.");
         }
 
+        if (recording.HeaderBytes + recording.TrailingBytes > stream.Length)
+        {
+            throw new BadInputException($"{recording.DataPath}: It is shorter than its core:header_bytes and core:trailing_bytes.");
+        }
+
         stream.Position = recording.HeaderBytes;
         return recording.TrailingBytes > 0 ? stream.Length - recording.HeaderBytes - recording.TrailingBytes : long.MaxValue;
     }
@@ -80,6 +85,6 @@ public sealed record InputBlock : SourceBlock<Complex32>
             : path != "-" && !File.Exists(path) && File.Exists(pair.Meta);
         return isSigmf
             ? SigmfReader.Read(pair, Format is not null)
-            : new(name) { Format = SampleFormat.Find(System.IO.Path.GetExtension(path).TrimStart('.')) };
+            : new(name) { IsStandardInput = path == "-", Format = SampleFormat.Find(System.IO.Path.GetExtension(path).TrimStart('.')) };
     }
 }

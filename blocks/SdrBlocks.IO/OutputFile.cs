@@ -17,7 +17,7 @@ internal sealed class OutputFile : IDisposable
         try
         {
             // Exclusive, which also fails where this graph reads or writes the same file under another name.
-            bool isDevice = path.StartsWith("/dev/", StringComparison.Ordinal);
+            bool isDevice = Path.GetDirectoryName(path) is "/dev" or "/dev/fd";
             _file = new(path, FileMode.OpenOrCreate, FileAccess.Write, isDevice ? FileShare.ReadWrite : FileShare.None, bufferSize: 0);
             if (!isDevice && !OperatingSystem.IsWindows() && _file.CanSeek)
             {

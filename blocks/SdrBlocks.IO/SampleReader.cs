@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using Microsoft.Win32.SafeHandles;
 
 namespace SdrBlocks.IO;
 
@@ -11,14 +12,25 @@ internal sealed class SampleReader : SourceStage<Complex32>, IDisposable
     private readonly SampleFormat _stored;
     private readonly long _length;
     private readonly Counter _invalid;
+    private readonly Queue<Break> _breaks;
+    private FileStream? _alsoInUse;
     private byte[] _joined = [];
+    private long _position;
+    private double _missingSeconds;
 
     /// <summary>Reads <paramref name="length"/> bytes from where the stream stands, or until it ends.</summary>
     public SampleReader(Stream stream, long length, Recording recording, SampleFormat stored, StreamFormat format)
-        : base(format) => (_stream, _length, _recording, _stored, _invalid) = (stream, length, recording, stored, AddCounter("not finite"));
+        : base(format)
+    {
+        (_stream, _length, _recording, _stored) = (stream, length, recording, stored);
+        (_invalid, _breaks) = (AddCounter("not finite"), new(recording.Breaks));
+    }
 
     public override void Start()
     {
+        // No output may replace a file that is open. The data file is; the metadata and a redirected input must be too.
+        string? other = _recording.IsStandardInput && StandardInputIsFile() ? "/dev/stdin" : _recording.MetaPath;
+        _alsoInUse = other is null ? null : TextFile.OpenRead(other);
         foreach (string warning in _recording.Warnings)
         {
             Warn(warning);
@@ -27,7 +39,8 @@ internal sealed class SampleReader : SourceStage<Complex32>, IDisposable
 
     public override async Task RunAsync(SourceOutput<Complex32> output, CancellationToken stop)
     {
-        PipeReader reader = BytePump.Start(_stream, _length);
+        var pump = new BytePump(_stream, _length);
+        PipeReader reader = pump.Reader;
         _joined = new byte[output.ChunkItems * _stored.Bytes];
         try
         {
@@ -36,19 +49,16 @@ internal sealed class SampleReader : SourceStage<Complex32>, IDisposable
             {
                 ReadResult read = await reader.ReadAsync(CancellationToken.None).ConfigureAwait(false);
                 ReadOnlySequence<byte> bytes = read.Buffer;
-                while (bytes.Length >= _stored.Bytes)
+                while (bytes.Length >= _stored.Bytes && !stop.IsCancellationRequested)
                 {
                     bytes = Decode(bytes, output.Items);
                     await output.SendAsync().ConfigureAwait(false);
                 }
 
-                if (read.IsCompleted && !bytes.IsEmpty)
+                stop.ThrowIfCancellationRequested();
+                if (read.IsCompleted)
                 {
-                    Warn($"{_recording.DataPath}: It ends inside a sample; the last {bytes.Length} bytes were left out.");
-                }
-
-                if (read.IsCompleted || read.IsCanceled)
-                {
+                    End(pump.Failure, bytes.Length);
                     return;
                 }
 
@@ -61,12 +71,55 @@ internal sealed class SampleReader : SourceStage<Complex32>, IDisposable
         }
     }
 
-    public void Dispose() => _stream.Dispose();
+    public void Dispose()
+    {
+        _stream.Dispose();
+        _alsoInUse?.Dispose();
+    }
+
+    private static bool StandardInputIsFile()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return false;
+        }
+
+        using var input = new FileStream(new SafeFileHandle(0, ownsHandle: false), FileAccess.Read, bufferSize: 0);
+        return input.CanSeek;
+    }
+
+    private void End(Exception? failure, long bytesLeft)
+    {
+        if (failure is not null)
+        {
+            throw new IOException($"{_recording.DataPath}: {failure.Message}", failure);
+        }
+
+        if (bytesLeft > 0)
+        {
+            Warn($"{_recording.DataPath}: It ends inside a sample; the last {bytesLeft} bytes were left out.");
+        }
+    }
+
+    /// <summary>Marks the breaks that come before the next sample, and returns the samples up to the one after them.</summary>
+    private long MarkBreaks(Output<Complex32> output)
+    {
+        Break next;
+        while (_breaks.TryPeek(out next) && next.Sample <= _position)
+        {
+            _missingSeconds += _breaks.Dequeue().Seconds;
+            output.Mark(new Gap());
+            output.SetTime((_position / Format.Rate) + _missingSeconds, 1 / Format.Rate);
+        }
+
+        return _breaks.Count > 0 ? next.Sample - _position : long.MaxValue;
+    }
 
     /// <summary>Decodes one chunk, and returns the rest.</summary>
     private ReadOnlySequence<byte> Decode(ReadOnlySequence<byte> bytes, Output<Complex32> output)
     {
-        int count = (int)Math.Min(bytes.Length, _joined.Length) / _stored.Bytes;
+        int count = (int)Math.Min(Math.Min(bytes.Length, _joined.Length) / _stored.Bytes, MarkBreaks(output));
+        _position += count;
         ReadOnlySequence<byte> whole = bytes.Slice(0, count * _stored.Bytes);
         ReadOnlySpan<byte> stored = whole.FirstSpan;
         if (!whole.IsSingleSegment)

@@ -23,6 +23,6 @@ try
 }
 catch (Exception failure)
 {
-    Terminal.Report(failure is BadInputException or BlockFailedException ? failure.Message : $"sdrblocks failed: {failure.Message}");
+    Terminal.Report(failure is BadInputException ? failure.Message : $"sdrblocks failed: {failure.Message}");
     return failure is BadInputException ? ExitCode.BadInput : ExitCode.Failed;
 }

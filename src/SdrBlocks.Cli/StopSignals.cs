@@ -5,8 +5,8 @@ namespace SdrBlocks.Cli;
 /// <summary>The reasons to end a run early: Ctrl-C, a request to terminate, and a reader of standard output that has gone.</summary>
 internal sealed class StopSignals : IDisposable
 {
-    /// <summary>A drain takes far less. Only a blocked output holds it up, and the user is not made to wait for that.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2.5);
+    /// <summary>Only a blocked output or a very slow graph takes longer to drain, and the user is not made to wait for those.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2.4);
 
     // Never disposed: a watching thread may outlive the run.
     private static readonly CancellationTokenSource Stopping = new();
@@ -24,6 +24,9 @@ internal sealed class StopSignals : IDisposable
     }
 
     public CancellationToken Token { get; } = Stopping.Token;
+
+    /// <summary>Is called before the process is ended without waiting for the graph.</summary>
+    public Action? GivingUp { get; set; }
 
     /// <summary>The exit code for the first reason that came; <see cref="ExitCode.Done"/> if none did.</summary>
     public int Reason => Volatile.Read(ref _exitCode);
@@ -59,6 +62,11 @@ internal sealed class StopSignals : IDisposable
             new Thread(() =>
             {
                 Thread.Sleep(Patience);
+
+                // Standard error may be blocked too.
+                var last = new Thread(() => GivingUp?.Invoke()) { IsBackground = true };
+                last.Start();
+                last.Join(Patience / 10);
                 Environment.Exit(exitCode);
             })
             { IsBackground = true }.Start();

@@ -13,6 +13,7 @@ public sealed class Graph : IDisposable
     private readonly Dictionary<string, Port?> _outputs = [];
     private readonly CancellationTokenSource _stop = new();
     private BlockFailedException? _failure;
+    private int _runningSinks;
     private bool _started;
 
     /// <summary>Reports damage that the run survives, from any thread.</summary>
@@ -67,7 +68,7 @@ public sealed class Graph : IDisposable
             throw new InvalidOperationException("A graph runs once.");
         }
 
-        _started = true;
+        (_started, _runningSinks) = (true, _nodes.Count(node => node.Port is null));
         _nodes.ForEach(node => node.Stage.Start());
         using CancellationTokenRegistration registration = stop.Register(_stop.Cancel);
         await Task.WhenAll(_nodes.Select(node => Task.Run(() => SuperviseAsync(node), CancellationToken.None))).ConfigureAwait(false);
@@ -100,17 +101,21 @@ public sealed class Graph : IDisposable
 
     private async Task SuperviseAsync(Node node)
     {
+        bool failed = false;
         try
         {
             await node.RunAsync(_stop.Token).ConfigureAwait(false);
-            node.Port?.Complete();
         }
         catch (Exception cause)
         {
             Interlocked.CompareExchange(ref _failure, new(node.Name, cause), null);
-            node.Port?.Complete();
-            await Task.WhenAll(_stop.CancelAsync(), node.DiscardInputAsync()).ConfigureAwait(false);
+            failed = true;
         }
+
+        // A join can end before one of its sources does, and then the last sink is what stops that source.
+        bool stops = failed || (node.Port is null && Interlocked.Decrement(ref _runningSinks) == 0);
+        Task stopping = stops ? _stop.CancelAsync() : Task.CompletedTask;
+        await Task.WhenAll(stopping, node.DiscardInputAsync(), node.Port?.CompleteAsync() ?? Task.CompletedTask).ConfigureAwait(false);
     }
 }
 

@@ -110,9 +110,9 @@ internal sealed class CellFinder
 
     private void Lock(SchSighting sighting)
     {
-        _cell = new(_baseband, _sch, sighting);
+        _cell = CellTracker.Start(_baseband, _sch, sighting);
         _searchFrom = (long)sighting.Position;
-        _counts.Locks.Add();
+        _counts.Locks.Add(_cell is null ? 0 : 1);
         _counts.SchSeen.Add();
     }
 

@@ -30,13 +30,11 @@ internal sealed class CellTracker
     private double _offsetPrecision;
     private int _confidence = 1;
 
-    public CellTracker(Baseband baseband, SchReceiver receiver, SchSighting first)
+    private CellTracker(Baseband baseband, SchReceiver receiver, SchSighting first, ChannelFit fit)
     {
         (_baseband, _receiver, Bsic, _firstFrame) = (baseband, receiver, first.Content.Bsic, first.Content.FrameNumber);
-        ChannelFit fit = receiver.Measure(first);
-        _offset = first.Offset + (fit.Frequency / Baseband.SamplesPerBit);
-        _clock = new(first.Position + Lateness(fit), Baseband.FrameSamples, ClockError, CentroidJitter);
-        Learn(receiver.Measure(first with { Position = PositionOf(_firstFrame), Offset = _offset }));
+        (_offset, _clock) = (first.Offset, new(first.Position, Baseband.FrameSamples, ClockError, CentroidJitter));
+        Learn(fit);
         NextSch = SchAfter(_firstFrame);
         NextBlock = _firstFrame - Timing.InMultiframe(_firstFrame - Timing.BcchFrame);
     }
@@ -51,6 +49,15 @@ internal sealed class CellTracker
 
     /// <summary>The SCH in a row that were not there.</summary>
     public int Misses { get; private set; }
+
+    /// <summary>Starts from a decoded SCH; null if its channel cannot be measured, as beside a sample that is not finite.</summary>
+    public static CellTracker? Start(Baseband baseband, SchReceiver receiver, SchSighting first)
+    {
+        ChannelFit coarse = receiver.Measure(first);
+        first = first with { Position = first.Position + Lateness(coarse), Offset = first.Offset + (coarse.Frequency / Baseband.SamplesPerBit) };
+        ChannelFit fit = coarse.Energy > 0 ? receiver.Measure(first) : coarse;
+        return fit.ChanceInNoise() <= PresenceChance ? new(baseband, receiver, first, fit) : null;
+    }
 
     public double PositionOf(long frame) => _clock.PositionOf(frame - _firstFrame);
 

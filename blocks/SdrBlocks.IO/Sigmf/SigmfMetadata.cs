@@ -60,9 +60,9 @@ internal sealed class SigmfMetadata(string datatype, StreamFormat format, string
         {
             json.WriteStartObject();
             json.WriteNumber("core:sample_start", start);
-            if (format.Rate > 0 && time > 0)
+            if (format.Rate > 0 && _captures.Count > 1)
             {
-                json.WriteNumber("core:global_index", (long)Math.Round(time * format.Rate));
+                json.WriteNumber("core:global_index", Math.Max(0, (long)Math.Round(time * format.Rate)));
             }
 
             if (format.CenterFrequency is double frequency)

@@ -7,6 +7,7 @@ namespace SdrBlocks.IO.Sigmf;
 internal sealed class SigmfReader(string path)
 {
     private const int MaxMebibytes = 16;
+    private const double LongestSeconds = 1e8;
 
     private static readonly JsonDocumentOptions Options = new() { MaxDepth = 64, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
 
@@ -32,6 +33,11 @@ internal sealed class SigmfReader(string path)
 
     private static JsonElement[] List(JsonElement owner, string key) => Field(owner, key) is { ValueKind: JsonValueKind.Array } list ? [.. list.EnumerateArray()] : [];
 
+    /// <summary>A time that cannot be read, or is a clock's zero, counts as absent.</summary>
+    private static DateTimeOffset? Time(JsonElement capture) =>
+        DateTimeOffset.TryParse(Text(capture, "core:datetime"), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
+        && time.Year is > 1900 and < 9000 ? time : null;
+
     private Recording Describe(JsonElement root, string dataPath, bool formatIsGiven)
     {
         JsonElement global = Field(root, "global");
@@ -48,16 +54,19 @@ internal sealed class SigmfReader(string path)
         Refuse(format is null && !formatIsGiven, $"core:datatype is {(datatype is null ? "missing" : $"'{datatype}'")}; these can be read: {readable}.");
         Refuse(dataset.AsSpan().ContainsAny(@"/\:"), $"core:dataset is '{dataset}'; it must name a file in the same folder.");
 
-        double? frequency = Number(first, "core:frequency");
-        double seconds = (Number(first, "core:sample_start") / Number(global, "core:sample_rate") ?? 0) is double lead and > 0 and < 1e6 && Number(global, "core:offset") is null or 0 ? lead : 0;
+        (double? rate, double? frequency) = (Number(global, "core:sample_rate"), Number(first, "core:frequency"));
+
+        // Indices include the offset of a file in a series, although some writers leave it out.
+        double offset = Number(global, "core:offset") is double stated && stated <= Start(first) ? stated : 0;
+        double lead = (Start(first) - offset) / rate ?? 0;
         return new(dataset is null ? dataPath : Path.Join(Path.GetDirectoryName(path), dataset))
         {
+            MetaPath = path,
             Format = format,
-            SampleRate = Number(global, "core:sample_rate"),
+            SampleRate = rate,
             CenterFrequency = frequency == 0 ? null : frequency,
-            StartTime = DateTimeOffset.TryParse(Text(first, "core:datetime"), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset start) && start.Year > 1
-                ? start.AddSeconds(-seconds)
-                : null,
+            StartTime = Time(first)?.AddSeconds(lead is > 0 and < LongestSeconds ? -lead : 0),
+            Breaks = [.. captures.Zip(captures.Skip(1), (before, after) => BreakBetween(before, after, offset, rate)).OfType<Break>()],
             HeaderBytes = ByteCount(first, "core:header_bytes"),
             TrailingBytes = ByteCount(global, "core:trailing_bytes"),
             Warnings =
@@ -67,6 +76,21 @@ internal sealed class SigmfReader(string path)
             ],
         };
     }
+
+    /// <summary>The radio's own count is exact. Time stamps jitter, so they count only beyond a millisecond.</summary>
+    private Break? BreakBetween(JsonElement before, JsonElement after, double offset, double? rate)
+    {
+        double samples = Start(after) - Start(before);
+        Refuse(samples < 0, "The captures are not sorted by core:sample_start.");
+        double? counted = (Number(after, "core:global_index") - Number(before, "core:global_index") - samples) / rate;
+        double? stamped = (Time(after) - Time(before))?.TotalSeconds - (samples / rate);
+        double missing = counted ?? (stamped > 1e-3 ? stamped.Value : 0);
+        return missing != 0 || Number(after, "core:frequency") - Number(before, "core:frequency") is not (null or 0)
+            ? new((long)(Start(after) - offset), Math.Clamp(missing, 0, LongestSeconds))
+            : null;
+    }
+
+    private double Start(JsonElement capture) => Number(capture, "core:sample_start") ?? 0;
 
     private long ByteCount(JsonElement owner, string key)
     {

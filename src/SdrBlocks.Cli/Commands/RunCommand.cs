@@ -51,21 +51,27 @@ internal sealed class RunCommand : FlowgraphCommand
         }
 
         long start = Stopwatch.GetTimestamp();
-        BlockFailedException? failure = null;
+        void Report(params string[] lastWords)
+        {
+            if (stop.Reason != ExitCode.OutputClosed)
+            {
+                Summarize(flowgraph.Name, graph, Stopwatch.GetElapsedTime(start));
+                Array.ForEach(lastWords, Terminal.Report);
+            }
+        }
+
+        stop.GivingUp = () => Report("warning: The graph did not drain in time, so the last samples were not decoded.");
         try
         {
             await graph.RunAsync(stop.Token);
         }
-        catch (BlockFailedException failed)
+        catch (BlockFailedException failure)
         {
-            failure = failed;
+            Report(failure.Message);
+            return ExitCode.Failed;
         }
 
-        if (stop.Reason != ExitCode.OutputClosed)
-        {
-            Summarize(flowgraph.Name, graph, Stopwatch.GetElapsedTime(start));
-        }
-
-        return failure is null ? stop.Reason : throw failure;
+        Report();
+        return stop.Reason;
     }
 }

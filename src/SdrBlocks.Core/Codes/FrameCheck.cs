@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using SdrBlocks.Core.Numerics;
+
 namespace SdrBlocks.Core.Codes;
 
 /// <summary>Which end of a check value is sent first.</summary>
@@ -27,11 +30,14 @@ public sealed record FrameCheck(Crc Crc, BitOrder BitOrder = BitOrder.MsbFirst, 
         return frame.EndsWith(expected);
     }
 
-    /// <summary>Decides a frame's bits and checks them. Silence decides as zeros, which some CRCs accept, so an undecided bit fails.</summary>
+    /// <summary>
+    /// Decides a frame's bits and checks them. Silence decides as all zeros, which some CRCs accept,
+    /// so that one frame also needs an LLR above 1, which neither silence nor a hard decision gives.
+    /// </summary>
     public bool Decide(ReadOnlySpan<float> llrs, Span<byte> frame)
     {
-        Numerics.Llr.Decide(llrs, frame);
-        return Holds(frame) && !llrs.Contains(0f);
+        Llr.Decide(llrs, frame);
+        return Holds(frame) && (frame.Contains((byte)1) || TensorPrimitives.Max(llrs) > 1);
     }
 
     private void Write(ReadOnlySpan<byte> payload, Span<byte> check)

@@ -17,6 +17,7 @@ public sealed class Interpolator
     public Interpolator(ImpulseResponse response)
     {
         Require.InRange(response.Reach, 1, FirFilter.MaxTaps / 2, "reach");
+        Require.InRange(response.Bandwidth, 1e-9, 1, "bandwidth");
         int length = LaneMemory.RoundUp(2 * response.Reach, ComplexSpan.PerVector);
         (Before, After) = (length - response.Reach - 1, response.Reach);
         (_arms, _vectors) = ((int)Math.Ceiling(96 * response.Bandwidth), length / ComplexSpan.PerVector);

@@ -7,10 +7,12 @@ public abstract class Port
 {
     private readonly IReadOnlyList<Port> _upstream;
 
-    private protected Port(Graph graph, string name, StreamFormat format, IReadOnlyList<Port> upstream, double delay)
+    private protected Port(Graph graph, string name, StreamFormat format, IReadOnlyList<Port> upstream, double delay, bool setsPace)
     {
         (Graph, Name, Format, _upstream) = (graph, name, format, upstream);
         Delay = delay + upstream.Select(port => port.Delay).DefaultIfEmpty().Max();
+        IEnumerable<(Port Source, Port Pacer)> paces = upstream.SelectMany(port => port.Paces).DefaultIfEmpty((this, this));
+        Paces = [.. paces.Select(pace => setsPace ? (pace.Source, this) : pace).Distinct()];
     }
 
     /// <summary>The graph that it belongs to.</summary>
@@ -27,6 +29,9 @@ public abstract class Port
 
     /// <summary>The type of its items.</summary>
     public abstract Type ItemType { get; }
+
+    /// <summary>For each source before it, the last block that decides for itself how many items come of that source's.</summary>
+    internal IReadOnlyList<(Port Source, Port Pacer)> Paces { get; }
 
     /// <summary>The items sent so far.</summary>
     internal abstract long Count { get; }
@@ -50,7 +55,8 @@ public abstract class Port
     /// <summary>Connects a block at which the branch ends.</summary>
     public void To(Block block) => Graph.Connect(block, this);
 
-    internal abstract void Complete();
+    /// <summary>Sends what was written, also before a failure, and ends the links.</summary>
+    internal abstract Task CompleteAsync();
 
     internal void RequestProgress()
     {
@@ -68,8 +74,8 @@ public abstract class Port
 /// <summary>A block's output, with the type of its items.</summary>
 public sealed class Port<T> : Port
 {
-    internal Port(Graph graph, string name, StreamFormat format, IReadOnlyList<Port> upstream, double delay)
-        : base(graph, name, format, upstream, delay) => Sender = new(format.Rate);
+    internal Port(Graph graph, string name, StreamFormat format, IReadOnlyList<Port> upstream, double delay, bool setsPace)
+        : base(graph, name, format, upstream, delay, setsPace) => Sender = new(format.Rate);
 
     /// <inheritdoc/>
     public override Type ItemType => typeof(T);
@@ -90,5 +96,9 @@ public sealed class Port<T> : Port
     /// <summary>Connects a block, and returns its output.</summary>
     public Port<TOut> Then<TOut>(ParallelBlock<T, TOut> block) => base.Then(block).As<TOut>();
 
-    internal override void Complete() => Sender.Complete();
+    internal override async Task CompleteAsync()
+    {
+        await Sender.SendAsync(double.NegativeInfinity).ConfigureAwait(false);
+        Sender.Complete();
+    }
 }

@@ -35,15 +35,15 @@ public sealed class Wiring
         Inputs.Count > 0 ? [.. Inputs.Select(port => port.As<T>())] : throw new ArgumentException("It has no input.");
 
     /// <summary>Adds a source.</summary>
-    public Port<T> Add<T>(SourceStage<T> stage) => Add<T>(stage.Format, [], 0, sender => new SourceNode<T>(_name, stage, sender));
+    public Port<T> Add<T>(SourceStage<T> stage) => Add<T>(stage, stage.Format, [], sender => new SourceNode<T>(_name, stage, sender));
 
     /// <summary>Adds a stage behind an input.</summary>
     public Port<TOut> Add<TIn, TOut>(Port<TIn> input, Stage<TIn, TOut> stage) =>
-        Add<TOut>(stage.Format, [input], stage.DelaySeconds(input.Format.Rate), sender => new StageNode<TIn, TOut>(_name, stage, input, sender));
+        Add<TOut>(stage, stage.Format, [input], sender => new StageNode<TIn, TOut>(_name, stage, input, sender));
 
     /// <summary>Adds a stage that runs on all cores behind an input.</summary>
     public Port<TOut> Add<TIn, TOut>(Port<TIn> input, ParallelStage<TIn, TOut> stage) =>
-        Add<TOut>(stage.Format, [input], 0, sender => new ParallelNode<TIn, TOut>(_name, stage, input, sender));
+        Add<TOut>(stage, stage.Format, [input], sender => new ParallelNode<TIn, TOut>(_name, stage, input, sender));
 
     /// <summary>Adds a join behind inputs of one rate.</summary>
     public Port<TOut> Add<TIn, TOut>(IReadOnlyList<Port<TIn>> inputs, JoinStage<TIn, TOut> stage)
@@ -55,7 +55,14 @@ public sealed class Wiring
                 $"Its inputs must have one rate, but '{inputs[0].Name}' gives {Numbers.Format(rate)} a second and '{other.Name}' {Numbers.Format(other.Format.Rate)}.");
         }
 
-        return Add<TOut>(stage.Format, inputs, stage.DelaySeconds(rate), sender => new JoinNode<TIn, TOut>(_name, stage, inputs, sender));
+        // No buffer is enough for two branches of one source that drift apart.
+        if (inputs.SelectMany(port => port.Paces).Distinct().GroupBy(pace => pace.Source).FirstOrDefault(paces => paces.Count() > 1) is { } fork)
+        {
+            string pacer = fork.First(pace => pace.Pacer != pace.Source).Pacer.Name;
+            throw new ArgumentException($"Its inputs from '{fork.Key.Name}' would drift apart, because '{pacer}' changes the rate of only one.");
+        }
+
+        return Add<TOut>(stage, stage.Format, inputs, sender => new JoinNode<TIn, TOut>(_name, stage, inputs, sender));
     }
 
     /// <summary>Adds a sink behind an input.</summary>
@@ -69,12 +76,15 @@ public sealed class Wiring
             input.RequestProgress();
         }
 
-        return Add<T>(inputs[0].Format, inputs, 0, sender => new MergeNode<T>(_name, new MergeStage(), inputs, sender));
+        var stage = new MergeStage();
+        return Add<T>(stage, inputs[0].Format, inputs, sender => new MergeNode<T>(_name, stage, inputs, sender));
     }
 
-    private Port<T> Add<T>(StreamFormat format, IReadOnlyList<Port> inputs, double delay, Func<Sender<T>, Node> create)
+    private Port<T> Add<T>(Stage stage, StreamFormat format, IReadOnlyList<Port> inputs, Func<Sender<T>, Node> create)
     {
-        var port = new Port<T>(Graph, _name, format, inputs, delay);
+        Port<T> port = stage is ProcessingStage<T> processing
+            ? new(Graph, _name, format, inputs, processing.DelaySeconds(inputs[0].Format.Rate), processing.KeepsOwnTime || inputs[0].Format.Rate == 0)
+            : new(Graph, _name, format, inputs, delay: 0, setsPace: false);
         Node node = create(port.Sender);
         node.Port = port;
         Graph.Add(node);

@@ -57,12 +57,16 @@ internal sealed class ChunkCursor<T>
 
     public void Skip(int count) => (_offset, Position, Held) = (_offset + count, Position + count, Held - count);
 
-    /// <summary>Drops the events that come before the next item.</summary>
-    public void SkipEvents()
+    /// <summary>Drops the events that come before the next item, and returns whether one was a gap.</summary>
+    public bool SkipEvents()
     {
-        while (TryTakeEvent(out _))
+        bool gap = false;
+        while (TryTakeEvent(out Mark? mark))
         {
+            gap |= mark is Gap;
         }
+
+        return gap;
     }
 
     /// <summary>Counts positions from here on, after a gap.</summary>

@@ -11,33 +11,41 @@ internal sealed class EventRelay<TOut>(ProcessingStage<TOut> stage, Output<TOut>
 {
     private long _firstOutput;
 
+    /// <summary>Relays the events that come before the input's next item.</summary>
     public void Relay<TIn>(ChunkCursor<TIn> input)
     {
         while (input.TryTakeEvent(out Mark? mark))
         {
-            stage.Locate(input.Position, input.Clock);
-            if (mark is Gap)
-            {
-                Flush();
-                input.Restart();
-                _firstOutput = output.Count;
-                output.Mark(mark);
-            }
-
-            long position = (long)Math.Round(input.Position * ratio);
-            if (mark is not (null or Gap))
-            {
-                output.MarkPosition = _firstOutput + position;
-                stage.OnMark(mark, output);
-            }
-            else if (ratio > 0)
-            {
-                position = Math.Max(position, output.Count - _firstOutput);
-                output.Pin(new(_firstOutput + position, null, input.Clock.TimeAt(position / ratio), input.Clock.Step / ratio));
-            }
+            Relay(input, mark);
         }
 
         stage.Locate(input.Position, input.Clock);
+    }
+
+    /// <summary>Relays one mark, or with null the input's clock.</summary>
+    public void Relay<TIn>(ChunkCursor<TIn> input, Mark? mark)
+    {
+        if (mark is Gap)
+        {
+            stage.Locate(input.Position, input.Clock);
+            Flush();
+            input.Restart();
+            _firstOutput = output.Count;
+            output.Mark(mark);
+        }
+
+        stage.Locate(input.Position, input.Clock);
+        long position = (long)Math.Round(input.Position * ratio);
+        if (mark is not (null or Gap))
+        {
+            output.MarkPosition = _firstOutput + position;
+            stage.OnMark(mark, output);
+        }
+        else if (ratio > 0)
+        {
+            position = Math.Max(position, output.Count - _firstOutput);
+            output.Pin(new(_firstOutput + position, null, input.Clock.TimeAt(position / ratio), input.Clock.Step / ratio));
+        }
     }
 
     public void Flush()

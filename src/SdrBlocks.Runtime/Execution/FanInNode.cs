@@ -23,12 +23,15 @@ internal abstract class FanInNode<TIn, TOut> : Node
 
     protected Sender<TOut> Sender { get; }
 
+    /// <summary>Whether the output has ended, although some inputs have not.</summary>
+    protected bool IsDone { get; set; }
+
     /// <summary>In seconds.</summary>
     protected double LongestDelay { get; }
 
     public override async Task RunAsync(CancellationToken stop)
     {
-        while (_ended.Contains(false))
+        while (_ended.Contains(false) && !IsDone)
         {
             bool moved = false;
             for (int i = 0; i < _links.Length; i++)
@@ -55,7 +58,6 @@ internal abstract class FanInNode<TIn, TOut> : Node
         }
 
         Flush();
-        await Sender.SendAsync(double.NegativeInfinity).ConfigureAwait(false);
     }
 
     public override Task DiscardInputAsync() => Task.WhenAll(_links.Select(link => link.DiscardAsync()));
@@ -74,28 +76,16 @@ internal abstract class FanInNode<TIn, TOut> : Node
     }
 }
 
-/// <summary>Takes the same number of items from each input. Marks and times are the first input's, and the shortest input ends the output.</summary>
+/// <summary>Takes the same number of items from each input. Marks and times are the first input's; a gap in any input, or its end, is the output's.</summary>
 internal sealed class JoinNode<TIn, TOut>(string name, JoinStage<TIn, TOut> stage, IReadOnlyList<Port<TIn>> from, Sender<TOut> sender)
     : FanInNode<TIn, TOut>(name, stage, from, sender)
 {
     private readonly double _rate = from[0].Format.Rate;
     private readonly ReadOnlyMemory<TIn>[] _items = new ReadOnlyMemory<TIn>[from.Count];
     private readonly EventRelay<TOut> _relay = new(stage, sender.Output, stage.Format.Rate / from[0].Format.Rate);
-    private bool _exhausted;
+    private bool _gapBeside;
 
-    protected override bool Wants(int input) => _exhausted || Inputs[input].Held <= (LongestDelay * _rate) + Chunk<TIn>.UsualItems;
-
-    protected override void Take(int input, Chunk<TIn> chunk)
-    {
-        if (_exhausted)
-        {
-            chunk.Release();
-        }
-        else
-        {
-            base.Take(input, chunk);
-        }
-    }
+    protected override bool Wants(int input) => Inputs[input].Held <= (LongestDelay * _rate) + Chunk<TIn>.UsualItems;
 
     protected override double Combine()
     {
@@ -105,10 +95,10 @@ internal sealed class JoinNode<TIn, TOut>(string name, JoinStage<TIn, TOut> stag
             int count = int.MaxValue;
             for (int i = 0; i < Inputs.Length; i++)
             {
-                Inputs[i].SkipEvents();
+                _gapBeside |= Inputs[i].SkipEvents();
                 _items[i] = Inputs[i].Peek();
                 count = Math.Min(count, _items[i].Length);
-                _exhausted |= _items[i].IsEmpty && HasEnded(i);
+                IsDone |= _items[i].IsEmpty && HasEnded(i);
             }
 
             if (count == 0)
@@ -116,6 +106,12 @@ internal sealed class JoinNode<TIn, TOut>(string name, JoinStage<TIn, TOut> stag
                 return Inputs[0].Progress - stage.DelaySeconds(_rate);
             }
 
+            if (_gapBeside && Inputs[0].Position > 0)
+            {
+                _relay.Relay(Inputs[0], new Gap());
+            }
+
+            _gapBeside = false;
             for (int i = 0; i < Inputs.Length; i++)
             {
                 _items[i] = _items[i][..count];

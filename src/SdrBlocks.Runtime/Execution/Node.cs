@@ -13,7 +13,7 @@ internal abstract class Node(string name, Stage stage)
     /// <summary>Runs until its inputs end. Only sources heed <paramref name="stop"/>.</summary>
     public abstract Task RunAsync(CancellationToken stop);
 
-    /// <summary>After a failure: keeps the inputs moving until they end.</summary>
+    /// <summary>After a failure or an early end: keeps the inputs moving until they end.</summary>
     public virtual Task DiscardInputAsync() => Task.CompletedTask;
 }
 
@@ -21,17 +21,14 @@ internal sealed class SourceNode<T>(string name, SourceStage<T> stage, Sender<T>
 {
     public override async Task RunAsync(CancellationToken stop)
     {
-        var output = new SourceOutput<T>(sender);
         try
         {
-            await stage.RunAsync(output, stop).ConfigureAwait(false);
+            await stage.RunAsync(new(sender), stop).ConfigureAwait(false);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
             // Stopping is a source's ordinary end.
         }
-
-        await output.SendAsync().ConfigureAwait(false);
     }
 }
 
@@ -71,7 +68,6 @@ internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, 
         }
 
         relay.Flush();
-        await sender.SendAsync(double.NegativeInfinity).ConfigureAwait(false);
     }
 
     public override Task DiscardInputAsync() => _link.DiscardAsync();

@@ -49,7 +49,7 @@ public abstract class ProcessingStage<TOut> : Stage
     /// <summary>The output's format.</summary>
     public StreamFormat Format { get; }
 
-    /// <summary>The most input items that may follow an output's own before it is written. Joins size their buffers by it.</summary>
+    /// <summary>The most input items that may follow an output's own before it is written; seconds, if the input is messages. Joins size their buffers by it.</summary>
     public virtual double Delay => 0;
 
     /// <summary>
@@ -67,7 +67,7 @@ public abstract class ProcessingStage<TOut> : Stage
     }
 
     /// <summary>One item more than declared, so that rounding never makes a report of progress overtake an item.</summary>
-    internal double DelaySeconds(double inputRate) => inputRate > 0 ? (Delay + 1) / inputRate : 0;
+    internal double DelaySeconds(double inputRate) => inputRate > 0 ? (Delay + 1) / inputRate : Delay;
 }
 
 /// <summary>A stage with one input and one output.</summary>

@@ -54,7 +54,9 @@ public sealed class JigTests
             string whole = Run(0, true).Fingerprint;
             Assert.True(whole == Run(1, true).Fingerprint, $"{block.Id} differs item by item.");
             Assert.True(whole == Run(2, true).Fingerprint, $"{block.Id} differs in random pieces.");
-            input = Run(0, false);
+            Recorded output = Run(0, false);
+            input.AssertPrompt(block, output);
+            input = output;
         }
 
         Frame[] frames = [.. ((Recorded<Frame>)input).Trace.Items];
@@ -70,7 +72,7 @@ public sealed class JigTests
         Frame[] expected = Scripts.Receive(flowgraph, signal, rate);
         using var graph = new Graph();
         var input = System.Threading.Channels.Channel.CreateUnbounded<ReadOnlyMemory<Complex32>>();
-        Port<Frame> port = Scripts.Shipped(flowgraph).Aggregate((Port)graph.From(input.Reader, new StreamFormat(rate)), (from, block) => from.Then(block)).As<Frame>();
+        Port<Frame> port = graph.From(input.Reader, new StreamFormat(rate)).Then(Scripts.Shipped(flowgraph)).As<Frame>();
         Assert.InRange(port.Delay, 0, 0.5);
         input.Writer.TryWrite(signal);
         input.Writer.TryWrite(new RandomSource(1).Samples((int)((expected[^1].Time + port.Delay) * rate) - signal.Length is > 0 and int more ? more : 0, 1e-3));
@@ -91,21 +93,32 @@ public sealed class JigTests
     {
         public abstract string Fingerprint { get; }
 
-        public static Recorded Of(Block[] blocks)
+        public abstract Port Port { get; }
+
+        public abstract List<double> Times { get; }
+
+        public static Recorded Of(Block[] blocks, Action<Recorded> starting = null)
         {
             using var graph = new Graph();
-            Port port = blocks.Skip(1).Aggregate(graph.Connect(blocks[0]), (from, block) => from.Then(block));
+            Port port = graph.Connect(blocks[0]).Then(blocks.Skip(1));
             var recorded = (Recorded)Activator.CreateInstance(typeof(Recorded<>).MakeGenericType(port.ItemType), port);
+            starting?.Invoke(recorded);
             graph.Run();
             return recorded;
         }
 
         public abstract Block Player(int cutting, bool disturbed);
+
+        public abstract void AssertPrompt(Block block, Recorded output);
     }
 
     private sealed class Recorded<T>(Port<T> port) : Recorded
     {
         public Trace<T> Trace { get; } = port.Listen();
+
+        public override Port Port => port;
+
+        public override List<double> Times => Trace.Times;
 
         public override string Fingerprint => JsonSerializer.Serialize(new[]
         {
@@ -124,6 +137,17 @@ public sealed class JigTests
         {
             (int, Mark)[] extra = disturbed && port.Format.Rate > 0 ? [(Trace.Items.Count / 3, new Note("note")), (Trace.Items.Count * 7 / 8, new Gap())] : [];
             return new Play<T>([.. Trace.Items], port.Format, cutting, [.. Trace.Marks, .. extra]);
+        }
+
+        /// <summary>While the input stays open, all that lies more than the declared delay before its end must come out.</summary>
+        public override void AssertPrompt(Block block, Recorded output)
+        {
+            // The mapper gives bits their time, so its input's and its output's cannot be compared.
+            bool comparable = port.Format.Rate > 0 && block is not (SymbolMapperBlock or ClockErrorBlock);
+            int due = comparable ? output.Times.Count(time => time < (Trace.Items.Count / port.Format.Rate) - output.Port.Delay) : 0;
+            (Recorded live, long giveUp) = (null, Environment.TickCount64 + 60_000);
+            Of([(Play<T>)Player(0, false) with { Until = () => live.Times.Count >= due || Environment.TickCount64 > giveUp }, block], started => live = started);
+            Assert.True(Environment.TickCount64 <= giveUp, $"{block.Id} holds back more than it declares.");
         }
 
         private static string Bytes<TValue>(TValue[] values)

@@ -58,8 +58,8 @@ public sealed class QpskLinkTests
     public void The_detector_adds_the_whitening_filter_that_it_needs()
     {
         using var graph = new Graph();
-        Trace<Frame> frames = Scripts.Shipped("qpsk-link").Where(block => block is not WhiteningFilterBlock)
-            .Aggregate((Port)graph.From(Transmit(), new StreamFormat(Rate)), (port, block) => port.Then(block)).As<Frame>().Listen();
+        Trace<Frame> frames = graph.From(Transmit(), new StreamFormat(Rate))
+            .Then(Scripts.Shipped("qpsk-link").Where(block => block is not WhiteningFilterBlock)).As<Frame>().Listen();
         graph.Run();
         Assert.Contains(graph.Report(), block => block.Name == "whitening-filter");
         Assert.Equal(Sent, frames.Items.Select(Scripts.Hex));

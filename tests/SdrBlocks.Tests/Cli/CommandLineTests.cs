@@ -88,6 +88,20 @@ public sealed class CommandLineTests : IDisposable
         Assert.Equal((2, "", "a.raw", "samples!"), (outcome.ExitCode, outcome.Output, Assert.Single(_folder.Names), File.ReadAllText(_folder["a.raw"])));
     }
 
+    [Theory]
+    [InlineData("a.sigmf-meta --set output.path=a.sigmf-meta")]
+    [InlineData("a.sigmf-data --dump crc-check=./a")]
+    [InlineData("- --format cs16 --sample-rate 120k --dump crc-check=a < a.sigmf-data")]
+    public void No_output_replaces_the_input(string arguments)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Needs a POSIX shell.");
+        _folder.Write("a.sigmf-meta", File.ReadAllBytes(Link));
+        _folder.Write("a.sigmf-data", LinkSamples);
+        Assert.Equal(2, Tool.Execute("sh", ["-c", $"\"$0\" run qpsk-link {arguments}", Tool.Executable], folder: _folder.Root).ExitCode);
+        Assert.Equal(File.ReadAllBytes(Link), File.ReadAllBytes(_folder["a.sigmf-meta"]));
+        Assert.Equal(LinkSamples, File.ReadAllBytes(_folder["a.sigmf-data"]));
+    }
+
     [Fact]
     public void A_full_disk_names_the_block_and_gives_exit_1()
     {
@@ -107,7 +121,7 @@ public sealed class CommandLineTests : IDisposable
         using Process tool = Tool.Start("env", [.. canRestore ? ["--default-signal=INT"] : Array.Empty<string>(), Tool.Executable, .. FromPipe]);
         tool.StandardInput.BaseStream.Write(LinkSamples);
         tool.StandardInput.BaseStream.Flush();
-        Assert.All(Enumerable.Range(0, 18), _ => Assert.Contains("hex", tool.StandardOutput.ReadLine()));
+        Assert.All(Enumerable.Range(0, 18), _ => Assert.Contains("hex", Tool.ReadLine(tool)));
         Tool.Execute("sh", ["-c", $"kill -INT {tool.Id}"]).Succeeded();
         Assert.Equal(130, Tool.Wait(tool));
         Assert.Contains("20 frames printed", tool.StandardError.ReadToEnd());

@@ -42,10 +42,11 @@ public sealed class FramingTests
     }
 
     [Fact]
-    public void Silence_does_not_pass_a_crc_that_accepts_zeros()
+    public void Silence_does_not_pass_a_crc_that_accepts_zeros_but_a_frame_with_a_tie_does()
     {
         var check = new FrameCheck(Crc.Named("CRC-16/XMODEM"));
-        Assert.True(check.Decide(Signals.Make(48, _ => 1f), new byte[48]));
+        Assert.True(check.Decide(Signals.Make(48, i => i == 7 ? 0 : 5f), new byte[48]));
+        Assert.False(check.Decide(Signals.Make(48, _ => 1f), new byte[48]));
         Assert.False(check.Decide(new float[48], new byte[48]));
     }
 

@@ -102,6 +102,18 @@ public sealed class GsmTests
         Assert.Equal([2, 53, 155], Receive(samples));
     }
 
+    [Fact]
+    public void One_nan_anywhere_around_the_first_sch_costs_no_block()
+    {
+        Complex32[] clean = Transmit("frames=18");
+        for (int at = SampleOf(3.95); at < SampleOf(4.25); at += 2)
+        {
+            Complex32[] samples = [.. clean];
+            samples[at] = Complex32.NaN;
+            Assert.Equal([53], Receive(samples));
+        }
+    }
+
     [Theory]
     [InlineData(0)]
     [InlineData(1_500_000)]

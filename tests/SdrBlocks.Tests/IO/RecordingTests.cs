@@ -61,6 +61,23 @@ public sealed class RecordingTests : IDisposable
         Assert.Equal(stated with { Rate = 5, CenterFrequency = 6 }, Read(new() { Path = path, SampleRate = 5, CenterFrequency = 6 }).Format);
     }
 
+    [Theory]
+    [InlineData("\"core:global_index\": 0", "\"core:global_index\": 12", 1.2)]
+    [InlineData("\"core:datetime\": \"2026-01-01T00:00:00Z\"", "\"core:datetime\": \"2026-01-01T00:00:10Z\"", 10.0)]
+    [InlineData("\"core:frequency\": 1e8", "\"core:frequency\": 2e8", 0.2)]
+    [InlineData("\"core:global_index\": 5", "\"core:global_index\": 7", null)]
+    public void A_capture_that_does_not_follow_on_is_a_gap(string first, string second, double? time)
+    {
+        _folder.Write("a.sigmf-data", new byte[8]);
+        string path = _folder.Write("a.sigmf-meta", $$"""
+            {"global": {"core:datatype": "ci8", "core:sample_rate": 10, "core:offset": 100},
+             "captures": [{"core:sample_start": 100, {{first}}}, {"core:sample_start": 102, {{second}}}]}
+            """);
+        Trace<Complex32> trace = Scripts.Chain<Complex32>(new InputBlock { Path = path });
+        Assert.Equal(time is null ? [] : [(2, new Gap())], trace.Marks);
+        Assert.Equal(time ?? 0.2, trace.Times[2], 1e-9);
+    }
+
     [Fact]
     public void Bytes_that_are_no_samples_are_skipped()
     {
@@ -76,6 +93,7 @@ public sealed class RecordingTests : IDisposable
     [InlineData("2.4e6", "-5", "core:sample_rate is -5")]
     [InlineData("2.4e6", "\"fast\"", "core:sample_rate is 'fast'")]
     [InlineData("2.4e6", "null", "--sample-rate")]
+    [InlineData("\"other:key\": []", "\"core:trailing_bytes\": 3", "shorter than")]
     [InlineData("1.0", "2", "core:num_channels is 2")]
     [InlineData("\"other:key\": []", "\"core:dataset\": \"../secret\"", "same folder")]
     [InlineData("\"other:key\": []", "\"core:dataset\": \"gone\"", "gone: There is no such file")]

@@ -56,13 +56,23 @@ public sealed class GraphTests : IDisposable
     }
 
     [Fact]
-    public void A_join_ends_with_its_shortest_input_and_refuses_unequal_rates()
+    public void A_join_ends_with_its_shortest_input_and_has_the_gaps_of_all()
     {
-        Port<Complex32> Source(int count, double rate) => _graph.From(new Complex32[count], new StreamFormat(rate));
-        Trace<Complex32> sum = _graph.Join(new AddBlock(), Source(500_000, 1), Source(77, 1)).Listen();
-        Assert.Contains("one rate", Assert.Throws<BlockRefusedException>(() => _graph.Join(new AddBlock(), Source(1, 1), Source(1, 2))).Message);
+        Port<Complex32> endless = _graph.From(Endless(), Kilohertz).Then(new Apply<int, Complex32>(item => item));
+        Trace<Complex32> sum = _graph.Join(new AddBlock(), endless, _graph.From(new Play<Complex32>(new Complex32[77], Kilohertz, 1, [(30, new Gap())]))).Listen();
         _graph.Run();
-        Assert.Equal(77, sum.Items.Count);
+        Assert.Equal(Signals.Make(77, i => (Complex32)i), sum.Items);
+        Assert.Equal([(30, new Gap())], sum.Marks);
+    }
+
+    [Fact]
+    public void A_join_refuses_inputs_that_cannot_keep_step()
+    {
+        Port<Complex32> port = _graph.From(new Complex32[1], Kilohertz), drifting = port.Then(new ClockErrorBlock { Ppm = 1 });
+        string Refusal(Port<Complex32> other) => Assert.Throws<BlockRefusedException>(() => _graph.Join(new AddBlock(), port, other)).Message;
+        Assert.Contains("one rate", Refusal(port.Then(new DecimatorBlock { Factor = 2 })));
+        Assert.Contains("drift apart, because 'clock-error'", Refusal(drifting));
+        Assert.Equal(Kilohertz.Rate, _graph.Join(new AddBlock(), drifting, drifting.Then(new GainBlock { Gain = 1 })).Format.Rate);
     }
 
     [Fact]
@@ -105,11 +115,11 @@ public sealed class GraphTests : IDisposable
     {
         Port<int> source = _graph.From(Endless(), Kilohertz);
         Trace<int> beside = source.Listen();
-        Trace<int> behind = source.Then(new Apply<int, int>(item => item < 50_000 ? item : throw new InvalidDataException("Too much.")) { Id = "fragile" })
+        Trace<int> behind = source.Then(new Apply<int, int>(item => item < 50_123 ? item : throw new InvalidDataException("Too much.")) { Id = "fragile" })
             .Then(new Hold<int>(30_000)).Listen();
         BlockFailedException failure = Assert.Throws<BlockFailedException>(() => _graph.Run());
         Assert.Equal(("fragile", "fragile failed: Too much."), (failure.Block, failure.Message));
-        Assert.Equal(Enumerable.Range(0, 50_000), behind.Items);
+        Assert.Equal(Enumerable.Range(0, 50_123), behind.Items);
         Assert.True(beside.Finished && behind.Finished);
     }
 
@@ -175,12 +185,12 @@ public sealed class GraphTests : IDisposable
         int count = 0;
         await Assert.ThrowsAsync<BlockFailedException>(async () =>
         {
-            await foreach (int item in _graph.From(Endless(), Kilohertz).Then(new Apply<int, int>(item => 1 / (5000 - item))).RunAsync(Token))
+            await foreach (int item in _graph.From(Endless(), Kilohertz).Then(new Apply<int, int>(item => 1 / (5123 - item))).RunAsync(Token))
             {
                 count++;
             }
         });
-        Assert.Equal(5000, count);
+        Assert.Equal(5123, count);
     }
 
     [Fact]

@@ -15,6 +15,9 @@ internal sealed class Trace<T>
 /// <summary>Plays items and marks, cut as <see cref="Signals.Pieces"/> cuts them. After a gap, time jumps by a second.</summary>
 internal sealed record Play<T>(T[] Items, StreamFormat Format, int Cutting = 0, (int Position, Mark Mark)[] Marks = null) : SourceBlock<T>
 {
+    /// <summary>Keeps the stream open after its last item, until this holds.</summary>
+    public Func<bool> Until { get; init; } = () => true;
+
     public override SourceStage<T> Bind() => new Playing(this);
 
     private sealed class Playing(Play<T> script) : SourceStage<T>(script.Format)
@@ -40,6 +43,11 @@ internal sealed record Play<T>(T[] Items, StreamFormat Format, int Cutting = 0, 
                 }
 
                 await output.SendAsync((script.Items[piece.End.Value - 1] as IMessage)?.Time);
+            }
+
+            while (!script.Until())
+            {
+                await Task.Delay(1, stop);
             }
         }
     }
@@ -94,6 +102,8 @@ internal static class Scripts
         return trace;
     }
 
+    public static Port Then(this Port port, IEnumerable<Block> blocks) => blocks.Aggregate(port, (from, block) => from.Then(block));
+
     /// <summary>Runs a graph; the limit only turns a deadlock into a failure.</summary>
     public static void Run(this Graph graph, CancellationToken? stop = null) =>
         graph.RunAsync(stop ?? CancellationToken.None).WaitAsync(TimeSpan.FromMinutes(3)).GetAwaiter().GetResult();
@@ -102,7 +112,7 @@ internal static class Scripts
     public static Trace<T> Chain<T>(params IEnumerable<Block> blocks)
     {
         using var graph = new Graph();
-        Trace<T> trace = blocks.Skip(1).Aggregate(graph.Connect(blocks.First()), (port, block) => port.Then(block)).As<T>().Listen();
+        Trace<T> trace = graph.Connect(blocks.First()).Then(blocks.Skip(1)).As<T>().Listen();
         graph.Run();
         return trace;
     }

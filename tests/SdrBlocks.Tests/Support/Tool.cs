@@ -54,6 +54,8 @@ internal static class Tool
         Environment = { ["LC_ALL"] = "de_DE.UTF-8" },
     });
 
+    public static string ReadLine(Process process) => process.StandardOutput.ReadLineAsync().WaitAsync(Patience).Result;
+
     public static int Wait(Process process)
     {
         if (!process.WaitForExit(Patience))
