@@ -8,6 +8,7 @@ parameters:
   iterations: 6
 chain:
   - input
+  - dc-blocker
   - frequency-shift: { offset: $offset }
   - fractional-sampler: { baud: 270833.333333333, samples-per-symbol: 2, bandwidth: 400k }
   - gsm-finder: { max-offset: $max-offset }

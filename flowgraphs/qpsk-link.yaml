@@ -9,6 +9,7 @@ parameters:
   training: 0x8e002242_9361320e_da8727b6_3825ee75
 chain:
   - input
+  - dc-blocker
   - matched-filter: { pulse: { rrc: 0.35 }, baud: $baud }
   - fractional-sampler: { samples-per-symbol: 2 }
   - channel-estimator: { training: $training, period: 320, taps: $taps, max-offset: $max-offset }

@@ -13,7 +13,17 @@ internal static class Terminal
     public static void Print(JsonObject line) => Console.Out.WriteLine(line.ToJsonString());
 
     /// <summary>An error, a warning or the summary, on standard error.</summary>
-    public static void Report(string line) => Console.Error.WriteLine(TerminalText.Escape(line));
+    public static void Report(string line)
+    {
+        try
+        {
+            Console.Error.WriteLine(TerminalText.Escape(line));
+        }
+        catch (IOException)
+        {
+            // There is nowhere left to complain, and the results may still be wanted.
+        }
+    }
 
     /// <summary>Two columns, with the second aligned.</summary>
     public static IEnumerable<string> Table(IEnumerable<(string Name, string Text)> rows)

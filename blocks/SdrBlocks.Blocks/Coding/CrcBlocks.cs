@@ -10,7 +10,7 @@ public abstract record CrcBlock<TIn, TOut> : Block<TIn, TOut>
     {
     }
 
-    /// <summary>A CRC of the RevEng catalogue, such as CRC-16/IBM-3740. Give this, or width and polynomial.</summary>
+    /// <summary>A common CRC by its RevEng name, such as CRC-16/IBM-3740. For any other, give width and polynomial.</summary>
     public string? Name { get; init; }
 
     /// <summary>The length of the check.</summary>
@@ -44,7 +44,7 @@ public abstract record CrcBlock<TIn, TOut> : Block<TIn, TOut>
         Crc crc = (Name, Width, Polynomial) switch
         {
             (string name, null, null) when (Init, ReflectIn, ReflectOut, XorOut) == default =>
-                Crc.Named(name) ?? throw new ParameterException($"There is no CRC '{name}'. {Names.Suggest(name, Crc.Names)}", nameof(Name)),
+                Crc.Named(name) ?? throw new ParameterException($"The CRC '{name}' is not built in; any can be given by its 'width' and 'polynomial'. {Names.Suggest(name, Crc.Names)}", nameof(Name)),
             (null, int width, ulong polynomial) => new(width, polynomial, Init, ReflectIn, ReflectOut, XorOut),
             _ => throw new ArgumentException("Give either 'name' alone, or 'width' and 'polynomial' with the rest."),
         };

@@ -66,7 +66,7 @@ internal sealed class CellFinder
         {
             double search = _cell is { Misses: 0 } ? double.PositiveInfinity : _searchFrom + SearchReach;
             double sch = _cell?.PositionOf(_cell.NextSch) + BurstReach ?? double.PositiveInfinity;
-            double block = _cell?.PositionOf(_cell.NextBlock + Timing.BcchBursts - 1) + BurstReach ?? double.PositiveInfinity;
+            double block = _cell?.PositionOf(_cell.NextBlock + FramesBeforeCutting(_cell)) + BurstReach ?? double.PositiveInfinity;
             double next = Math.Min(search, Math.Min(sch, block));
             if (next > _baseband.History.End)
             {
@@ -87,6 +87,9 @@ internal sealed class CellFinder
             }
         }
     }
+
+    /// <summary>Timing that has coasted may be stale, so a block then waits until the SCH after it has been followed or found.</summary>
+    private int FramesBeforeCutting(CellTracker cell) => cell.Misses > 0 && _end == long.MaxValue ? 10 : Timing.BcchBursts - 1;
 
     private void Search()
     {

@@ -18,6 +18,9 @@ internal sealed class CellTracker
 
     private const double FrequencyMemory = 0.9;
 
+    /// <summary>A loud tone can fit an SCH somewhat. What is this much noisier than usual, and does not decode, teaches nothing.</summary>
+    private const double LargestNoiseStep = 4;
+
     /// <summary>A cell that several SCH have confirmed survives one that contradicts it.</summary>
     private const int MostConfidence = 2;
 
@@ -68,16 +71,17 @@ internal sealed class CellTracker
         NextSch = SchAfter(frame);
         var expected = new SchSighting(new(Bsic, Timing.FrameNumber(frame)), PositionOf(frame), _offset);
         ChannelFit fit = _receiver.Measure(expected);
-        if (fit.ChanceInNoise() > PresenceChance)
+
+        // The training alone can make a burst fit, so only decoding shows that identity and frame number are still right.
+        bool fits = fit.ChanceInNoise() <= PresenceChance;
+        SchContent? decoded = fits ? _receiver.Decode(expected.Position, _offset) : null;
+        if (!fits || (decoded is null && fit.NoiseVariance > LargestNoiseStep * _channel.NoiseVariance))
         {
             Misses++;
             return null;
         }
 
         Misses = 0;
-
-        // The training alone passes that test, so only decoding shows that identity and frame number are still right.
-        SchContent? decoded = _receiver.Decode(expected.Position, _offset);
         if (decoded is SchContent other && other != expected.Content)
         {
             return --_confidence == 0 ? expected with { Content = other } : null;

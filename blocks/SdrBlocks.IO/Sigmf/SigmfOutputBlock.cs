@@ -21,6 +21,11 @@ public sealed record SigmfOutputBlock : Block
     /// <inheritdoc/>
     protected override Port? Connect(Wiring wiring)
     {
+        if (System.IO.Path.GetFileName(Path) is "" or "-")
+        {
+            throw new ParameterException($"A SigMF recording is two files, so '{Path}' cannot be its name.", nameof(Path));
+        }
+
         Port input = wiring.Input();
         Type[] contents = [.. input.ItemType.GetInterfaces().Where(type => type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IMessage<>))];
         Type content = contents is [Type message] ? message.GenericTypeArguments[0] : input.ItemType;

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json;
 
 namespace SdrBlocks.IO.Sigmf;
@@ -24,6 +23,10 @@ internal sealed class SigmfReader(string path)
             string cause = failure.Message.Split(" LineNumber:")[0];
             throw new BadInputException($"{paths.Meta}:{failure.LineNumber + 1}:{failure.BytePositionInLine + 1}: This is not valid JSON: {cause}", failure);
         }
+        catch (InvalidOperationException failure)
+        {
+            throw new BadInputException($"{paths.Meta}: A text in it is not valid Unicode.", failure);
+        }
     }
 
     private static JsonElement Field(JsonElement owner, string key) =>
@@ -33,10 +36,8 @@ internal sealed class SigmfReader(string path)
 
     private static JsonElement[] List(JsonElement owner, string key) => Field(owner, key) is { ValueKind: JsonValueKind.Array } list ? [.. list.EnumerateArray()] : [];
 
-    /// <summary>A time that cannot be read, or is a clock's zero, counts as absent.</summary>
-    private static DateTimeOffset? Time(JsonElement capture) =>
-        DateTimeOffset.TryParse(Text(capture, "core:datetime"), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
-        && time.Year is > 1900 and < 9000 ? time : null;
+    /// <summary>A time that cannot be read counts as absent.</summary>
+    private static DateTimeOffset? Time(JsonElement capture) => Times.TryParse(Text(capture, "core:datetime"));
 
     private Recording Describe(JsonElement root, string dataPath, bool formatIsGiven)
     {

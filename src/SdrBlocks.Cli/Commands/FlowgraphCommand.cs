@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using SdrBlocks.IO;
 using SdrBlocks.Runtime.Flowgraphs;
 
@@ -35,6 +34,10 @@ internal abstract class FlowgraphCommand : Command
             ? (name, value)
             : throw new BadInputException($"{option.Name} {pair}: Write it as {option.HelpName}."));
 
+    /// <summary>Opens the flowgraph's file, if it has one, so that no output can replace it.</summary>
+    protected FileStream? HoldFile(ParseResult parsed) =>
+        new FileInfo(parsed.GetRequiredValue(_flowgraph)) is { Exists: true, Length: > 0 } file ? TextFile.OpenRead(file.FullName) : null;
+
     /// <summary>Loads the flowgraph, and gives each of its input blocks what the command line says.</summary>
     protected (Flowgraph Flowgraph, Func<Block, Block> WithInput) Load(ParseResult parsed)
     {
@@ -46,13 +49,18 @@ internal abstract class FlowgraphCommand : Command
             ? rate
             : throw new FormatException($"It must be above 0 and at most {Numbers.Format(StreamFormat.MaxRate)}."));
         double? centerFrequency = Read<double?>(parsed, _centerFrequency, text => Numbers.Parse(text));
-        DateTimeOffset? startTime = Read<DateTimeOffset?>(parsed, _startTime, text => DateTimeOffset.Parse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal));
+        DateTimeOffset? startTime = Read<DateTimeOffset?>(parsed, _startTime, text => Times.Parse(text));
 
         Flowgraph flowgraph = Library.Load(name, Pairs(parsed, _set).GroupBy(pair => pair.Name).ToDictionary(pairs => pairs.Key, pairs => pairs.Last().Value));
         List<string?> inputs = [.. flowgraph.Blocks.OfType<InputBlock>().Select(input => input.Id)];
         if (paths.Length > inputs.Count)
         {
             throw new BadInputException($"{paths[inputs.Count]}: This input is one too many; {flowgraph.Name} takes {inputs.Count}.");
+        }
+
+        if (inputs.Count == 0 && new[] { _format, _sampleRate, _centerFrequency, _startTime }.FirstOrDefault(option => parsed.GetValue(option) is not null) is { } unused)
+        {
+            throw new BadInputException($"{unused.Name}: That describes an input, and {flowgraph.Name} has none. Its parameters are set with --set.");
         }
 
         return (flowgraph, block => block is not InputBlock input ? block : input with

@@ -37,17 +37,18 @@ internal sealed class RunCommand : FlowgraphCommand
     {
         using var stop = new StopSignals();
         (Flowgraph flowgraph, Func<Block, Block> withInput) = Load(parsed);
+        using FileStream? file = HoldFile(parsed);
         using var graph = new Graph();
         graph.Warning += message => Terminal.Report($"warning: {message}");
         flowgraph.Build(graph, block => block is OutputBlock output
             ? output with { Json = output.Json || parsed.GetValue(Json), Failed = output.Failed || parsed.GetValue(_failed) }
             : withInput(block));
-        foreach ((string block, string file) in Pairs(parsed, _dump))
+        foreach ((string block, string path) in Pairs(parsed, _dump))
         {
             IEnumerable<string> names = graph.Outputs.Where(output => output.Value is not null).Select(output => output.Key);
             Port port = graph.Outputs.GetValueOrDefault(block)
                 ?? throw new BadInputException($"--dump {block}: No block of that name has an output. {Names.Suggest(block, names)}");
-            port.To(new SigmfOutputBlock { Path = file.Length > 0 ? file : throw new BadInputException($"--dump {block}: Name a file after the '='.") });
+            port.To(new SigmfOutputBlock { Path = path, Id = $"--dump {block}" });
         }
 
         long start = Stopwatch.GetTimestamp();

@@ -84,6 +84,43 @@ public static class ComplexSpan
         }
     }
 
+    /// <summary>Σ x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal static Complex32 Sum(ReadOnlySpan<Complex32> samples)
+    {
+        Vector<float> sums = default;
+        foreach (Vector<float> vector in MemoryMarshal.Cast<Complex32, Vector<float>>(samples))
+        {
+            sums += vector;
+        }
+
+        Complex32 sum = Sum(sums);
+        foreach (Complex32 sample in samples[^(samples.Length % PerVector)..])
+        {
+            sum += sample;
+        }
+
+        return sum;
+    }
+
+    /// <summary>Subtracts one value from each sample, over the length of <paramref name="difference"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal static void Subtract(ReadOnlySpan<Complex32> samples, Complex32 value, Span<Complex32> difference)
+    {
+        Span<Vector<float>> target = MemoryMarshal.Cast<Complex32, Vector<float>>(difference);
+        ReadOnlySpan<Vector<float>> source = MemoryMarshal.Cast<Complex32, Vector<float>>(samples)[..target.Length];
+        Vector<float> values = Vector.AsVectorSingle(new Vector<ulong>(Unsafe.BitCast<Complex32, ulong>(value)));
+        for (int i = 0; i < target.Length; i++)
+        {
+            target[i] = source[i] - values;
+        }
+
+        for (int i = target.Length * PerVector; i < difference.Length; i++)
+        {
+            difference[i] = samples[i] - value;
+        }
+    }
+
     /// <summary>Complex samples in one vector.</summary>
     internal static int PerVector => Vector<float>.Count / 2;
 

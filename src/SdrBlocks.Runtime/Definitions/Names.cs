@@ -14,7 +14,9 @@ public static class Names
         string[] names = [.. known];
         string lower = typed.Length > 100 ? "" : typed.ToLowerInvariant();
         string? nearest = names.MinBy(name => Distance(lower, name.ToLowerInvariant()));
+        string[] longer = [.. names.Where(name => lower.Length > 2 && name.StartsWith(lower, StringComparison.OrdinalIgnoreCase))];
         return nearest is null ? "There are none."
+            : longer.Length > 1 && Distance(lower, nearest.ToLowerInvariant()) > 1 ? $"Did you mean one of {string.Join(", ", longer)}?"
             : Distance(lower, nearest.ToLowerInvariant()) <= Math.Max(2, lower.Length / 3) ? $"Did you mean '{nearest}'?"
             : $"There are: {string.Join(", ", names)}.";
     }

@@ -93,6 +93,11 @@ public sealed class Flowgraph
         }
     }
 
+    /// <summary>Sets a key, or with a dotted one, such as pulse.rrc, a key inside it.</summary>
+    private static YamlMap Set(YamlMap settings, string key, YamlNode value) => key.Split('.', 2) is [string outer, string inner]
+        ? settings.With(new(value.Place, outer), Set(settings[outer] as YamlMap ?? new(value.Place, []), inner, value))
+        : settings.With(new(value.Place, key), value);
+
     private void SetInBlock(Dictionary<string, BlockEntry> entries, string name, YamlNode value, YamlMap declared)
     {
         if (name.Split('.', 2) is not [string id, string key])
@@ -101,6 +106,6 @@ public sealed class Flowgraph
         }
 
         BlockEntry entry = entries.GetValueOrDefault(id) ?? throw value.Place.Error($"{Name} has no block '{id}'. {Names.Suggest(id, entries.Keys)}");
-        entries[id] = entry with { Settings = entry.Settings.With(new(value.Place, key), value) };
+        entries[id] = entry with { Settings = Set(entry.Settings, key, value) };
     }
 }

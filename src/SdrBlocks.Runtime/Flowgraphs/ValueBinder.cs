@@ -87,7 +87,7 @@ internal static class ValueBinder
             TypeCode.Boolean => ParseFlag(text),
             TypeCode.Double or TypeCode.Single => Convert.ChangeType(Numbers.Parse(text), type, CultureInfo.InvariantCulture),
             TypeCode.Int32 or TypeCode.Int64 or TypeCode.UInt64 => ParseWhole(text, type),
-            _ when type == typeof(DateTimeOffset) => DateTimeOffset.Parse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal),
+            _ when type == typeof(DateTimeOffset) => Times.Parse(text),
             _ when ParserOf(type) is MethodInfo parse => parse.Invoke(
                 null, BindingFlags.DoNotWrapExceptions, null, parse.GetParameters().Length == 1 ? [text] : [text, CultureInfo.InvariantCulture], null)!,
             _ => throw new FormatException($"A flowgraph cannot write a {type.Name} as one value."),

@@ -70,6 +70,7 @@ public sealed class QpskLinkTests
     [InlineData(float.PositiveInfinity, 50)]
     [InlineData(1e9f, 1)]
     [InlineData(0, 70)]
+    [InlineData(50, 9000)]
     [InlineData(0, 2500)]
     [InlineData(float.NaN, 2500)]
     public void Damage_costs_only_the_frames_that_it_touches(float value, int length)
@@ -88,10 +89,11 @@ public sealed class QpskLinkTests
     }
 
     [Theory]
-    [InlineData(1e-7f)]
-    [InlineData(1e6f)]
-    public void The_level_does_not_matter(float level) =>
-        Assert.Equal(Sent, Scripts.Receive("qpsk-link", [.. Transmit().Select(sample => sample * level)], Rate).Select(Scripts.Hex));
+    [InlineData(1e-7f, 0)]
+    [InlineData(1e6f, 0)]
+    [InlineData(1, 0.5f)]
+    public void Neither_the_level_nor_a_dc_offset_matters(float level, float offset) =>
+        Assert.Equal(Sent, Scripts.Receive("qpsk-link", [.. Transmit().Select(sample => (sample * level) + offset)], Rate).Select(Scripts.Hex));
 
     [Fact]
     public void A_second_transmitter_is_followed_from_its_first_frame()

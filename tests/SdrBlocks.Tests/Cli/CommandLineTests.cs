@@ -77,8 +77,11 @@ public sealed class CommandLineTests : IDisposable
     [InlineData("run gsm-bcch a.raw --format cu8 --sample-rate 1M --dump input=x --dump gsm-finder=gone/y", "folder does not exist")]
     [InlineData("run gsm-bcch a.raw --format cu8 --sample-rate 1M --dump input=x --dump gsm-finder=x", "in use")]
     [InlineData("run gsm-bcch a.raw --format cu8 --sample-rate 1M --set output.path=./a.raw", "in use")]
+    [InlineData("run gsm-bcch a.raw --format cu8 --sample-rate 1M --dump input=-", "cannot be its name")]
+    [InlineData("run gsm-bcch a.raw --start-time 01/02/2024", "Write a time such as")]
+    [InlineData("run qpsk-link-transmitter --sample-rate 1M", "has none")]
     [InlineData("check a.raw", "a.raw:1:1: ")]
-    [InlineData("check qpsk-link --sample-rate 48k", "flowgraphs/qpsk-link.yaml:12:5: matched-filter")]
+    [InlineData("check qpsk-link --sample-rate 48k", "flowgraphs/qpsk-link.yaml:13:5: matched-filter")]
     [InlineData("describe detektor", "Did you mean 'detector'?")]
     public void Bad_arguments_give_one_line_exit_2_and_change_no_file(string arguments, string cause)
     {
@@ -103,6 +106,13 @@ public sealed class CommandLineTests : IDisposable
     }
 
     [Fact]
+    public void No_output_replaces_the_flowgraph()
+    {
+        string text = $"chain: [random-payloads: {{ bytes: 1, count: 1 }}, output: {{ path: '{_folder["my.yaml"]}' }}]";
+        Assert.Equal((2, text), (Tool.Run("run", _folder.Write("my.yaml", text)).ExitCode, File.ReadAllText(_folder["my.yaml"])));
+    }
+
+    [Fact]
     public void A_full_disk_names_the_block_and_gives_exit_1()
     {
         Assert.SkipUnless(File.Exists("/dev/full"), "Needs /dev/full.");
@@ -121,7 +131,9 @@ public sealed class CommandLineTests : IDisposable
         using Process tool = Tool.Start("env", [.. canRestore ? ["--default-signal=INT"] : Array.Empty<string>(), Tool.Executable, .. FromPipe]);
         tool.StandardInput.BaseStream.Write(LinkSamples);
         tool.StandardInput.BaseStream.Flush();
-        Assert.All(Enumerable.Range(0, 18), _ => Assert.Contains("hex", Tool.ReadLine(tool)));
+
+        // The blocks hold the last five frames back while the input stays open.
+        Assert.All(Enumerable.Range(0, 15), _ => Assert.Contains("hex", Tool.ReadLine(tool)));
         Tool.Execute("sh", ["-c", $"kill -INT {tool.Id}"]).Succeeded();
         Assert.Equal(130, Tool.Wait(tool));
         Assert.Contains("20 frames printed", tool.StandardError.ReadToEnd());

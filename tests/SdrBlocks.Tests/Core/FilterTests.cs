@@ -91,6 +91,16 @@ public sealed class FilterTests
     }
 
     [Fact]
+    public void The_dc_blocker_works_from_the_first_sample_and_does_not_ring()
+    {
+        Complex32[] clean = new RandomSource(6).Samples(100_003), input = [.. clean.Select(sample => sample + new Complex32(3, -2))];
+        (input[10], input[50_000]) = (1e9f, Complex32.NaN);
+        input.AsSpan(60_000, 20_000).Fill(100);
+        Complex32[] output = Run(new DcBlocker(15_000), input);
+        Assert.All([11..50_000, 50_001..60_000, 80_000..], intact => Signals.AssertClose(clean[intact], output[intact], 0.06));
+    }
+
+    [Fact]
     public void Multipath_delays_and_weighs_a_tone()
     {
         Complex32[] output = Run(new Multipath([1, new(0, 0.5f)], [0, 3.3]), Signals.Make(300, n => Mixer.Phasor(0.21 * n)));

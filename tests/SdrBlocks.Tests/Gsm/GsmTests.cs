@@ -102,6 +102,21 @@ public sealed class GsmTests
         Assert.Equal([2, 53, 155], Receive(samples));
     }
 
+    [Theory]
+    [InlineData(0, 359)]
+    [InlineData(30, 104)]
+    [InlineData(3000, 104)]
+    public void A_long_dropout_or_a_stuck_converter_costs_no_block_after_it(float value, int firstAfter)
+    {
+        Complex32[] samples = Transmit("first-frame=0", "frames=420", "ppm=50");
+        samples.AsSpan(SampleOf(6)..SampleOf(firstAfter - 0.3)).Fill(value);
+        Assert.Equal([2, .. Enumerable.Range(0, 9).Select(multiframe => 2 + (51 * multiframe)).Where(frame => frame >= firstAfter)], Receive(samples));
+    }
+
+    [Fact]
+    public void A_dc_offset_above_the_signal_costs_nothing() =>
+        Assert.Equal([53, 104, 155], Receive([.. Transmit().Select(sample => sample + new Complex32(0.6f, -0.4f))]));
+
     [Fact]
     public void One_nan_anywhere_around_the_first_sch_costs_no_block()
     {

@@ -89,6 +89,7 @@ public sealed class RecordingTests : IDisposable
     [Theory]
     [InlineData("\"captures\":", "\"captures\"", "a.sigmf-meta:2:13: This is not valid JSON")]
     [InlineData("\"global\"", "\"globl\"", "no object 'global'")]
+    [InlineData("ci8", "\\ud800", "a.sigmf-meta: A text in it is not valid Unicode")]
     [InlineData("ci8", "ci12", "core:datatype is 'ci12'")]
     [InlineData("2.4e6", "-5", "core:sample_rate is -5")]
     [InlineData("2.4e6", "\"fast\"", "core:sample_rate is 'fast'")]

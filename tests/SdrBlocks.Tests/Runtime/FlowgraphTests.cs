@@ -161,8 +161,9 @@ public sealed class FlowgraphTests : IDisposable
     [Theory]
     [InlineData("baud", "9600")]
     [InlineData("matched-filter.baud", "9.6k")]
-    public void A_setting_replaces_a_value(string name, string value) =>
-        Assert.Equal(PlainFilter with { Baud = 9600 }, Flowgraph.Parse(Plain, "my.yaml", Library.Catalog, new Dictionary<string, string> { [name] = value }).Blocks[1]);
+    [InlineData("matched-filter.pulse.rrc", "0.2", 48e3, 0.2)]
+    public void A_setting_replaces_a_value(string name, string value, double baud = 9600, double rrc = 0.35) =>
+        Assert.Equal(PlainFilter with { Baud = baud, Pulse = new() { Rrc = rrc } }, Flowgraph.Parse(Plain, "my.yaml", Library.Catalog, new Dictionary<string, string> { [name] = value }).Blocks[1]);
 
     [Theory]
     [InlineData("bawd", "1", "--set bawd: plain has no parameter 'bawd'. Did you mean 'baud'?")]
