@@ -22,7 +22,9 @@ internal readonly record struct Timing(double Rate, double CpuSeconds)
         }
     });
 
-    /// <summary>Repeats a pass for a second, and takes the best slice of at least 50 ms, since a shared host only ever slows a run.</summary>
+    /// <summary>
+    /// Repeats a pass for a second, and takes the best slice of at least 50 ms, since a shared host only ever slows a run.
+    /// </summary>
     public static Timing Of(long itemsInPass, Action pass)
     {
         TimeSpan cpuBefore = Environment.CpuUsage.TotalTime;

@@ -18,7 +18,9 @@ public sealed record GsmFinderBlock : Block<Complex32, Burst>
         const double Rate = Baseband.SamplesPerBit * Timing.Baud;
         return Math.Abs((input.Rate / Rate) - 1) < 1e-5
             ? new Finding(input.Derive(0).With(BurstFormats.Bcch), MaxOffset / Rate)
-            : throw new ArgumentException($"It needs a sample rate of {Numbers.Format(Rate)}, but gets {Numbers.Format(input.Rate)}. Put a fractional-sampler before it.");
+            : throw new ArgumentException(
+                $"It needs a sample rate of {Numbers.Format(Rate)}, "
+                + $"but gets {Numbers.Format(input.Rate)}. Put a fractional-sampler before it.");
     }
 
     private sealed class Finding : Stage<Complex32, Burst>
@@ -26,7 +28,8 @@ public sealed record GsmFinderBlock : Block<Complex32, Burst>
         private readonly CellFinder _finder;
 
         public Finding(StreamFormat format, double maxOffset)
-            : base(format) => _finder = new(maxOffset, new(AddCounter("FCCH candidates"), AddCounter("locks"), AddCounter("SCH seen"), AddCounter("SCH missed")));
+            : base(format) => _finder =
+                new(maxOffset, new(AddCounter("FCCH candidates"), AddCounter("locks"), AddCounter("SCH seen"), AddCounter("SCH missed")));
 
         public override double Delay => CellFinder.Delay;
 
@@ -47,7 +50,8 @@ public sealed record GsmFinderBlock : Block<Complex32, Burst>
         {
             while (_finder.Read() is FoundBlock block)
             {
-                output.Write(new Burst(InputClock.TimeAt(block.Position), block.Signal) { Fields = new GsmFields(block.FrameNumber, block.Bsic) });
+                output.Write(
+                    new Burst(InputClock.TimeAt(block.Position), block.Signal) { Fields = new GsmFields(block.FrameNumber, block.Bsic) });
             }
         }
     }

@@ -4,7 +4,9 @@ using SdrBlocks.Core.Modulation;
 
 namespace SdrBlocks.Gsm;
 
-/// <summary>Makes a GSM broadcast carrier of unit power, at four samples a bit: FCCH, SCH, system information 1 to 4, and dummy bursts.</summary>
+/// <summary>
+/// Makes a GSM broadcast carrier of unit power, at four samples a bit: FCCH, SCH, system information 1 to 4, and dummy bursts.
+/// </summary>
 [Block("gsm-transmitter")]
 public sealed record GsmTransmitterBlock : SourceBlock<Complex32>
 {
@@ -49,10 +51,12 @@ public sealed record GsmTransmitterBlock : SourceBlock<Complex32>
             : throw new ParameterException("The network code has two or three digits.", nameof(Mnc));
     }
 
-    private sealed class Transmitting(GsmTransmitterBlock cell) : SourceStage<Complex32>(new StreamFormat(SamplesPerBit * Timing.Baud).With(new Signal(Timing.Baud)))
+    private sealed class Transmitting(GsmTransmitterBlock cell)
+        : SourceStage<Complex32>(new StreamFormat(SamplesPerBit * Timing.Baud).With(new Signal(Timing.Baud)))
     {
         private static readonly byte[] DummyBurst = Bits.Parse(
-            "0b000_1111101101110110000010100100111000001001000100000001111100_01110001011100010111000101_0111010010100011001100111001111010011111000100101111101010_000");
+            "0b000_1111101101110110000010100100111000001001000100000001111100"
+            + "01110001011100010111000101_0111010010100011001100111001111010011111000100101111101010_000");
 
         private readonly GaussianFskModulator _modulator = new(index: 0.5, bandwidthTime: 0.3, SamplesPerBit);
         private readonly byte[] _bits = new byte[Timing.FrameBits];
@@ -94,7 +98,8 @@ public sealed record GsmTransmitterBlock : SourceBlock<Complex32>
             }
             else if (burst is >= 0 and < Timing.BcchBursts)
             {
-                byte[] coded = BurstFormats.Bcch.Code.Encode(SystemInformation.Compose(frame / Timing.MultiframeFrames, cell.Mcc, cell.Mnc, cell.Lac, cell.CellId));
+                byte[] coded = BurstFormats.Bcch.Code.Encode(
+                    SystemInformation.Compose(frame / Timing.MultiframeFrames, cell.Mcc, cell.Mnc, cell.Lac, cell.CellId));
                 BurstFormats.BcchLayout(cell.Bsic).Assemble(coded.AsSpan(burst * coded.Length / Timing.BcchBursts), _bits);
             }
         }

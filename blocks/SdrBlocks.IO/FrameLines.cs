@@ -39,15 +39,18 @@ internal sealed class FrameLines(DateTimeOffset? startTime) : IDisposable
     public void WriteText(Frame frame, IBufferWriter<byte> output)
     {
         IEnumerable<string> fields = Fields(frame).Where(field => field.Value is not null)
-            .Select(field => FormattableString.Invariant($"{field.Name}={(field.Value is bool flag ? (flag ? "true" : "false") : field.Value)}"));
-        Encoding.UTF8.GetBytes(FormattableString.Invariant($"{frame.Time,10:F5} s  {TerminalText.Escape(string.Join(' ', fields))}\n"), output);
+            .Select(field => FormattableString.Invariant(
+                $"{field.Name}={(field.Value is bool flag ? (flag ? "true" : "false") : field.Value)}"));
+        Encoding.UTF8.GetBytes(
+            FormattableString.Invariant($"{frame.Time,10:F5} s  {TerminalText.Escape(string.Join(' ', fields))}\n"), output);
     }
 
     public void Dispose() => _json.Dispose();
 
     private IEnumerable<(string Name, object? Value)> Fields(Frame frame)
     {
-        yield return ("utc", startTime?.AddSeconds(frame.Time).UtcDateTime.ToString("yyyy-MM-ddTHH:mm:ss.ffffffZ", CultureInfo.InvariantCulture));
+        yield return ("utc", startTime?.AddSeconds(frame.Time).UtcDateTime.ToString(
+            "yyyy-MM-ddTHH:mm:ss.ffffffZ", CultureInfo.InvariantCulture));
         yield return ("ok", frame.Ok ? null : false);
         foreach ((string Name, object? Value) field in frame.Fields?.List() ?? [])
         {

@@ -3,7 +3,10 @@ using SdrBlocks.IO.Sigmf;
 namespace SdrBlocks.IO;
 
 /// <summary>Reads IQ samples from a raw file, a SigMF recording or standard input.</summary>
-/// <remarks>The command line's INPUT and options replace these parameters, and they outrank what the recording says. A format or rate is never guessed.</remarks>
+/// <remarks>
+/// The command line's INPUT and options replace these parameters, and they outrank what the recording says. A format or rate is never
+/// guessed.
+/// </remarks>
 [Block("input")]
 public sealed record InputBlock : SourceBlock<Complex32>
 {
@@ -29,21 +32,30 @@ public sealed record InputBlock : SourceBlock<Complex32>
     /// <inheritdoc/>
     public override SourceStage<Complex32> Bind()
     {
-        string path = Path ?? throw new ArgumentException("It has no recording to read. Name one after the flowgraph, or - for standard input.");
+        string path = Path
+            ?? throw new ArgumentException("It has no recording to read. Name one after the flowgraph, or - for standard input.");
         string name = path == "-" ? "standard input" : path;
         Recording recording = Describe(path, name);
         Stream stream = recording.IsStandardInput ? Console.OpenStandardInput() : TextFile.OpenRead(recording.DataPath);
         try
         {
             SampleFormat stored = Format ?? recording.Format
-                ?? throw new BadInputException($"{name}: Its sample format is unknown. Give --format: {string.Join(", ", SampleFormat.All)}.");
-            double rate = SampleRate ?? recording.SampleRate ?? throw new BadInputException($"{name}: Its sample rate is unknown. Give --sample-rate.");
+                ?? throw new BadInputException(
+                    $"{name}: Its sample format is unknown. Give --format: {string.Join(", ", SampleFormat.All)}.");
+            double rate = SampleRate ?? recording.SampleRate
+                ?? throw new BadInputException($"{name}: Its sample rate is unknown. Give --sample-rate.");
             if (rate is <= 0 or > StreamFormat.MaxRate)
             {
-                throw new BadInputException($"{name}: core:sample_rate is {Numbers.Format(rate)}; it must be above 0 and at most {Numbers.Format(StreamFormat.MaxRate)}.");
+                throw new BadInputException(
+                    $"{name}: core:sample_rate is {Numbers.Format(rate)}; "
+                    + $"it must be above 0 and at most {Numbers.Format(StreamFormat.MaxRate)}.");
             }
 
-            var format = new StreamFormat(rate) { CenterFrequency = CenterFrequency ?? recording.CenterFrequency, StartTime = StartTime ?? recording.StartTime };
+            var format = new StreamFormat(rate)
+            {
+                CenterFrequency = CenterFrequency ?? recording.CenterFrequency,
+                StartTime = StartTime ?? recording.StartTime,
+            };
             return new SampleReader(stream, SeekSamples(stream, recording), recording, stored, format);
         }
         catch
@@ -65,7 +77,8 @@ public sealed record InputBlock : SourceBlock<Complex32>
         start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
         if (start.StartsWith("version https://git-lfs"u8))
         {
-            throw new BadInputException($"{recording.DataPath}: This is a Git LFS pointer, not the recording. Fetch it with 'git lfs pull'.");
+            throw new BadInputException(
+                $"{recording.DataPath}: This is a Git LFS pointer, not the recording. Fetch it with 'git lfs pull'.");
         }
 
         if (recording.HeaderBytes + recording.TrailingBytes > stream.Length)

@@ -112,7 +112,9 @@ public sealed record OutputBlock : Block
         {
             if (_destination == Stream.Null)
             {
-                Warn($"The {Port.NounFor(typeof(T))} are dropped, since binary data is neither JSON nor for a terminal. Give 'output' a path, or redirect it.");
+                Warn(
+                    $"The {Port.NounFor(typeof(T))} are dropped, "
+                    + "since binary data is neither JSON nor for a terminal. Give 'output' a path, or redirect it.");
             }
         }
 

@@ -83,7 +83,8 @@ public abstract class SampleFormat
         }
     }
 
-    private sealed class Integers<T>(string[] names, string datatype, float zero, float fullScale) : SampleFormat(names, datatype, T.Zero.GetByteCount())
+    private sealed class Integers<T>(string[] names, string datatype, float zero, float fullScale)
+        : SampleFormat(names, datatype, T.Zero.GetByteCount())
         where T : unmanaged, IBinaryInteger<T>
     {
         internal override int Decode(ReadOnlySpan<byte> stored, Span<Complex32> samples)

@@ -132,7 +132,9 @@ internal sealed class SampleReader : SourceStage<Complex32>, IDisposable
         output.Advance(count);
         if (invalid > 0 && _invalid.Value == 0)
         {
-            Warn($"{_recording.DataPath}: Some samples are NaN, infinite or above 1e12, and count as silence. If many are, the format is wrong.");
+            Warn(
+                $"{_recording.DataPath}: Some samples are NaN, infinite or above 1e12, "
+                + "and count as silence. If many are, the format is wrong.");
         }
 
         _invalid.Add(invalid);

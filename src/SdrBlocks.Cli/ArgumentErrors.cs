@@ -12,7 +12,9 @@ internal static class ArgumentErrors
         string? unmatched = parsed.UnmatchedTokens.Count > 0 ? parsed.UnmatchedTokens[0] : null;
         return unmatched is not null && IsOption(unmatched) ? UnknownOption(command, unmatched)
             : unmatched is not null && command is RootCommand
-                ? new($"sdrblocks: There is no command '{unmatched}'. {Names.Suggest(unmatched, command.Subcommands.Select(known => known.Name))}")
+                ? new(
+                    $"sdrblocks: There is no command '{unmatched}'. "
+                    + $"{Names.Suggest(unmatched, command.Subcommands.Select(known => known.Name))}")
             : new($"sdrblocks: {parsed.Errors[0].Message} See --help.");
     }
 
@@ -28,5 +30,7 @@ internal static class ArgumentErrors
     private static bool IsOption(string argument) => argument is ['-', _, ..];
 
     private static BadInputException UnknownOption(Command command, string option) =>
-        new($"sdrblocks: There is no option '{option}'. {Names.Suggest(option.Split('=')[0], command.Options.Select(known => known.Name))}");
+        new(
+            $"sdrblocks: There is no option '{option}'. "
+            + $"{Names.Suggest(option.Split('=')[0], command.Options.Select(known => known.Name))}");
 }

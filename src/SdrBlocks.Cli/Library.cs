@@ -11,10 +11,12 @@ internal static class Library
 {
     private const string Folder = "flowgraphs/";
 
-    public static BlockCatalog Catalog { get; } = new(typeof(DetectorBlock).Assembly, typeof(InputBlock).Assembly, typeof(GsmFinderBlock).Assembly);
+    public static BlockCatalog Catalog { get; } =
+        new(typeof(DetectorBlock).Assembly, typeof(InputBlock).Assembly, typeof(GsmFinderBlock).Assembly);
 
     public static IReadOnlyList<string> FlowgraphNames { get; } =
-        [.. typeof(Library).Assembly.GetManifestResourceNames().Select(name => Path.GetFileNameWithoutExtension(name[Folder.Length..])).Order(StringComparer.Ordinal)];
+        [.. typeof(Library).Assembly.GetManifestResourceNames()
+            .Select(name => Path.GetFileNameWithoutExtension(name[Folder.Length..])).Order(StringComparer.Ordinal)];
 
     /// <summary>Loads a shipped flowgraph by its name, or else a file.</summary>
     public static Flowgraph Load(string name, IReadOnlyDictionary<string, string>? settings = null)
@@ -28,6 +30,7 @@ internal static class Library
 
         return Path.Exists(name)
             ? Flowgraph.Load(name, Catalog, settings)
-            : throw new BadInputException($"{name}: There is no such file, and no shipped flowgraph of that name. {Names.Suggest(name, FlowgraphNames)}");
+            : throw new BadInputException(
+                $"{name}: There is no such file, and no shipped flowgraph of that name. {Names.Suggest(name, FlowgraphNames)}");
     }
 }

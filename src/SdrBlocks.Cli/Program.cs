@@ -2,7 +2,8 @@ using System.CommandLine;
 using SdrBlocks.Cli;
 using SdrBlocks.Cli.Commands;
 
-RootCommand root = new("Decodes recordings and live IQ with near-optimal detectors.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M")
+RootCommand root =
+    new("Decodes recordings and live IQ with near-optimal detectors.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M")
 {
     new RunCommand(),
     new CheckCommand(),

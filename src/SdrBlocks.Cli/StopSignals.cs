@@ -16,7 +16,8 @@ internal sealed class StopSignals : IDisposable
 
     public StopSignals()
     {
-        _registrations = [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal => PosixSignalRegistration.Create(signal, OnSignal))];
+        _registrations =
+            [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal => PosixSignalRegistration.Create(signal, OnSignal))];
         if (Console.IsOutputRedirected && !OperatingSystem.IsWindows())
         {
             new Thread(WatchOutput) { IsBackground = true, Name = "output watch" }.Start();
@@ -42,7 +43,9 @@ internal sealed class StopSignals : IDisposable
         Stop(ExitCode.Interrupted);
     }
 
-    /// <summary>The console's stream ignores a closed pipe, and a run that finds no frame never writes; so this waits for the hang-up itself.</summary>
+    /// <summary>
+    /// The console's stream ignores a closed pipe, and a run that finds no frame never writes; so this waits for the hang-up itself.
+    /// </summary>
     private void WatchOutput()
     {
         var request = new PollRequest { Descriptor = 1 };

@@ -19,7 +19,8 @@ internal static class Require
         if (!(value >= least && value <= most))
         {
             string words = name[(name.LastIndexOf('.') + 1)..];
-            throw new ArgumentOutOfRangeException(words, FormattableString.Invariant($"{words} is {value}; it must lie between {least} and {most}."));
+            throw new ArgumentOutOfRangeException(
+                words, FormattableString.Invariant($"{words} is {value}; it must lie between {least} and {most}."));
         }
     }
 

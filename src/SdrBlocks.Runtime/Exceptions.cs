@@ -2,7 +2,9 @@ using SdrBlocks.Runtime.Definitions;
 
 namespace SdrBlocks.Runtime;
 
-/// <summary>A flowgraph, a parameter or a recording cannot be used. The message names the place and the cause, and is meant for the user.</summary>
+/// <summary>
+/// A flowgraph, a parameter or a recording cannot be used. The message names the place and the cause, and is meant for the user.
+/// </summary>
 public class BadInputException(string message, Exception? cause = null) : Exception(message, cause);
 
 /// <summary>What a block throws to refuse one of its parameters. A flowgraph file's error then points at that value.</summary>
@@ -14,7 +16,8 @@ public sealed class ParameterException(string message, string property) : Argume
 public sealed class BlockRefusedException : BadInputException
 {
     internal BlockRefusedException(string block, ArgumentException refusal)
-        : base($"{block}: {Reason(refusal)}", refusal) => (Block, Parameter) = (block, refusal.ParamName is string name ? Names.Kebab(name) : null);
+        : base($"{block}: {Reason(refusal)}", refusal) =>
+            (Block, Parameter) = (block, refusal.ParamName is string name ? Names.Kebab(name) : null);
 
     /// <summary>The block's name.</summary>
     public string Block { get; }

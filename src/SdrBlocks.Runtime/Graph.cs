@@ -26,7 +26,8 @@ public sealed class Graph : IDisposable
     public Port<T> From<T>(SourceBlock<T> source) => Connect(source)!.As<T>();
 
     /// <summary>Connects a block to several outputs, and returns its own.</summary>
-    public Port<TOut> Join<TIn, TOut>(JoinBlock<TIn, TOut> block, params IReadOnlyList<Port<TIn>> inputs) => Connect(block, inputs)!.As<TOut>();
+    public Port<TOut> Join<TIn, TOut>(JoinBlock<TIn, TOut> block, params IReadOnlyList<Port<TIn>> inputs) =>
+        Connect(block, inputs)!.As<TOut>();
 
     /// <summary>Puts the frames of several branches in time order.</summary>
     public Port<Frame> Merge(params IReadOnlyList<Port<Frame>> inputs) => Connect(new MergeBlock(), inputs)!.As<Frame>();

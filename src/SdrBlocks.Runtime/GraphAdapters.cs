@@ -11,13 +11,16 @@ public static class GraphAdapters
         graph.From(new ProgramInput<T>(pieces, format));
 
     /// <summary>Feeds a graph from a channel, until that is completed.</summary>
-    public static Port<T> From<T>(this Graph graph, ChannelReader<ReadOnlyMemory<T>> pieces, StreamFormat format) => graph.From(pieces.ReadAllAsync(), format);
+    public static Port<T> From<T>(this Graph graph, ChannelReader<ReadOnlyMemory<T>> pieces, StreamFormat format) =>
+        graph.From(pieces.ReadAllAsync(), format);
 
     /// <summary>Feeds a graph from an array.</summary>
     public static Port<T> From<T>(this Graph graph, T[] items, StreamFormat format) =>
         graph.From(new ReadOnlyMemory<T>[] { items }.ToAsyncEnumerable(), format);
 
-    /// <summary>Gives a port's items to a channel, which is completed with the port. The graph waits for the reader, so read to the end.</summary>
+    /// <summary>
+    /// Gives a port's items to a channel, which is completed with the port. The graph waits for the reader, so read to the end.
+    /// </summary>
     public static ChannelReader<T> ToChannel<T>(this Port<T> port, int capacity = 1024) =>
         ProgramOutput<T, T>.Connect(port, capacity, (items, queue) =>
         {

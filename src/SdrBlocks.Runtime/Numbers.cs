@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace SdrBlocks.Runtime;
 
-/// <summary>Numbers as flowgraphs and the command line write them: with a decimal point whatever the locale, and perhaps k, M or G.</summary>
+/// <summary>
+/// Numbers as flowgraphs and the command line write them: with a decimal point whatever the locale, and perhaps k, M or G.
+/// </summary>
 public static class Numbers
 {
     /// <summary>Reads a finite number such as 48k, 2.4M or 1e-3.</summary>
@@ -22,8 +24,15 @@ public static class Numbers
     /// <summary>Writes a number for people, to seven digits, with a suffix where that is shorter.</summary>
     public static string Format(double value)
     {
-        (double scale, string suffix) = Math.Abs(value) switch { >= 1e9 => (1e9, "G"), >= 1e6 => (1e6, "M"), >= 1e4 => (1e3, "k"), _ => (1, "") };
-        string plain = value.ToString("G7", CultureInfo.InvariantCulture), scaled = (value / scale).ToString("G7", CultureInfo.InvariantCulture) + suffix;
+        (double scale, string suffix) = Math.Abs(value) switch
+        {
+            >= 1e9 => (1e9, "G"),
+            >= 1e6 => (1e6, "M"),
+            >= 1e4 => (1e3, "k"),
+            _ => (1, ""),
+        };
+        string plain = value.ToString("G7", CultureInfo.InvariantCulture), scaled = (value / scale)
+            .ToString("G7", CultureInfo.InvariantCulture) + suffix;
         return scaled.Length < plain.Length ? scaled : plain;
     }
 }

@@ -5,7 +5,9 @@ namespace SdrBlocks.Runtime;
 /// <summary>Reads the small text files that users write: flowgraphs and metadata.</summary>
 public static class TextFile
 {
-    /// <summary>Reads UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are taken as Latin-1, as old editors save comments.</summary>
+    /// <summary>
+    /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are taken as Latin-1, as old editors save comments.
+    /// </summary>
     /// <param name="path">The file.</param>
     /// <param name="kind">What it should be, for messages: "a flowgraph".</param>
     /// <param name="maxMebibytes">A larger file is refused without being read.</param>
@@ -32,7 +34,9 @@ public static class TextFile
         // DOS editors end a file with Ctrl-Z.
         string text = encoding.GetString(content).TrimStart('\ufeff').TrimEnd('\u001a');
         int binary = text.AsSpan().IndexOfAnyInRange('\0', '\b');
-        return binary < 0 ? text : throw new BadInputException($"{path}:{text.AsSpan(0, binary).Count('\n') + 1}:1: The file is binary, so it is not {kind}.");
+        return binary < 0
+            ? text
+            : throw new BadInputException($"{path}:{text.AsSpan(0, binary).Count('\n') + 1}:1: The file is binary, so it is not {kind}.");
     }
 
     /// <summary>Opens any file for reading.</summary>
@@ -41,7 +45,8 @@ public static class TextFile
     {
         try
         {
-            return new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan);
+            return new(
+                path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -12,7 +12,8 @@ internal sealed class CodeWorkload
     private static readonly ConvolutionalCode Code = new(ConvolutionalCode.Octal(133, 171));
 
     /// <summary>For each register content: the data bit, then the two coded bits.</summary>
-    private static readonly int[] Labels = [.. Enumerable.Range(0, 128).Select(register => (register & 1) | (Parity(register & 0x6d) << 1) | (Parity(register & 0x4f) << 2))];
+    private static readonly int[] Labels =
+        [.. Enumerable.Range(0, 128).Select(register => (register & 1) | (Parity(register & 0x6d) << 1) | (Parity(register & 0x4f) << 2))];
 
     private readonly float[] _priors = new float[DataBits];
 
@@ -23,7 +24,8 @@ internal sealed class CodeWorkload
         for (int frame = 0; frame < Frames; frame++)
         {
             Sent[frame] = [.. Enumerable.Range(0, DataBits).Select(_ => random.Bit())];
-            Llrs[frame] = [.. Code.Encode(Sent[frame], Termination.ZeroTail).Select(bit => (float)(2 * (float)(1 - (2 * bit) + (sigma * random.Gaussian())) / (sigma * sigma)))];
+            Llrs[frame] = [.. Code.Encode(Sent[frame], Termination.ZeroTail).Select(
+                bit => (float)(2 * (float)(1 - (2 * bit) + (sigma * random.Gaussian())) / (sigma * sigma)))];
         }
     }
 
@@ -36,7 +38,12 @@ internal sealed class CodeWorkload
         var decoder = new ViterbiDecoder(Code, DataBits);
         byte[][] decoded = [.. Sent.Select(_ => new byte[DataBits])];
         var timing = Timing.OfFrames(Frames, DataBits, frame => decoder.Decode(Llrs[frame], [], decoded[frame]));
-        return new(timing, "Mbit/s", decoded.SelectMany(bits => bits).Zip(Sent.SelectMany(bits => bits), (ours, sent) => ours ^ sent).Average(), 5e-4, DataBits);
+        return new(
+            timing,
+            "Mbit/s",
+            decoded.SelectMany(bits => bits).Zip(Sent.SelectMany(bits => bits), (ours, sent) => ours ^ sent).Average(),
+            5e-4,
+            DataBits);
     }
 
     public Measurement Siso()

@@ -27,9 +27,11 @@ internal static class FilterWorkloads
         Complex32[] input = [.. Enumerable.Range(0, Samples).Select(n => Mixer.Phasor(Tone * n))];
         var resampler = new Resampler(ImpulseResponse.LowPass(0.19, 0.51), 1 / Ratio);
         (Timing timing, Complex32[] output) = Time(resampler, input);
-        Complex[] turnedBack = [.. Enumerable.Range(1000, 2048).Select(n => output[n].ToComplex() * Complex.FromPolarCoordinates(1, -2 * Math.PI * Tone / Ratio * n))];
+        Complex[] turnedBack = [.. Enumerable.Range(1000, 2048).Select(
+            n => output[n].ToComplex() * Complex.FromPolarCoordinates(1, -2 * Math.PI * Tone / Ratio * n))];
         Complex tone = Sum(turnedBack) / turnedBack.Length;
-        double error = turnedBack.Sum(value => Math.Pow((value - tone).Magnitude, 2)) / turnedBack.Sum(value => Math.Pow(value.Magnitude, 2));
+        double error =
+            turnedBack.Sum(value => Math.Pow((value - tone).Magnitude, 2)) / turnedBack.Sum(value => Math.Pow(value.Magnitude, 2));
         return new(timing, "Msample/s", error, 1e-5, resampler.Delay + 1);
     }
 

@@ -5,7 +5,9 @@ using SdrBlocks.Core.Simulation;
 
 namespace SdrBlocks.Benchmarks;
 
-/// <summary>32 frames of 2048 uncoded symbols through five taps, at 6 dB. A frame starts after symbols of index 0, and its end is open.</summary>
+/// <summary>
+/// 32 frames of 2048 uncoded symbols through five taps, at 6 dB. A frame starts after symbols of index 0, and its end is open.
+/// </summary>
 internal sealed class IsiWorkload
 {
     private const int Frames = 32, Symbols = 2048;
@@ -26,7 +28,8 @@ internal sealed class IsiWorkload
 
         // An index's lowest bit signs the real part, and is the first bit of our label.
         Complex Point(int index) => _bits == 1 ? 1 - (2 * (index & 1)) : new Complex(1 - (2 * (index & 1)), 1 - (index & 2)) / Math.Sqrt(2);
-        _outputs = [.. Enumerable.Range(0, 1 << (_bits * Taps.Length)).Select(register => Taps.Select((tap, age) => tap * Point(register >> (age * _bits))).Aggregate(Complex.Add))];
+        _outputs = [.. Enumerable.Range(0, 1 << (_bits * Taps.Length)).Select(
+            register => Taps.Select((tap, age) => tap * Point(register >> (age * _bits))).Aggregate(Complex.Add))];
 
         var random = new RandomSource(1);
         for (int frame = 0; frame < Frames; frame++)
@@ -56,11 +59,13 @@ internal sealed class IsiWorkload
     {
         (Timing timing, float[] llrs, int latency) = Time(DetectorAlgorithm.Bcjr);
         int[] labels = [.. _outputs.Select((_, register) => register % (1 << _bits))];
-        double[] exact = [.. Received.SelectMany(frame => Reference.MaxLogLlrs(1 << _bits, labels, _bits, Symbols, terminated: false, (step, gains) =>
+        double[] exact =
+            [.. Received.SelectMany(frame => Reference.MaxLogLlrs(1 << _bits, labels, _bits, Symbols, terminated: false, (step, gains) =>
         {
             for (int register = 0; register < gains.Length; register++)
             {
-                (double real, double imaginary) = (frame[step].Real - _outputs[register].Real, frame[step].Imaginary - _outputs[register].Imaginary);
+                (double real, double imaginary) =
+                    (frame[step].Real - _outputs[register].Real, frame[step].Imaginary - _outputs[register].Imaginary);
                 gains[register] = -((real * real) + (imaginary * imaginary)) / _noiseVariance;
             }
         }))];
@@ -69,10 +74,12 @@ internal sealed class IsiWorkload
 
     private (Timing Timing, float[] Llrs, int Latency) Time(DetectorAlgorithm algorithm)
     {
-        var detector = new Detector(_constellation, new([.. Taps.Select(tap => (Complex32)tap)], (float)_noiseVariance), new() { Algorithm = algorithm });
+        var detector = new Detector(
+            _constellation, new([.. Taps.Select(tap => (Complex32)tap)], (float)_noiseVariance), new() { Algorithm = algorithm });
         var start = FrameEdge.Known(_constellation.Map(new byte[detector.Memory * _bits]));
         float[] priors = new float[Symbols * _bits], llrs = new float[Frames * priors.Length];
-        var timing = Timing.OfFrames(Frames, Symbols, frame => detector.Detect(Received[frame], priors, llrs.AsSpan(frame * priors.Length, priors.Length), start));
+        var timing = Timing.OfFrames(
+            Frames, Symbols, frame => detector.Detect(Received[frame], priors, llrs.AsSpan(frame * priors.Length, priors.Length), start));
         return (timing, llrs, detector.Delay + 1);
     }
 }

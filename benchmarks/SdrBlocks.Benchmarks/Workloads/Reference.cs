@@ -8,7 +8,8 @@ internal static class Reference
 {
     private const double Never = -1e30;
 
-    public static double Gaussian(this RandomSource random) => Math.Sqrt(-2 * Math.Log(random.Uniform())) * Math.Cos(2 * Math.PI * random.Uniform());
+    public static double Gaussian(this RandomSource random) =>
+        Math.Sqrt(-2 * Math.Log(random.Uniform())) * Math.Cos(2 * Math.PI * random.Uniform());
 
     public static Complex ComplexGaussian(this RandomSource random) => new(random.Gaussian(), random.Gaussian());
 
@@ -29,7 +30,8 @@ internal static class Reference
     public static double[] MaxLogLlrs(int radix, int[] labels, int bits, int steps, bool terminated, Action<int, double[]> fill)
     {
         int states = labels.Length / radix, shift = BitOperations.Log2((uint)radix);
-        double[] gains = new double[labels.Length], llrs = new double[steps * bits], beta = Nevers((steps + 1) * states), alpha = Nevers(states);
+        double[] gains =
+            new double[labels.Length], llrs = new double[steps * bits], beta = Nevers((steps + 1) * states), alpha = Nevers(states);
         Array.Fill(beta, 0, steps * states, terminated ? 1 : states);
         for (int step = steps - 1; step > 0; step--)
         {
@@ -55,7 +57,8 @@ internal static class Reference
 
             for (int bit = 0; bit < bits; bit++)
             {
-                llrs[(step * bits) + bit] = best.Where((_, label) => ((label >> bit) & 1) == 0).Max() - best.Where((_, label) => ((label >> bit) & 1) == 1).Max();
+                llrs[(step * bits) + bit] =
+                    best.Where((_, label) => ((label >> bit) & 1) == 0).Max() - best.Where((_, label) => ((label >> bit) & 1) == 1).Max();
             }
 
             alpha = next;

@@ -34,7 +34,13 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
     public override ParallelStage<Burst, Frame> Bind(StreamFormat input)
     {
         BurstFormat format = input.Get<BurstFormat>() ?? throw new ArgumentException("Its input does not state the format of its bursts.");
-        var options = new BurstReceiverOptions { Detector = new() { Algorithm = Detector, Lag = Lag }, Taps = Taps, Iterations = Iterations, Weight = (float)Weight };
+        var options = new BurstReceiverOptions
+        {
+            Detector = new() { Algorithm = Detector, Lag = Lag },
+            Taps = Taps,
+            Iterations = Iterations,
+            Weight = (float)Weight,
+        };
         return new Receiving(input.Derive(0), () => new(format, options));
     }
 

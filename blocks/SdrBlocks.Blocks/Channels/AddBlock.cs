@@ -7,7 +7,8 @@ namespace SdrBlocks.Blocks;
 public sealed record AddBlock : JoinBlock<Complex32, Complex32>
 {
     /// <inheritdoc/>
-    public override JoinStage<Complex32, Complex32> Bind(IReadOnlyList<StreamFormat> inputs) => new Adding(inputs[0].With<KnownChannel>(null));
+    public override JoinStage<Complex32, Complex32> Bind(IReadOnlyList<StreamFormat> inputs) =>
+        new Adding(inputs[0].With<KnownChannel>(null));
 
     private sealed class Adding(StreamFormat format) : JoinStage<Complex32, Complex32>(format)
     {

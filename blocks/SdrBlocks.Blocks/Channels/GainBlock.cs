@@ -16,6 +16,8 @@ public sealed record GainBlock : Block<Complex32, Complex32>
     public override Stage<Complex32, Complex32> Bind(StreamFormat input)
     {
         float factor = (float)Math.Pow(10, Gain / 20);
-        return new SampleMap(input.With<KnownChannel>(null), (from, to) => TensorPrimitives.Multiply(ComplexSpan.Floats(from), factor, ComplexSpan.Floats(to)));
+        return new SampleMap(
+            input.With<KnownChannel>(null),
+            (from, to) => TensorPrimitives.Multiply(ComplexSpan.Floats(from), factor, ComplexSpan.Floats(to)));
     }
 }

@@ -24,6 +24,8 @@ public sealed record MultipathBlock : Block<Complex32, Complex32>
 
         double samplesPerSymbol = input.Rate / input.Get<Signal>()?.Baud ?? 1;
         IEnumerable<double> delays = Delays ?? Gains.Select((_, path) => (double)path);
-        return new FilterStage(input, new Multipath([.. Gains.Select(gain => gain / MathF.Sqrt(energy))], [.. delays.Select(delay => delay * samplesPerSymbol)]));
+        return new FilterStage(
+            input,
+            new Multipath([.. Gains.Select(gain => gain / MathF.Sqrt(energy))], [.. delays.Select(delay => delay * samplesPerSymbol)]));
     }
 }

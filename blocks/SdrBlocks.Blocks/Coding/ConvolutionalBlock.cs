@@ -25,7 +25,9 @@ public abstract record ConvolutionalBlock<T> : Block<T, T>
     {
     }
 
-    /// <summary>The generators in octal, such as [133, 171]; the top bit taps the newest input. A code with several inputs has a row for each.</summary>
+    /// <summary>
+    /// The generators in octal, such as [133, 171]; the top bit taps the newest input. A code with several inputs has a row for each.
+    /// </summary>
     public required IReadOnlyList<IReadOnlyList<int>> Octal { get; init; }
 
     /// <summary>Makes the code recursive: an octal polynomial for each input. A generator equal to it gives the systematic bit.</summary>
@@ -71,8 +73,11 @@ public abstract record ConvolutionalBlock<T> : Block<T, T>
     }
 
     /// <summary>The output of an endless code, which keeps the input's periods if they stay whole.</summary>
-    private protected static StreamFormat Scale(StreamFormat input, double ratio) => input.Derive(input.Rate * ratio)
-        .With(input.Get<Periodic>()?.Length * ratio is double length && Math.Abs(length - Math.Round(length)) < 1e-6 ? new Periodic((int)Math.Round(length)) : null);
+    private protected static StreamFormat Scale(StreamFormat input, double ratio)
+    {
+        double length = input.Get<Periodic>()?.Length * ratio ?? 0, whole = Math.Round(length);
+        return input.Derive(input.Rate * ratio).With(whole > 0 && Math.Abs(length - whole) < 1e-6 ? new Periodic((int)whole) : null);
+    }
 
     private static int[] ReadOctal(IReadOnlyList<int> numbers, string parameter)
     {

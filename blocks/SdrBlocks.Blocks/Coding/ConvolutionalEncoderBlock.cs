@@ -18,7 +18,8 @@ public sealed record ConvolutionalEncoderBlock : ConvolutionalBlock<byte>
 
         // Encoding one frame now refuses a length at which a recursive code cannot bite its tail.
         int bits = Bits ?? input.Get<Periodic>()!.Length;
-        return new PeriodMap<byte, byte>(input, bits, code.Encode(new byte[bits], termination).Length, (data, coded) => encoder.Encode(data, coded, termination));
+        return new PeriodMap<byte, byte>(
+            input, bits, code.Encode(new byte[bits], termination).Length, (data, coded) => encoder.Encode(data, coded, termination));
     }
 
     private sealed class Endless(StreamFormat format, ConvolutionalEncoder encoder, int inputs) : Stage<byte, byte>(format)

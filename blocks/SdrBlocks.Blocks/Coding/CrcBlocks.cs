@@ -44,7 +44,9 @@ public abstract record CrcBlock<TIn, TOut> : Block<TIn, TOut>
         Crc crc = (Name, Width, Polynomial) switch
         {
             (string name, null, null) when (Init, ReflectIn, ReflectOut, XorOut) == default =>
-                Crc.Named(name) ?? throw new ParameterException($"The CRC '{name}' is not built in; any can be given by its 'width' and 'polynomial'. {Names.Suggest(name, Crc.Names)}", nameof(Name)),
+                Crc.Named(name) ?? throw new ParameterException(
+                    $"The CRC '{name}' is not built in; any can be given by its 'width' and 'polynomial'. {Names.Suggest(name, Crc.Names)}",
+                    nameof(Name)),
             (null, int width, ulong polynomial) => new(width, polynomial, Init, ReflectIn, ReflectOut, XorOut),
             _ => throw new ArgumentException("Give either 'name' alone, or 'width' and 'polynomial' with the rest."),
         };
@@ -60,7 +62,8 @@ public sealed record CrcAppendBlock : CrcBlock<Frame, byte>
     public override Stage<Frame, byte> Bind(StreamFormat input)
     {
         FrameCheck check = CreateCheck();
-        int bytes = input.Get<FrameLength>()?.Bytes ?? throw new ArgumentException("It needs frames of one stated length, as random-payloads gives them.");
+        int bytes = input.Get<FrameLength>()?.Bytes
+            ?? throw new ArgumentException("It needs frames of one stated length, as random-payloads gives them.");
 
         // Bits have no rate until they are mapped to symbols; one frame a second stands in for it.
         int bits = (8 * bytes) + check.Crc.Width;
@@ -100,11 +103,13 @@ public sealed record CrcCheckBlock : CrcBlock<float, Frame>
     public override Stage<float, Frame> Bind(StreamFormat input)
     {
         FrameCheck check = CreateCheck();
-        int period = input.Get<Periodic>()?.Length ?? (8 * Bytes) + check.Crc.Width ?? throw new ArgumentException("The input has no periods, so give the payload's 'bytes'.");
+        int period = input.Get<Periodic>()?.Length ?? (8 * Bytes) + check.Crc.Width
+            ?? throw new ArgumentException("The input has no periods, so give the payload's 'bytes'.");
         int bytes = Bytes ?? Math.Max(1, (period - check.Crc.Width) / 8);
         return (8 * bytes) + check.Crc.Width <= period
             ? new Checking(input.Derive(0).With(new FrameLength(bytes)), period, check, bytes)
-            : throw new ParameterException($"{bytes} bytes and their check do not fit the input's periods of {period} bits.", nameof(Bytes));
+            : throw new ParameterException(
+                $"{bytes} bytes and their check do not fit the input's periods of {period} bits.", nameof(Bytes));
     }
 
     private sealed class Checking : PeriodStage<float, Frame>

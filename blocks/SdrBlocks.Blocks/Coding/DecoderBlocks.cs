@@ -44,7 +44,8 @@ public abstract record ConvolutionalDecoderBlock : ConvolutionalBlock<float>
 
     private protected abstract StreamDecoder ForStream(ConvolutionalCode code);
 
-    private protected abstract Action<ReadOnlySpan<float>, Span<float>> ForFrames(ConvolutionalCode code, int bits, Termination termination);
+    private protected abstract Action<ReadOnlySpan<float>, Span<float>> ForFrames(
+        ConvolutionalCode code, int bits, Termination termination);
 
     private sealed class Endless(StreamFormat format, StreamDecoder decoder, double codeRate) : Stage<float, float>(format)
     {

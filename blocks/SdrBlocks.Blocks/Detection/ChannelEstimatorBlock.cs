@@ -48,13 +48,15 @@ public sealed record ChannelEstimatorBlock : Block<Complex32, Complex32>
         if (Math.Abs((input.Rate / signal.Baud) - SamplesPerSymbol) > 1e-9)
         {
             throw new ArgumentException(
-                $"It needs a rate of {SamplesPerSymbol} samples a symbol, but gets {Numbers.Format(input.Rate / signal.Baud)}. Put a fractional-sampler before it.");
+                $"It needs a rate of {SamplesPerSymbol} samples a symbol, "
+                + $"but gets {Numbers.Format(input.Rate / signal.Baud)}. Put a fractional-sampler before it.");
         }
 
         double maxOffset = MaxOffset / signal.Baud ?? 0.05;
         if (maxOffset > 0.125)
         {
-            throw new ParameterException($"The offset can be at most an eighth of the symbol rate, {Numbers.Format(signal.Baud / 8)} Hz.", nameof(MaxOffset));
+            throw new ParameterException(
+                $"The offset can be at most an eighth of the symbol rate, {Numbers.Format(signal.Baud / 8)} Hz.", nameof(MaxOffset));
         }
 
         Complex32[] training = Training.Map(Constellation, nameof(Training));
@@ -112,7 +114,8 @@ public sealed record ChannelEstimatorBlock : Block<Complex32, Complex32>
                     var paths = new Complex32[_tracker.Paths];
                     period.PathsAt(_updateFractions[update], paths);
                     output.Mark(new ChannelMark(paths, period.NoiseVariance));
-                    output.Write(period.Samples[(_updateSymbols[update] * SamplesPerSymbol)..(_updateSymbols[update + 1] * SamplesPerSymbol)]);
+                    output.Write(
+                        period.Samples[(_updateSymbols[update] * SamplesPerSymbol)..(_updateSymbols[update + 1] * SamplesPerSymbol)]);
                 }
 
                 if (!period.Tail.IsEmpty)

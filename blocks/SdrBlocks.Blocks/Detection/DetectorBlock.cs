@@ -6,7 +6,9 @@ using SdrBlocks.Core.Trellises;
 namespace SdrBlocks.Blocks;
 
 /// <summary>Detects symbols on the trellis of their channel, and gives an LLR for each data bit.</summary>
-/// <remarks>A training enters as known symbols, and is left out of the output. Where no whitening-filter comes before it, it adds one.</remarks>
+/// <remarks>
+/// A training enters as known symbols, and is left out of the output. Where no whitening-filter comes before it, it adds one.
+/// </remarks>
 [Block("detector")]
 public sealed record DetectorBlock : Block<Complex32, float>
 {
@@ -16,7 +18,9 @@ public sealed record DetectorBlock : Block<Complex32, float>
     /// <summary>bpsk, qpsk, 8psk, 16qam, 64qam, or the points in the order of their labels; by default the training's.</summary>
     public Constellation? Constellation { get; init; }
 
-    /// <summary>The later samples seen before an output: exactly so many for osa and ssa, else at least so many. The default suits the channel.</summary>
+    /// <summary>
+    /// The later samples seen before an output: exactly so many for osa and ssa, else at least so many. The default suits the channel.
+    /// </summary>
     [Unit("symbols")]
     [Limits(0, DetectorOptions.MaxLag)]
     public int? Lag { get; init; }
@@ -56,7 +60,11 @@ public sealed record DetectorBlock : Block<Complex32, float>
         }
 
         int dataBits = (periods.Length * detector.BitsPerSymbol) - periods.Training.Length;
-        return new Detecting(input.Derive(input.Rate * dataBits / periods.Length).With(new Periodic(dataBits)), detector, periods.Length, periods.Training.ToArray());
+        return new Detecting(
+            input.Derive(input.Rate * dataBits / periods.Length).With(new Periodic(dataBits)),
+            detector,
+            periods.Length,
+            periods.Training.ToArray());
     }
 
     internal static (Signal Signal, KnownChannel Channel) RequireChannel(StreamFormat input) =>
@@ -73,7 +81,8 @@ public sealed record DetectorBlock : Block<Complex32, float>
     {
         public const int BatchSymbols = 1024;
 
-        private readonly float[] _priors = [.. training.Select(bit => Llr.Of(bit)), .. new float[(period * detector.BitsPerSymbol) - training.Length]];
+        private readonly float[] _priors =
+            [.. training.Select(bit => Llr.Of(bit)), .. new float[(period * detector.BitsPerSymbol) - training.Length]];
         private readonly float[] _llrs = new float[detector.MaxOutput(period)];
         private int _symbol;
         private int _bit;

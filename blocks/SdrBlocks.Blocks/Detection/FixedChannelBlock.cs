@@ -28,7 +28,8 @@ public sealed record FixedChannelBlock : Block<Complex32, Complex32>
             throw new ArgumentException($"It needs a rate of one sample a symbol, but gets {Numbers.Format(input.Rate / signal.Baud)}.");
         }
 
-        return new Stamping(input.With(new Signal(input.Rate, FrontEnd.Whitened)).With(new KnownChannel(taps.Length)), new(taps, (float)NoiseVariance));
+        return new Stamping(
+            input.With(new Signal(input.Rate, FrontEnd.Whitened)).With(new KnownChannel(taps.Length)), new(taps, (float)NoiseVariance));
     }
 
     private sealed class Stamping(StreamFormat format, ChannelMark channel) : Stage<Complex32, Complex32>(format)

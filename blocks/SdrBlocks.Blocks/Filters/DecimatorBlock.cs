@@ -21,7 +21,8 @@ public sealed record DecimatorBlock : Block<Complex32, Complex32>
         double rate = input.Rate / Factor, edge = (Bandwidth ?? (0.8 * rate)) / 2;
         if (edge >= rate / 2)
         {
-            throw new ParameterException($"The bandwidth must be less than the output's sample rate of {Numbers.Format(rate)}.", nameof(Bandwidth));
+            throw new ParameterException(
+                $"The bandwidth must be less than the output's sample rate of {Numbers.Format(rate)}.", nameof(Bandwidth));
         }
 
         float[] taps = ImpulseResponse.LowPass(edge / input.Rate, (rate - edge) / input.Rate).Taps();

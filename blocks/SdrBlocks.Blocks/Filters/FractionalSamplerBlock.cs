@@ -21,7 +21,10 @@ public sealed record FractionalSamplerBlock : Block<Complex32, Complex32>
     [Limits(1e-3, StreamFormat.MaxRate)]
     public double? SampleRate { get; init; }
 
-    /// <summary>The width that must stay flat and free of aliases; a narrower one is cheaper. By default 0.8 of the lower rate is flat, and nothing aliases.</summary>
+    /// <summary>
+    /// The width that must stay flat and free of aliases; a narrower one is cheaper. By default 0.8 of the lower rate is flat, and nothing
+    /// aliases.
+    /// </summary>
     [Unit("Hz")]
     [Limits(1e-3, StreamFormat.MaxRate)]
     public double? Bandwidth { get; init; }
@@ -37,12 +40,14 @@ public sealed record FractionalSamplerBlock : Block<Complex32, Complex32>
 
         if (input.Rate < signal?.Baud)
         {
-            throw new ArgumentException($"The input's sample rate of {Numbers.Format(input.Rate)} is too low for {Numbers.Format(signal.Baud)} baud.");
+            throw new ArgumentException(
+                $"The input's sample rate of {Numbers.Format(input.Rate)} is too low for {Numbers.Format(signal.Baud)} baud.");
         }
 
         double rate = (SamplesPerSymbol, SampleRate) switch
         {
-            (double perSymbol, null) => perSymbol * signal?.Baud ?? throw new ArgumentException("The symbol rate is unknown here; give 'baud'."),
+            (double perSymbol, null) =>
+                perSymbol * signal?.Baud ?? throw new ArgumentException("The symbol rate is unknown here; give 'baud'."),
             (null, double given) => given,
             _ => throw new ArgumentException("Give either 'samples-per-symbol' or 'sample-rate'."),
         };

@@ -16,10 +16,12 @@ public sealed record FrequencyShiftBlock : Block<Complex32, Complex32>
         if (!(Math.Abs(Offset) <= input.Rate / 2))
         {
             throw new ParameterException(
-                $"An offset of {Numbers.Format(Offset)} Hz lies outside the input, whose sample rate is {Numbers.Format(input.Rate)}.", nameof(Offset));
+                $"An offset of {Numbers.Format(Offset)} Hz lies outside the input, whose sample rate is {Numbers.Format(input.Rate)}.",
+                nameof(Offset));
         }
 
         var mixer = new Mixer(-Offset / input.Rate);
-        return new SampleMap(input with { CenterFrequency = input.CenterFrequency + Offset }, Offset == 0 ? (from, to) => from.CopyTo(to) : mixer.Process);
+        return new SampleMap(
+            input with { CenterFrequency = input.CenterFrequency + Offset }, Offset == 0 ? (from, to) => from.CopyTo(to) : mixer.Process);
     }
 }

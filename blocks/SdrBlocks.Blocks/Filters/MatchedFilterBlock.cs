@@ -32,11 +32,13 @@ public sealed record MatchedFilterBlock : Block<Complex32, Complex32>
         if (samplesPerSymbol < 1.999 * pulse.Bandwidth)
         {
             throw new ArgumentException(
-                $"{Numbers.Format(Baud)} baud needs a sample rate of at least {Numbers.Format(2 * pulse.Bandwidth * Baud)}, but the input's is {Numbers.Format(input.Rate)}.");
+                $"{Numbers.Format(Baud)} baud needs a sample rate of at least {Numbers.Format(2 * pulse.Bandwidth * Baud)}, "
+                + $"but the input's is {Numbers.Format(input.Rate)}.");
         }
 
         float[] taps = pulse.MatchedTaps(samplesPerSymbol);
         int decimation = Math.Max(1, (int)(samplesPerSymbol / AmpleSamplesPerSymbol));
-        return new FilterStage(input.Derive(input.Rate / decimation).With(new Signal(Baud, FrontEnd.Matched, pulse)), new FirFilter(taps, decimation));
+        return new FilterStage(
+            input.Derive(input.Rate / decimation).With(new Signal(Baud, FrontEnd.Matched, pulse)), new FirFilter(taps, decimation));
     }
 }

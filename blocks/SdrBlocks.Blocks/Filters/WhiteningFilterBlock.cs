@@ -24,7 +24,8 @@ public sealed record WhiteningFilterBlock : Block<Complex32, Complex32>
         int samplesPerSymbol = (int)Math.Round(input.Rate / signal.Baud), taps = Taps ?? channel.Taps;
         if (Reach < Math.Max(2 * channel.Taps, taps))
         {
-            throw new ParameterException($"For this channel the reach must be at least {Math.Max(2 * channel.Taps, taps)} symbols.", nameof(Reach));
+            throw new ParameterException(
+                $"For this channel the reach must be at least {Math.Max(2 * channel.Taps, taps)} symbols.", nameof(Reach));
         }
 
         StreamFormat format = input.Derive(signal.Baud).With(new Signal(signal.Baud, FrontEnd.Whitened)).With(new KnownChannel(taps))

@@ -21,7 +21,10 @@ public sealed record PulseShaperBlock : Block<Complex32, Complex32>
         Pulse pulse = Pulse.Create();
         double least = 2 * pulse.Bandwidth * input.Rate;
         return SampleRate >= least
-            ? new FilterStage(input.Derive(SampleRate).With(new Signal(input.Rate, Pulse: pulse)), new Resampler(ImpulseResponse.Of(pulse, 1), input.Rate / SampleRate))
-            : throw new ParameterException($"{Numbers.Format(input.Rate)} baud needs a sample rate of at least {Numbers.Format(least)}.", nameof(SampleRate));
+            ? new FilterStage(
+                input.Derive(SampleRate).With(new Signal(input.Rate, Pulse: pulse)),
+                new Resampler(ImpulseResponse.Of(pulse, 1), input.Rate / SampleRate))
+            : throw new ParameterException(
+                $"{Numbers.Format(input.Rate)} baud needs a sample rate of at least {Numbers.Format(least)}.", nameof(SampleRate));
     }
 }

@@ -30,7 +30,11 @@ public sealed record SymbolMapperBlock : Block<byte, Complex32>
                 : throw new ParameterException("The input has no periods to put a training before.", nameof(Training));
         }
 
-        var periods = new Periodic(training.Length + ((bits + bitsPerSymbol - 1) / bitsPerSymbol)) { Training = Training?.Values ?? default, Constellation = Constellation };
+        var periods = new Periodic(training.Length + ((bits + bitsPerSymbol - 1) / bitsPerSymbol))
+        {
+            Training = Training?.Values ?? default,
+            Constellation = Constellation,
+        };
         return new Mapping(format.With(periods), Constellation, bits, training);
     }
 

@@ -39,16 +39,19 @@ internal static class BurstFormats
 
     /// <summary>Its parity is the Fire code (D^23 + 1)(D^17 + D^3 + 1).</summary>
     public static BurstFormat Bcch { get; } =
-        new(Constellation.Bpsk, new(184, Parity(40, 0x4820009), Code, interleaver: BcchInterleaver()), Timing.BcchBursts, Timing.BurstBits, Taps);
+        new(Constellation.Bpsk, new(184, Parity(40, 0x4820009), Code, interleaver: BcchInterleaver()),
+            Timing.BcchBursts, Timing.BurstBits, Taps);
 
     /// <summary>The low three bits of the BSIC choose the training.</summary>
     public static BurstLayout BcchLayout(int bsic) => BcchLayouts[bsic & 7];
 
-    private static BurstLayout Layout(int half, byte[] training) => new BurstLayout(Constellation.Bpsk).Known(Tail).Data(half).Known(training).Data(half).Known(Tail);
+    private static BurstLayout Layout(int half, byte[] training) =>
+        new BurstLayout(Constellation.Bpsk).Known(Tail).Data(half).Known(training).Data(half).Known(Tail);
 
     /// <summary>Octets are sent lowest bit first, and the remainder inverted, highest power first: that is a reflected CRC.</summary>
     private static FrameCheck Parity(int width, ulong polynomial) =>
         new(new Crc(width, polynomial, reflectIn: true, reflectOut: true, xorOut: (1UL << width) - 1), BitOrder.LsbFirst);
 
-    private static Interleaver BcchInterleaver() => new(Enumerable.Range(0, 456).OrderBy(bit => (114 * (bit % 4)) + (2 * (49 * bit % 57)) + (bit % 8 / 4)));
+    private static Interleaver BcchInterleaver() =>
+        new(Enumerable.Range(0, 456).OrderBy(bit => (114 * (bit % 4)) + (2 * (49 * bit % 57)) + (bit % 8 / 4)));
 }

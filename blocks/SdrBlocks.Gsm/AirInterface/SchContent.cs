@@ -19,7 +19,9 @@ internal readonly record struct SchContent(int Bsic, int FrameNumber)
         (int t1, int t2, int t3) = (FrameNumber / SuperframeFrames, FrameNumber % 26, FrameNumber % 51 / 10);
         byte[] bits = new byte[Timing.BurstBits];
         BurstFormats.SchLayout.Assemble(
-            BurstFormats.Sch.Code.Encode([(byte)((Bsic << 2) | (t1 >> 9)), (byte)(t1 >> 1), (byte)((t1 << 7) | (t2 << 2) | (t3 >> 1)), (byte)(t3 & 1)]), bits);
+            BurstFormats.Sch.Code.Encode(
+                [(byte)((Bsic << 2) | (t1 >> 9)), (byte)(t1 >> 1), (byte)((t1 << 7) | (t2 << 2) | (t3 >> 1)), (byte)(t3 & 1)]),
+            bits);
         return bits;
     }
 }

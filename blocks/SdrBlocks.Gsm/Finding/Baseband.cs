@@ -24,7 +24,8 @@ internal sealed class Baseband
     public History<Complex32> History { get; } = new();
 
     /// <summary>Gives one sample a bit, with the carrier offset and GMSK's quarter turn a bit taken out.</summary>
-    /// <param name="position">Where the centroid of the first bit's response lies; it becomes sample <see cref="BurstFormats.CentreTap"/>.</param>
+    /// <param name="position">Where the centroid of the first bit's response lies; it becomes sample
+    /// <see cref="BurstFormats.CentreTap"/>.</param>
     /// <param name="offset">The carrier's offset, in cycles a sample.</param>
     /// <param name="samples">Is filled.</param>
     public void Cut(double position, double offset, Span<Complex32> samples)

@@ -57,14 +57,20 @@ internal sealed class CellTracker
     public static CellTracker? Start(Baseband baseband, SchReceiver receiver, SchSighting first)
     {
         ChannelFit coarse = receiver.Measure(first);
-        first = first with { Position = first.Position + Lateness(coarse), Offset = first.Offset + (coarse.Frequency / Baseband.SamplesPerBit) };
+        first = first with
+        {
+            Position = first.Position + Lateness(coarse),
+            Offset = first.Offset + (coarse.Frequency / Baseband.SamplesPerBit),
+        };
         ChannelFit fit = coarse.Energy > 0 ? receiver.Measure(first) : coarse;
         return fit.ChanceInNoise() <= PresenceChance ? new(baseband, receiver, first, fit) : null;
     }
 
     public double PositionOf(long frame) => _clock.PositionOf(frame - _firstFrame);
 
-    /// <summary>Looks at the next SCH. Returns what it says if that outweighs what was known, so that the cell must be found anew.</summary>
+    /// <summary>
+    /// Looks at the next SCH. Returns what it says if that outweighs what was known, so that the cell must be found anew.
+    /// </summary>
     public SchSighting? FollowSch()
     {
         long frame = NextSch;

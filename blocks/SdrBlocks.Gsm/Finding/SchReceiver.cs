@@ -22,7 +22,8 @@ internal sealed class SchReceiver
 
     private readonly Baseband _baseband;
     private readonly BurstReceiver _receiver = new(BurstFormats.Sch, new() { Taps = 6, Iterations = 2 });
-    private readonly TrainingCorrelator _correlator = new(Constellation.Bpsk.Map(BurstFormats.SchTraining), 1, CorrelatorTaps, 0, 2 * SearchBits);
+    private readonly TrainingCorrelator _correlator =
+        new(Constellation.Bpsk.Map(BurstFormats.SchTraining), 1, CorrelatorTaps, 0, 2 * SearchBits);
     private readonly ChannelEstimator _estimator = new(BurstFormats.Sch.SegmentSamples, BurstFormats.Taps);
     private readonly float _threshold;
     private readonly Complex32[] _around;

@@ -26,7 +26,8 @@ internal static class SystemInformation
     };
 
     /// <summary>Paging and access grants. They share the BCCH's coding, so a wrong frame number could bring one here.</summary>
-    public static bool IsAddressedToSubscribers(ReadOnlySpan<byte> block) => block is [_, RadioResources, 0x21 or 0x22 or 0x24 or 0x39 or 0x3a or 0x3f, ..];
+    public static bool IsAddressedToSubscribers(ReadOnlySpan<byte> block) =>
+        block is [_, RadioResources, 0x21 or 0x22 or 0x24 or 0x39 or 0x3a or 0x3f, ..];
 
     /// <summary>Adds what a block says to what is known of it.</summary>
     public static GsmFields Parse(ReadOnlySpan<byte> block, GsmFields fields)
@@ -47,7 +48,8 @@ internal static class SystemInformation
         static int Digit(string code, int index) => index < code.Length ? code[index] - '0' : 0xf;
         byte[] area =
         [
-            (byte)((Digit(mcc, 1) << 4) | Digit(mcc, 0)), (byte)((Digit(mnc, 2) << 4) | Digit(mcc, 2)), (byte)((Digit(mnc, 1) << 4) | Digit(mnc, 0)),
+            (byte)((Digit(mcc, 1) << 4) | Digit(mcc, 0)), (byte)((Digit(mnc, 2) << 4) | Digit(mcc, 2)), (byte)((Digit(mnc, 1) << 4) | Digit(
+                mnc, 0)),
             (byte)(lac >> 8), (byte)lac,
         ];
         byte[] noChannels = new byte[16], controlChannels = [0x48, 0x03, 0x3c], selection = [0x65, 0x06], access = [0xb9, 0x00, 0x00];
@@ -59,7 +61,8 @@ internal static class SystemInformation
             3 or 7 => [Si4, .. area, .. selection, .. access],
             _ => [Si2, .. noChannels, AllColourCodes, .. access],
         };
-        return [(byte)(((message.Length + 1) << 2) | 1), RadioResources, .. message, .. Enumerable.Repeat(Padding, Octets - 2 - message.Length)];
+        return [(byte)(((message.Length + 1) << 2) | 1), RadioResources, .. message, .. Enumerable.Repeat(
+            Padding, Octets - 2 - message.Length)];
     }
 
     private static GsmFields WithLocationArea(ReadOnlySpan<byte> area, GsmFields fields) => fields with

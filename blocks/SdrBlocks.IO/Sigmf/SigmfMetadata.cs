@@ -89,7 +89,8 @@ internal sealed class SigmfMetadata(string datatype, StreamFormat format, string
             json.WriteStartObject();
             json.WriteNumber("core:sample_start", start);
             json.WriteNumber("core:sample_count", count);
-            json.WriteString("core:comment", string.Create(CultureInfo.InvariantCulture, $"at {time:0.0######} s{(ok ? "" : ", failed its check")}"));
+            json.WriteString(
+                "core:comment", string.Create(CultureInfo.InvariantCulture, $"at {time:0.0######} s{(ok ? "" : ", failed its check")}"));
             json.WriteEndObject();
         }
 

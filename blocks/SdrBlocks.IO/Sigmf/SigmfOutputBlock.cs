@@ -5,7 +5,9 @@ using SdrBlocks.IO.Sigmf;
 namespace SdrBlocks.IO;
 
 /// <summary>Records any block's output as SigMF.</summary>
-/// <remarks>Soft bits are rf32_le and bits ru8. Bursts and frames lie end to end, with an annotation each. A gap starts a new capture.</remarks>
+/// <remarks>
+/// Soft bits are rf32_le and bits ru8. Bursts and frames lie end to end, with an annotation each. A gap starts a new capture.
+/// </remarks>
 [Block("sigmf-output")]
 public sealed record SigmfOutputBlock : Block
 {
@@ -27,14 +29,16 @@ public sealed record SigmfOutputBlock : Block
         }
 
         Port input = wiring.Input();
-        Type[] contents = [.. input.ItemType.GetInterfaces().Where(type => type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IMessage<>))];
+        Type[] contents =
+            [.. input.ItemType.GetInterfaces().Where(type => type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IMessage<>))];
         Type content = contents is [Type message] ? message.GenericTypeArguments[0] : input.ItemType;
         string datatype = content == typeof(Complex32) ? Format.Datatype
             : content == typeof(float) ? "rf32_le"
             : content == typeof(byte) ? "ru8"
             : throw new ArgumentException($"SigMF cannot hold {Port.NounFor(input.ItemType)}.");
         var metadata = new SigmfMetadata(datatype, input.Format, Description);
-        typeof(Recorder<,>).MakeGenericType(input.ItemType, content).GetMethod(nameof(Recorder<,>.Connect))!.Invoke(null, [wiring, this, metadata]);
+        typeof(Recorder<,>).MakeGenericType(input.ItemType, content)
+            .GetMethod(nameof(Recorder<,>.Connect))!.Invoke(null, [wiring, this, metadata]);
         return null;
     }
 

@@ -15,5 +15,6 @@ internal readonly record struct SigmfPaths(string Meta, string Data)
     }
 
     public static bool IsOneOfPair(string path) =>
-        path.EndsWith(MetaExtension, StringComparison.OrdinalIgnoreCase) || path.EndsWith(DataExtension, StringComparison.OrdinalIgnoreCase);
+        path.EndsWith(MetaExtension, StringComparison.OrdinalIgnoreCase)
+            || path.EndsWith(DataExtension, StringComparison.OrdinalIgnoreCase);
 }

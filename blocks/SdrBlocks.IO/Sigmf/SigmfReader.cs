@@ -8,7 +8,12 @@ internal sealed class SigmfReader(string path)
     private const int MaxMebibytes = 16;
     private const double LongestSeconds = 1e8;
 
-    private static readonly JsonDocumentOptions Options = new() { MaxDepth = 64, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+    private static readonly JsonDocumentOptions Options = new()
+    {
+        MaxDepth = 64,
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+    };
 
     /// <summary>With <paramref name="formatIsGiven"/>, a datatype that cannot be read is no error.</summary>
     public static Recording Read(SigmfPaths paths, bool formatIsGiven)
@@ -21,7 +26,8 @@ internal sealed class SigmfReader(string path)
         catch (JsonException failure)
         {
             string cause = failure.Message.Split(" LineNumber:")[0];
-            throw new BadInputException($"{paths.Meta}:{failure.LineNumber + 1}:{failure.BytePositionInLine + 1}: This is not valid JSON: {cause}", failure);
+            throw new BadInputException(
+                $"{paths.Meta}:{failure.LineNumber + 1}:{failure.BytePositionInLine + 1}: This is not valid JSON: {cause}", failure);
         }
         catch (InvalidOperationException failure)
         {
@@ -30,11 +36,15 @@ internal sealed class SigmfReader(string path)
     }
 
     private static JsonElement Field(JsonElement owner, string key) =>
-        owner.ValueKind == JsonValueKind.Object && owner.TryGetProperty(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : default;
+        owner.ValueKind == JsonValueKind.Object && owner.TryGetProperty(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null
+            ? value
+            : default;
 
-    private static string? Text(JsonElement owner, string key) => Field(owner, key) is { ValueKind: not JsonValueKind.Undefined } value ? value.ToString() : null;
+    private static string? Text(JsonElement owner, string key) =>
+        Field(owner, key) is { ValueKind: not JsonValueKind.Undefined } value ? value.ToString() : null;
 
-    private static JsonElement[] List(JsonElement owner, string key) => Field(owner, key) is { ValueKind: JsonValueKind.Array } list ? [.. list.EnumerateArray()] : [];
+    private static JsonElement[] List(JsonElement owner, string key) =>
+        Field(owner, key) is { ValueKind: JsonValueKind.Array } list ? [.. list.EnumerateArray()] : [];
 
     /// <summary>A time that cannot be read counts as absent.</summary>
     private static DateTimeOffset? Time(JsonElement capture) => Times.TryParse(Text(capture, "core:datetime"));
@@ -46,13 +56,19 @@ internal sealed class SigmfReader(string path)
         JsonElement first = captures.FirstOrDefault();
         Refuse(global.ValueKind != JsonValueKind.Object, "There is no object 'global', so this is not SigMF metadata.");
         Refuse(Field(global, "core:metadata_only").ValueKind == JsonValueKind.True, "core:metadata_only is true: there are no samples.");
-        Refuse(Number(global, "core:num_channels") is not (null or 1), $"core:num_channels is {Text(global, "core:num_channels")}; only one channel can be read.");
-        Refuse(captures.Skip(1).Any(capture => Number(capture, "core:header_bytes") > 0), "core:header_bytes can be read only before the first capture.");
+        Refuse(
+            Number(global, "core:num_channels") is not (null or 1),
+            $"core:num_channels is {Text(global, "core:num_channels")}; only one channel can be read.");
+        Refuse(
+            captures.Skip(1).Any(capture => Number(capture, "core:header_bytes") > 0),
+            "core:header_bytes can be read only before the first capture.");
 
         string? datatype = Text(global, "core:datatype"), dataset = Text(global, "core:dataset");
         SampleFormat? format = datatype is null ? null : SampleFormat.Find(datatype);
         string readable = string.Join(", ", SampleFormat.All.Select(known => known.Datatype));
-        Refuse(format is null && !formatIsGiven, $"core:datatype is {(datatype is null ? "missing" : $"'{datatype}'")}; these can be read: {readable}.");
+        Refuse(
+            format is null && !formatIsGiven,
+            $"core:datatype is {(datatype is null ? "missing" : $"'{datatype}'")}; these can be read: {readable}.");
         Refuse(dataset.AsSpan().ContainsAny(@"/\:"), $"core:dataset is '{dataset}'; it must name a file in the same folder.");
 
         (double? rate, double? frequency) = (Number(global, "core:sample_rate"), Number(first, "core:frequency"));

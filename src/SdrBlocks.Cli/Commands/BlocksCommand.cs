@@ -20,7 +20,8 @@ internal sealed class BlocksCommand : Command
         (string Name, string Summary)[] flowgraphs = [.. Library.FlowgraphNames.Select(name => (name, Library.Load(name).Summary))];
         if (parsed.GetValue(_json))
         {
-            foreach ((string kind, (string name, string summary)) in blocks.Select(row => ("block", row)).Concat(flowgraphs.Select(row => ("flowgraph", row))))
+            foreach ((string kind, (string name, string summary)) in blocks.Select(row => ("block", row)).Concat(
+                flowgraphs.Select(row => ("flowgraph", row))))
             {
                 Terminal.Print(new JsonObject { ["name"] = name, ["kind"] = kind, ["summary"] = summary });
             }

@@ -11,7 +11,10 @@ internal sealed class CheckCommand : FlowgraphCommand
     private static readonly double[] UsualRates = [2.4e6, 1e6, 250e3, 48e3, 10e6, 8e3, 100e6, 1e3];
 
     public CheckCommand()
-        : base("check", "Validates a flowgraph without running it, also against an input or a sample rate.\n\nExample:\n  sdrblocks check my-receiver.yaml --sample-rate 250k") =>
+        : base(
+            "check",
+            "Validates a flowgraph without running it, also against an input or a sample rate.\n\n"
+            + "Example:\n  sdrblocks check my-receiver.yaml --sample-rate 250k") =>
         SetAction(Check);
 
     private static Graph Build(Flowgraph flowgraph, Func<Block, Block> withInput)
@@ -27,7 +30,9 @@ internal sealed class CheckCommand : FlowgraphCommand
                 {
                     block = withInput(block);
                     guessed |= block is InputBlock { Path: null, SampleRate: null };
-                    return block is InputBlock { Path: null } input ? input with { Path = "-", Format = SampleFormat.Cf32, SampleRate = input.SampleRate ?? usualRate } : block;
+                    return block is InputBlock { Path: null } input
+                        ? input with { Path = "-", Format = SampleFormat.Cf32, SampleRate = input.SampleRate ?? usualRate }
+                        : block;
                 });
                 return graph;
             }
@@ -51,8 +56,11 @@ internal sealed class CheckCommand : FlowgraphCommand
             return ExitCode.Done;
         }
 
-        static string Describe(Port? port) => port is null ? "" : Port.NounFor(port.ItemType) + (port.Format.Rate > 0 ? $", {Numbers.Format(port.Format.Rate)} a second" : "");
-        Terminal.PrintTable($"{flowgraph.Name} is valid.", graph.Report().Select(block => (block.Name, Describe(graph.Outputs[block.Name]))));
+        static string Describe(Port? port) => port is null
+            ? ""
+            : Port.NounFor(port.ItemType) + (port.Format.Rate > 0 ? $", {Numbers.Format(port.Format.Rate)} a second" : "");
+        Terminal.PrintTable(
+            $"{flowgraph.Name} is valid.", graph.Report().Select(block => (block.Name, Describe(graph.Outputs[block.Name]))));
         return ExitCode.Done;
     }
 }

@@ -18,8 +18,10 @@ internal sealed class DescribeCommand : Command
         SetAction(Describe);
     }
 
-    private static IEnumerable<(string Name, ParameterDefinition Parameter)> Flatten(IEnumerable<ParameterDefinition> parameters, string prefix = "") =>
-        parameters.SelectMany(parameter => Flatten(parameter.Members, $"{prefix}{parameter.Name}.").Prepend((prefix + parameter.Name, parameter)));
+    private static IEnumerable<(string Name, ParameterDefinition Parameter)> Flatten(
+        IEnumerable<ParameterDefinition> parameters, string prefix = "") =>
+        parameters.SelectMany(
+            parameter => Flatten(parameter.Members, $"{prefix}{parameter.Name}.").Prepend((prefix + parameter.Name, parameter)));
 
     private static void PrintBlock(BlockDefinition block)
     {
@@ -58,7 +60,8 @@ internal sealed class DescribeCommand : Command
         })]),
     };
 
-    private static string SummaryOf(Block block) => Library.Catalog.Blocks.Values.First(definition => definition.Type == block.GetType()).Summary;
+    private static string SummaryOf(Block block) =>
+        Library.Catalog.Blocks.Values.First(definition => definition.Type == block.GetType()).Summary;
 
     private static void PrintFlowgraph(Flowgraph flowgraph)
     {
@@ -73,7 +76,8 @@ internal sealed class DescribeCommand : Command
         ["name"] = flowgraph.Name,
         ["kind"] = "flowgraph",
         ["summary"] = flowgraph.Summary,
-        ["parameters"] = new JsonArray([.. flowgraph.Parameters.Select(parameter => new JsonObject { ["name"] = parameter.Name, ["default"] = parameter.Value })]),
+        ["parameters"] = new JsonArray(
+            [.. flowgraph.Parameters.Select(parameter => new JsonObject { ["name"] = parameter.Name, ["default"] = parameter.Value })]),
         ["blocks"] = new JsonArray([.. flowgraph.Blocks.Select(block => JsonValue.Create(block.Id))]),
     };
 
@@ -83,7 +87,9 @@ internal sealed class DescribeCommand : Command
         BlockDefinition? block = Library.Catalog.Blocks.GetValueOrDefault(name);
         if (block is null && !Library.FlowgraphNames.Contains(name) && !Path.Exists(name))
         {
-            throw new BadInputException($"{name}: There is no such block, flowgraph or file. {Names.Suggest(name, Library.Catalog.Blocks.Keys.Concat(Library.FlowgraphNames))}");
+            throw new BadInputException(
+                $"{name}: There is no such block, flowgraph or file. "
+                + $"{Names.Suggest(name, Library.Catalog.Blocks.Keys.Concat(Library.FlowgraphNames))}");
         }
 
         if (parsed.GetValue(_json))

@@ -7,13 +7,39 @@ namespace SdrBlocks.Cli.Commands;
 /// <summary>What run and check share: a flowgraph, its settings and its inputs.</summary>
 internal abstract class FlowgraphCommand : Command
 {
-    private readonly Argument<string> _flowgraph = new("FLOWGRAPH") { Description = "A YAML file, or a name that 'sdrblocks blocks' lists." };
-    private readonly Argument<string[]> _inputs = new("INPUT") { Description = "A raw or SigMF recording, or - for standard input; one for each input block." };
-    private readonly Option<string[]> _set = new("--set") { HelpName = "NAME=VALUE", Description = "Sets a parameter of the flowgraph, or of a block as BLOCK.NAME." };
-    private readonly Option<string> _format = new("--format") { HelpName = "cf32|cs16|cs8|cu8", Description = "How the input's samples are stored." };
-    private readonly Option<string> _sampleRate = new("--sample-rate") { HelpName = "RATE", Description = "The input's samples a second, such as 2.4M." };
-    private readonly Option<string> _centerFrequency = new("--center-frequency") { HelpName = "HZ", Description = "The radio frequency at the input's centre." };
-    private readonly Option<string> _startTime = new("--start-time") { HelpName = "TIME", Description = "When the input began, such as 2026-03-11T18:45:02Z." };
+    private readonly Argument<string> _flowgraph = new("FLOWGRAPH")
+    {
+        Description = "A YAML file, or a name that 'sdrblocks blocks' lists.",
+    };
+    private readonly Argument<string[]> _inputs = new("INPUT")
+    {
+        Description = "A raw or SigMF recording, or - for standard input; one for each input block.",
+    };
+    private readonly Option<string[]> _set = new("--set")
+    {
+        HelpName = "NAME=VALUE",
+        Description = "Sets a parameter of the flowgraph, or of a block as BLOCK.NAME.",
+    };
+    private readonly Option<string> _format = new("--format")
+    {
+        HelpName = "cf32|cs16|cs8|cu8",
+        Description = "How the input's samples are stored.",
+    };
+    private readonly Option<string> _sampleRate = new("--sample-rate")
+    {
+        HelpName = "RATE",
+        Description = "The input's samples a second, such as 2.4M.",
+    };
+    private readonly Option<string> _centerFrequency = new("--center-frequency")
+    {
+        HelpName = "HZ",
+        Description = "The radio frequency at the input's centre.",
+    };
+    private readonly Option<string> _startTime = new("--start-time")
+    {
+        HelpName = "TIME",
+        Description = "When the input began, such as 2026-03-11T18:45:02Z.",
+    };
 
     protected FlowgraphCommand(string name, string description)
         : base(name, description)
@@ -51,16 +77,19 @@ internal abstract class FlowgraphCommand : Command
         double? centerFrequency = Read<double?>(parsed, _centerFrequency, text => Numbers.Parse(text));
         DateTimeOffset? startTime = Read<DateTimeOffset?>(parsed, _startTime, text => Times.Parse(text));
 
-        Flowgraph flowgraph = Library.Load(name, Pairs(parsed, _set).GroupBy(pair => pair.Name).ToDictionary(pairs => pairs.Key, pairs => pairs.Last().Value));
+        Flowgraph flowgraph = Library.Load(
+            name, Pairs(parsed, _set).GroupBy(pair => pair.Name).ToDictionary(pairs => pairs.Key, pairs => pairs.Last().Value));
         List<string?> inputs = [.. flowgraph.Blocks.OfType<InputBlock>().Select(input => input.Id)];
         if (paths.Length > inputs.Count)
         {
             throw new BadInputException($"{paths[inputs.Count]}: This input is one too many; {flowgraph.Name} takes {inputs.Count}.");
         }
 
-        if (inputs.Count == 0 && new[] { _format, _sampleRate, _centerFrequency, _startTime }.FirstOrDefault(option => parsed.GetValue(option) is not null) is { } unused)
+        Option<string>[] ofInput = [_format, _sampleRate, _centerFrequency, _startTime];
+        if (inputs.Count == 0 && ofInput.FirstOrDefault(option => parsed.GetValue(option) is not null) is { } unused)
         {
-            throw new BadInputException($"{unused.Name}: That describes an input, and {flowgraph.Name} has none. Its parameters are set with --set.");
+            throw new BadInputException(
+                $"{unused.Name}: That describes an input, and {flowgraph.Name} has none. Its parameters are set with --set.");
         }
 
         return (flowgraph, block => block is not InputBlock input ? block : input with

@@ -20,7 +20,8 @@ public sealed record BurstFormat(Constellation Constellation, FrameCode Code, in
 /// <param name="Layout">The known bits of each segment.</param>
 /// <param name="Prior">What is expected of each segment's channel.</param>
 /// <param name="NoiseVariance">A first estimate of the noise, if the finder has one.</param>
-public readonly record struct BurstSignal(ReadOnlyMemory<Complex32> Samples, BurstLayout Layout, ChannelPrior Prior, float? NoiseVariance = null);
+public readonly record struct BurstSignal(
+    ReadOnlyMemory<Complex32> Samples, BurstLayout Layout, ChannelPrior Prior, float? NoiseVariance = null);
 
 /// <summary>What the burst receiver made of a burst.</summary>
 /// <param name="Ok">Whether the check holds.</param>

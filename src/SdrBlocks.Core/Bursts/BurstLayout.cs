@@ -47,7 +47,8 @@ public sealed class BurstLayout
     }
 
     /// <summary>This layout, followed by so many data symbols.</summary>
-    public BurstLayout Data(int symbols) => new(Constellation, [.. _bits, .. Enumerable.Repeat(DataBit, symbols * Constellation.BitsPerSymbol)]);
+    public BurstLayout Data(int symbols) =>
+        new(Constellation, [.. _bits, .. Enumerable.Repeat(DataBit, symbols * Constellation.BitsPerSymbol)]);
 
     /// <summary>Writes one segment's bits, with the first <see cref="DataBits"/> of <paramref name="coded"/> in their places.</summary>
     public void Assemble(ReadOnlySpan<byte> coded, Span<byte> segment)

@@ -53,7 +53,9 @@ public sealed class BurstReceiver
     {
         int bits = burst.Layout.DataBits;
         Require.Length(burst.Samples.Length, _format.Segments * _format.SegmentSamples, "The burst");
-        Require.That(burst.Layout.Symbols == _format.Symbols && bits * _format.Segments == _format.Code.CodedBits, "The burst's layout does not fit its format.");
+        Require.That(
+            burst.Layout.Symbols == _format.Symbols && bits * _format.Segments == _format.Code.CodedBits,
+            "The burst's layout does not fit its format.");
         Array.Clear(_fromDetector);
         Array.Clear(_fromDecoder);
         for (int pass = 1; ; pass++)
@@ -62,7 +64,8 @@ public sealed class BurstReceiver
             for (int segment = 0; segment < _format.Segments; segment++)
             {
                 (float segmentSignal, float segmentNoise) =
-                    _equalizer.Equalize(burst, segment, _fromDecoder.AsSpan(segment * bits, bits), _fromDetector.AsSpan(segment * bits, bits));
+                    _equalizer.Equalize(
+                        burst, segment, _fromDecoder.AsSpan(segment * bits, bits), _fromDetector.AsSpan(segment * bits, bits));
                 (signal, noise) = (signal + segmentSignal, noise + segmentNoise);
             }
 

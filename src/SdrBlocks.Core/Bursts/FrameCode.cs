@@ -6,7 +6,12 @@ namespace SdrBlocks.Core.Bursts;
 public sealed class FrameCode
 {
     /// <summary>Checks that the steps fit each other.</summary>
-    public FrameCode(int payloadBits, FrameCheck check, ConvolutionalCode code, Termination termination = Termination.ZeroTail, Interleaver? interleaver = null)
+    public FrameCode(
+        int payloadBits,
+        FrameCheck check,
+        ConvolutionalCode code,
+        Termination termination = Termination.ZeroTail,
+        Interleaver? interleaver = null)
     {
         Require.InRange(payloadBits, 1, 1 << 19);
         (PayloadBits, Check, Code, Termination) = (payloadBits, check, code, termination);

@@ -52,7 +52,8 @@ internal sealed class SegmentEqualizer
 
         for (int symbol = 0, first = _format.Taps - 1; symbol < _format.Symbols; symbol++)
         {
-            (_means[first + symbol], _variances[first + symbol]) = _format.Constellation.Moments(_priors.AsSpan(symbol * _detector.BitsPerSymbol));
+            (_means[first + symbol], _variances[first + symbol]) =
+                _format.Constellation.Moments(_priors.AsSpan(symbol * _detector.BitsPerSymbol));
         }
 
         ChannelFit fit = _estimator.Estimate(samples, _means, _variances, burst.Prior, burst.NoiseVariance);

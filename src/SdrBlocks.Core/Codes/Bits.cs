@@ -45,7 +45,8 @@ public static class Bits
             throw new FormatException("Write bits as 0x2dd4 or 0b0110.");
         }
 
-        return [.. digits[2..].SelectMany(digit => Enumerable.Range(1, width).Select(bit => (byte)((alphabet.IndexOf(digit) >> (width - bit)) & 1)))];
+        return [.. digits[2..].SelectMany(
+            digit => Enumerable.Range(1, width).Select(bit => (byte)((alphabet.IndexOf(digit) >> (width - bit)) & 1)))];
     }
 
     private static int Shift(int index, BitOrder order) => order == BitOrder.LsbFirst ? index % 8 : 7 - (index % 8);

@@ -27,18 +27,19 @@ internal sealed class CodedFrame
     {
         Require.InRange(dataBits, 1, MaxDataBits);
         (Termination, _steps) = (termination, code.Steps(dataBits, termination));
-        int[] labels = [.. code.DataLabels, .. code.CodedLabels];
+        int[] labels = code.Labels;
         var trellis = new Trellis(code.Inputs, code.Memory, maxLanes);
         bool whole = (long)_steps * (trellis.Branches + trellis.States) * sizeof(float) <= WholeFrameBytes;
         (int window, int lag) = whole ? (_steps + 1, 0) : (WindowedSearch.DefaultWindow(trellis, code.DefaultLag), code.DefaultLag);
-        _search = semiring is Semiring soft ? new Smoother(trellis, labels, soft, window, lag) : new Traceback(trellis, labels, window, lag);
+        _search = code.CreateSearch(trellis, semiring, window, lag);
         _engine = new(_search, observations: 0);
 
         _inputs = new float[_steps * labels.Length];
         (Outputs, _noPriors) = (new float[_inputs.Length], new float[dataBits]);
         int punctured = 0;
         _dataPlaces = [.. Enumerable.Range(0, _inputs.Length).Where(place => place % labels.Length < code.Inputs).Take(dataBits)];
-        _codedPlaces = [.. Enumerable.Range(0, _inputs.Length).Where(place => place % labels.Length >= code.Inputs && code.IsSent(ref punctured))];
+        _codedPlaces =
+            [.. Enumerable.Range(0, _inputs.Length).Where(place => place % labels.Length >= code.Inputs && code.IsSent(ref punctured))];
     }
 
     public Termination Termination { get; }

@@ -34,13 +34,19 @@ public sealed class ConvolutionalCode
     }
 
     /// <summary>A code with a shift register for each input: one row of generators, and perhaps a feedback polynomial, for each.</summary>
-    public ConvolutionalCode(IReadOnlyList<IReadOnlyList<int>> generators, IReadOnlyList<int>? feedback, IReadOnlyList<bool>? puncture = null)
+    public ConvolutionalCode(
+        IReadOnlyList<IReadOnlyList<int>> generators, IReadOnlyList<int>? feedback, IReadOnlyList<bool>? puncture = null)
     {
         (Inputs, Outputs) = (generators.Count, generators.Count > 0 ? generators[0].Count : 0);
-        Require.That(Outputs is > 0 and <= MaxOutputs && Inputs <= Outputs, $"A code has 1 to {MaxOutputs} outputs, and no more inputs than outputs.");
+        Require.That(
+            Outputs is > 0 and <= MaxOutputs && Inputs <= Outputs,
+            $"A code has 1 to {MaxOutputs} outputs, and no more inputs than outputs.");
         Require.That(generators.All(row => row.Count == Outputs), "Every input needs one generator for each output.");
-        Require.That(generators.All(row => row.Min() >= 0 && row.Max() > 0), "Generators cannot be negative, and each input needs one that is not zero.");
-        Require.That(feedback is null || feedback.Count == Inputs, "A recursive code has one feedback polynomial for each input.", nameof(feedback));
+        Require.That(
+            generators.All(row => row.Min() >= 0 && row.Max() > 0),
+            "Generators cannot be negative, and each input needs one that is not zero.");
+        Require.That(
+            feedback is null || feedback.Count == Inputs, "A recursive code has one feedback polynomial for each input.", nameof(feedback));
 
         int[] memories = [.. generators.Select((row, input) => BitOperations.Log2((uint)Math.Max(row.Max(), feedback?[input] ?? 0)))];
         Memory = memories.Max();
@@ -82,6 +88,9 @@ public sealed class ConvolutionalCode
     /// <inheritdoc cref="DataLabels"/>
     internal int[] CodedLabels { get; }
 
+    /// <summary>The labels of a step as the decoders order them: data, then coded.</summary>
+    internal int[] Labels => [.. DataLabels, .. CodedLabels];
+
     internal int PuncturePeriod => _puncture.Length;
 
     /// <summary>A look-ahead after which decisions have settled; it grows as the rate nears 1.</summary>
@@ -107,9 +116,16 @@ public sealed class ConvolutionalCode
         return coded;
     }
 
+    /// <summary>A search on this code's trellis. A <paramref name="semiring"/> of null asks for Viterbi decisions.</summary>
+    internal WindowedSearch CreateSearch(Trellis trellis, Semiring? semiring, int window, int lag) =>
+        semiring is Semiring soft ? new Smoother(trellis, Labels, soft, window, lag) : new Traceback(trellis, Labels, window, lag);
+
     internal int Steps(int dataBits, Termination termination)
     {
-        Require.That(dataBits > 0 && dataBits % Inputs == 0, $"A frame's data must fill whole steps of {Inputs} bits, and at least one.", nameof(dataBits));
+        Require.That(
+            dataBits > 0 && dataBits % Inputs == 0,
+            $"A frame's data must fill whole steps of {Inputs} bits, and at least one.",
+            nameof(dataBits));
         return (dataBits / Inputs) + (termination == Termination.ZeroTail ? Memory : 0);
     }
 

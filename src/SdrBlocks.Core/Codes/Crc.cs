@@ -36,7 +36,10 @@ public sealed record Crc
     {
         Require.InRange(width, 1, 64);
         ulong largest = ulong.MaxValue >> (64 - width);
-        Require.That(polynomial > 0 && polynomial <= largest, $"The polynomial must fit {width} bits, without its highest term, and not be zero.", nameof(polynomial));
+        Require.That(
+            polynomial > 0 && polynomial <= largest,
+            $"The polynomial must fit {width} bits, without its highest term, and not be zero.",
+            nameof(polynomial));
         Require.That(init <= largest, $"The initial value must fit {width} bits.", nameof(init));
         Require.That(xorOut <= largest, $"The final XOR must fit {width} bits.", nameof(xorOut));
         (Width, Polynomial, Init, ReflectIn, ReflectOut, XorOut) = (width, polynomial, init, reflectIn, reflectOut, xorOut);

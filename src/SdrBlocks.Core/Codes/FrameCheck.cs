@@ -16,7 +16,8 @@ public enum ByteOrder
 /// <summary>A CRC as it is appended to a frame's bits.</summary>
 /// <param name="Crc">The check.</param>
 /// <param name="BitOrder">How the frame's bytes become bits.</param>
-/// <param name="ByteOrder">By default little if the CRC is reflected, else big. A width that is not whole bytes goes bit by bit in that order.</param>
+/// <param name="ByteOrder">By default little if the CRC is reflected, else big. A width that is not whole bytes goes bit by bit in that
+/// order.</param>
 public sealed record FrameCheck(Crc Crc, BitOrder BitOrder = BitOrder.MsbFirst, ByteOrder? ByteOrder = null)
 {
     /// <summary>Sets the last <see cref="Crc.Width"/> bits of <paramref name="frame"/> to the check of those before.</summary>

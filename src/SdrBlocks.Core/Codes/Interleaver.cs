@@ -15,7 +15,10 @@ public sealed class Interleaver
     {
         _order = [.. order];
         Require.InRange(_order.Length, 1, MaxLength, "length");
-        Require.That(_order.Order().SequenceEqual(Enumerable.Range(0, _order.Length)), "The order must name each position once, from 0.", nameof(order));
+        Require.That(
+            _order.Order().SequenceEqual(Enumerable.Range(0, _order.Length)),
+            "The order must name each position once, from 0.",
+            nameof(order));
     }
 
     /// <summary>The items in a block.</summary>
@@ -24,7 +27,10 @@ public sealed class Interleaver
     /// <summary>Written by rows and read by columns.</summary>
     public static Interleaver Block(int rows, int columns)
     {
-        Require.That(rows > 0 && columns > 0 && (long)rows * columns <= MaxLength, $"Rows × columns must lie between 1 and {MaxLength}.", nameof(rows));
+        Require.That(
+            rows > 0 && columns > 0 && (long)rows * columns <= MaxLength,
+            $"Rows × columns must lie between 1 and {MaxLength}.",
+            nameof(rows));
         return new(Enumerable.Range(0, rows * columns).Select(i => (i % rows * columns) + (i / rows)));
     }
 
@@ -72,7 +78,9 @@ public sealed class Interleaver
         }
     }
 
-    /// <summary>Fills each place with the first unused value that fits; near the end, where none may, it trades with an earlier place.</summary>
+    /// <summary>
+    /// Fills each place with the first unused value that fits; near the end, where none may, it trades with an earlier place.
+    /// </summary>
     private static bool TrySpread(int[] order, int spread)
     {
         bool Fits(int value, int place, int filled)

@@ -12,7 +12,8 @@ public sealed class SisoDecoder
     private readonly float[] _ones;
 
     /// <summary>Prepares for frames of <paramref name="dataBits"/> bits, without the tail.</summary>
-    public SisoDecoder(ConvolutionalCode code, int dataBits, Termination termination = Termination.ZeroTail, Semiring semiring = Semiring.MaxLog)
+    public SisoDecoder(
+        ConvolutionalCode code, int dataBits, Termination termination = Termination.ZeroTail, Semiring semiring = Semiring.MaxLog)
         : this(code, dataBits, termination, semiring, int.MaxValue)
     {
     }
@@ -35,7 +36,8 @@ public sealed class SisoDecoder
     /// <param name="priors">An LLR for each data bit, or empty for none.</param>
     /// <param name="dataExtrinsics">Gets one for each data bit. It includes a systematic bit's channel LLR.</param>
     /// <param name="codedExtrinsics">Gets one for each bit sent, unless it is empty.</param>
-    public void Decode(ReadOnlySpan<float> coded, ReadOnlySpan<float> priors, Span<float> dataExtrinsics, Span<float> codedExtrinsics = default)
+    public void Decode(
+        ReadOnlySpan<float> coded, ReadOnlySpan<float> priors, Span<float> dataExtrinsics, Span<float> codedExtrinsics = default)
     {
         _frame.Load(coded, priors);
         if (_frame.Termination == Termination.TailBiting)

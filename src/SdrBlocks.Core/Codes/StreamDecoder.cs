@@ -27,10 +27,8 @@ public sealed class StreamDecoder
         int lookAhead = lag ?? code.DefaultLag;
         Require.InRange(lookAhead, 0, DetectorOptions.MaxLag, nameof(lag));
         var trellis = new Trellis(code.Inputs, code.Memory);
-        int[] labels = [.. code.DataLabels, .. code.CodedLabels];
-        int window = WindowedSearch.DefaultWindow(trellis, lookAhead);
-        _engine = new(semiring is Semiring soft ? new Smoother(trellis, labels, soft, window, lookAhead) : new Traceback(trellis, labels, window, lookAhead), 0);
-        (_code, _labels) = (code, labels.Length);
+        _engine = new(code.CreateSearch(trellis, semiring, WindowedSearch.DefaultWindow(trellis, lookAhead), lookAhead), observations: 0);
+        (_code, _labels) = (code, code.Labels.Length);
         _inputs = new float[(BatchSteps + 1) * _labels];
         _outputs = new float[(BatchSteps + _engine.Delay) * _labels];
         Reset();
@@ -43,7 +41,8 @@ public sealed class StreamDecoder
     /// <param name="code">The code.</param>
     /// <param name="semiring">How paths are combined.</param>
     /// <param name="lag">The least number of later steps seen before an output; by default enough for the code's rate.</param>
-    public static StreamDecoder Siso(ConvolutionalCode code, Semiring semiring = Semiring.MaxLog, int? lag = null) => new(code, semiring, lag);
+    public static StreamDecoder Siso(ConvolutionalCode code, Semiring semiring = Semiring.MaxLog, int? lag = null) =>
+        new(code, semiring, lag);
 
     /// <summary>A decoder whose outputs are decisions: +1 for a 0 and −1 for a 1.</summary>
     public static StreamDecoder Viterbi(ConvolutionalCode code, int? lag = null) => new(code, null, lag);

@@ -45,7 +45,9 @@ public sealed class ViterbiDecoder
         Llr.Decide(_decisions, data);
     }
 
-    /// <summary>A pass with a free start bounds the circle through each state, so the exact answer rarely needs more than one more.</summary>
+    /// <summary>
+    /// A pass with a free start bounds the circle through each state, so the exact answer rarely needs more than one more.
+    /// </summary>
     private void FindBestCircle()
     {
         _frame.Run(null, null);

@@ -1,6 +1,8 @@
 namespace SdrBlocks.Core.Detectors;
 
-/// <summary>A channel as a detector sees it: y[n] = Σ taps[l] a[n − l] + white noise. It refers to the taps and does not copy them.</summary>
+/// <summary>
+/// A channel as a detector sees it: y[n] = Σ taps[l] a[n − l] + white noise. It refers to the taps and does not copy them.
+/// </summary>
 public readonly ref struct ChannelEstimate
 {
     /// <summary>Checks and bundles the values.</summary>
@@ -10,7 +12,10 @@ public readonly ref struct ChannelEstimate
     {
         Require.That(!taps.IsEmpty, "A channel has at least one tap.", nameof(taps));
         Require.That(float.IsFinite(Numerics.ComplexSpan.Energy(taps)), "A channel's taps must be finite.", nameof(taps));
-        Require.That(noiseVariance >= 0 && float.IsFinite(noiseVariance), "The noise variance must be finite and not negative.", nameof(noiseVariance));
+        Require.That(
+            noiseVariance >= 0 && float.IsFinite(noiseVariance),
+            "The noise variance must be finite and not negative.",
+            nameof(noiseVariance));
         Taps = taps;
         NoiseVariance = noiseVariance;
     }

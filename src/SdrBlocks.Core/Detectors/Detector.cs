@@ -137,7 +137,12 @@ public sealed class Detector
     }
 
     /// <summary>Detects a whole frame: one sample for each symbol, and <see cref="Memory"/> more if its end is known.</summary>
-    public void Detect(ReadOnlySpan<Complex32> samples, ReadOnlySpan<float> priors, Span<float> extrinsics, FrameEdge start = default, FrameEdge end = default)
+    public void Detect(
+        ReadOnlySpan<Complex32> samples,
+        ReadOnlySpan<float> priors,
+        Span<float> extrinsics,
+        FrameEdge start = default,
+        FrameEdge end = default)
     {
         int symbols = SymbolsIn(samples, end);
         Require.Length(extrinsics.Length, symbols * BitsPerSymbol, nameof(extrinsics));

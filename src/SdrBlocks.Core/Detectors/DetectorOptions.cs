@@ -30,7 +30,9 @@ public sealed record DetectorOptions
     /// <summary>The algorithm.</summary>
     public DetectorAlgorithm Algorithm { get; init; }
 
-    /// <summary>The later samples seen before a symbol's output: exactly so many for the OSA and SSA, and at least so many otherwise.</summary>
+    /// <summary>
+    /// The later samples seen before a symbol's output: exactly so many for the OSA and SSA, and at least so many otherwise.
+    /// </summary>
     public int? Lag { get; init; }
 
     /// <summary>The symbols that BCJR and MLSE read out at once. A frame no longer than this is detected exactly.</summary>

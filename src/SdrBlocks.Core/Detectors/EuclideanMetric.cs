@@ -6,7 +6,9 @@ using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Detectors;
 
-/// <summary>The metric −|y − x|² / N₀ of each branch's noiseless output x (Forney 1972), as the linear model (2 Re x*y − |x|²) / N₀.</summary>
+/// <summary>
+/// The metric −|y − x|² / N₀ of each branch's noiseless output x (Forney 1972), as the linear model (2 Re x*y − |x|²) / N₀.
+/// </summary>
 internal sealed class EuclideanMetric(Trellis trellis, Constellation constellation, LinearModel model)
 {
     /// <summary>I and Q.</summary>
@@ -18,7 +20,9 @@ internal sealed class EuclideanMetric(Trellis trellis, Constellation constellati
     private readonly Complex32[] _outputs = new Complex32[trellis.Branches];
     private float _scale;
 
-    /// <summary>Sets the channel, of which only taps <paramref name="first"/> to <paramref name="last"/> meet symbols of the frame.</summary>
+    /// <summary>
+    /// Sets the channel, of which only taps <paramref name="first"/> to <paramref name="last"/> meet symbols of the frame.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Set(ChannelEstimate channel, int first, int last)
     {

@@ -36,7 +36,8 @@ public sealed class ChannelEstimator
         Require.InRange(samples, 1, 1 << 16);
         Require.InRange(taps, 1, 1024);
         _length = samples;
-        (_samples, _weights, _weighted, _model) = (new Complex32[samples], new Complex32[samples], new Complex32[samples], new Complex32[samples]);
+        (_samples, _weights, _weighted, _model) =
+            (new Complex32[samples], new Complex32[samples], new Complex32[samples], new Complex32[samples]);
         (_regressors, _unknownPower) = (new Complex32[samples * taps], new float[samples]);
         (_normal, _solution) = (new Complex[taps * taps], new Complex[taps]);
         (_gains, _taps, _powers) = (new Complex32[taps], new Complex32[taps], new float[taps]);
@@ -44,11 +45,17 @@ public sealed class ChannelEstimator
 
     /// <summary>Fits samples[n] = Σ taps[l] × symbols[n + T − 1 − l], where T is the number of taps.</summary>
     /// <param name="samples">The samples.</param>
-    /// <param name="means">The mean of every symbol that reaches them, T − 1 more than the samples. Put zeros between symbols that last several samples.</param>
+    /// <param name="means">The mean of every symbol that reaches them, T − 1 more than the samples. Put zeros between symbols that last
+    /// several samples.</param>
     /// <param name="variances">Those symbols' variances: 0 for a known one, and 1 for an unknown one.</param>
     /// <param name="prior">What is expected of the taps.</param>
     /// <param name="noiseVariance">An earlier estimate of the noise, if there is one.</param>
-    public ChannelFit Estimate(ReadOnlySpan<Complex32> samples, ReadOnlySpan<Complex32> means, ReadOnlySpan<float> variances, ChannelPrior prior, float? noiseVariance = null)
+    public ChannelFit Estimate(
+        ReadOnlySpan<Complex32> samples,
+        ReadOnlySpan<Complex32> means,
+        ReadOnlySpan<float> variances,
+        ChannelPrior prior,
+        float? noiseVariance = null)
     {
         Require.Length(samples.Length, _length, nameof(samples));
         Require.Length(means.Length, _length + _taps.Length - 1, nameof(means));

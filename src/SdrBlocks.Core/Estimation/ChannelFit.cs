@@ -32,7 +32,9 @@ public readonly ref struct ChannelFit
     /// <summary>The number of samples that the fit rests on, in effect.</summary>
     public double Samples { get; init; }
 
-    /// <summary>The chance that noise alone fits so well, if only one sample in <paramref name="samplesPerSymbol"/> is independent.</summary>
+    /// <summary>
+    /// The chance that noise alone fits so well, if only one sample in <paramref name="samplesPerSymbol"/> is independent.
+    /// </summary>
     public double ChanceInNoise(int samplesPerSymbol = 1)
     {
         double freedom = (Samples / samplesPerSymbol) - Gains.Length;

@@ -44,7 +44,9 @@ public sealed class ChannelPrior
         return new(taps, [.. Enumerable.Range(0, taps * taps).Select(i => i % (taps + 1) == 0 ? Complex32.One : Complex32.Zero)]);
     }
 
-    /// <summary>Paths of equal power one sample apart, behind a pulse and its matched filter. The gains are then those of the paths.</summary>
+    /// <summary>
+    /// Paths of equal power one sample apart, behind a pulse and its matched filter. The gains are then those of the paths.
+    /// </summary>
     /// <param name="pulse">The pulse.</param>
     /// <param name="samplesPerSymbol">The rate of the taps.</param>
     /// <param name="paths">The number of paths.</param>
@@ -54,7 +56,8 @@ public sealed class ChannelPrior
         Require.InRange(paths, 1, 256);
         Require.InRange(margin, 0, 256);
         int taps = paths + (2 * margin);
-        return new(taps, [.. Enumerable.Range(0, paths * taps).Select(i => (Complex32)pulse.Autocorrelation((double)((i % taps) - margin - (i / taps)) / samplesPerSymbol))]);
+        return new(taps, [.. Enumerable.Range(0, paths * taps).Select(
+            i => (Complex32)pulse.Autocorrelation((double)((i % taps) - margin - (i / taps)) / samplesPerSymbol))]);
     }
 
     /// <summary>Taps with this covariance: entry (row, column) is the mean of tap[row] × conj(tap[column]), listed row by row.</summary>
@@ -64,7 +67,8 @@ public sealed class ChannelPrior
         Require.That(taps > 0 && taps * taps == covariance.Length, "A covariance is a square matrix.", nameof(covariance));
         Complex[] factor = covariance.ToArray();
         Cholesky.Factor(factor, taps);
-        return new(taps, [.. Enumerable.Range(0, factor.Length).Select(i => i % taps < i / taps ? 0 : (Complex32)factor[(i % taps * taps) + (i / taps)])]);
+        return new(taps, [.. Enumerable.Range(0, factor.Length).Select(
+            i => i % taps < i / taps ? 0 : (Complex32)factor[(i % taps * taps) + (i / taps)])]);
     }
 
     internal ReadOnlySpan<Complex32> Shape(int index) => _shapes.AsSpan(index * Taps, Taps);

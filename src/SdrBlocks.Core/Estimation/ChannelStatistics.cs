@@ -2,11 +2,15 @@ using System.Numerics;
 
 namespace SdrBlocks.Core.Estimation;
 
-/// <summary>Learns the covariance of a fading channel's taps and its noise level from good estimates, as the prior for poorer ones.</summary>
+/// <summary>
+/// Learns the covariance of a fading channel's taps and its noise level from good estimates, as the prior for poorer ones.
+/// </summary>
 /// <param name="taps">The length of the channel.</param>
 public sealed class ChannelStatistics(int taps)
 {
-    /// <summary>What is kept of the past at each new estimate. The noise changes at once when a radio's gain does; the paths' shape is slow.</summary>
+    /// <summary>
+    /// What is kept of the past at each new estimate. The noise changes at once when a radio's gain does; the paths' shape is slow.
+    /// </summary>
     private const double CovarianceMemory = 0.97, NoiseMemory = 0.7;
 
     /// <summary>The share of the power that every tap is granted, for a path that has not been seen yet.</summary>
@@ -25,7 +29,8 @@ public sealed class ChannelStatistics(int taps)
     {
         for (int i = 0; i < _covariance.Length; i++)
         {
-            _covariance[i] = (CovarianceMemory * _covariance[i]) + (fit.Taps[i / taps].ToComplex() * fit.Taps[i % taps].Conjugate().ToComplex());
+            _covariance[i] =
+                (CovarianceMemory * _covariance[i]) + (fit.Taps[i / taps].ToComplex() * fit.Taps[i % taps].Conjugate().ToComplex());
         }
 
         _estimates = (CovarianceMemory * _estimates) + 1;

@@ -19,7 +19,8 @@ public sealed class FirFilter : StreamFilter
     /// <summary>Makes a filter.</summary>
     /// <param name="taps">The impulse response.</param>
     /// <param name="decimation">Input samples for each output.</param>
-    /// <param name="centre">The tap that meets the sample at an output's position: by default the middle one, and 0 for a causal filter.</param>
+    /// <param name="centre">The tap that meets the sample at an output's position: by default the middle one, and 0 for a causal
+    /// filter.</param>
     public FirFilter(ReadOnlySpan<float> taps, int decimation = 1, int? centre = null)
         : this(taps, decimation, centre ?? (taps.Length / 2), LaneMemory.RoundUp(taps.Length, 2 * ComplexSpan.PerVector))
     {

@@ -11,7 +11,9 @@ public sealed record ImpulseResponse(Func<double, double> At, int Reach, double 
 {
     private const double AttenuationDb = 70;
 
-    /// <summary>A Kaiser-windowed low-pass of unit gain, 70 dB down from <paramref name="stopband"/> on. Both edges are in cycles a sample.</summary>
+    /// <summary>
+    /// A Kaiser-windowed low-pass of unit gain, 70 dB down from <paramref name="stopband"/> on. Both edges are in cycles a sample.
+    /// </summary>
     public static ImpulseResponse LowPass(double passband, double stopband)
     {
         Require.That(passband >= 0 && stopband > passband, "A filter's stopband must lie above its passband.");
@@ -25,10 +27,14 @@ public sealed record ImpulseResponse(Func<double, double> At, int Reach, double 
         return new(At, reach, stopband);
     }
 
-    /// <summary>Leaves a signal that has nothing above <paramref name="bandwidth"/> cycles a sample as it is, and fills in between its samples.</summary>
+    /// <summary>
+    /// Leaves a signal that has nothing above <paramref name="bandwidth"/> cycles a sample as it is, and fills in between its samples.
+    /// </summary>
     public static ImpulseResponse Interpolating(double bandwidth) => LowPass(bandwidth, 1 - bandwidth);
 
-    /// <summary>The filter matched to a pulse, scaled as <see cref="Pulse.MatchedTaps"/>. At one sample a symbol, it shapes symbols.</summary>
+    /// <summary>
+    /// The filter matched to a pulse, scaled as <see cref="Pulse.MatchedTaps"/>. At one sample a symbol, it shapes symbols.
+    /// </summary>
     public static ImpulseResponse Of(Pulse pulse, double samplesPerSymbol) => new(
         time => pulse.At(time / samplesPerSymbol) / samplesPerSymbol,
         (int)Math.Ceiling(pulse.Reach * samplesPerSymbol),

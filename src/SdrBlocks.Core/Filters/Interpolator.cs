@@ -4,7 +4,9 @@ using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Filters;
 
-/// <summary>Evaluates a filtered signal between its samples: a polyphase bank, with straight lines between its arms. It keeps no state.</summary>
+/// <summary>
+/// Evaluates a filtered signal between its samples: a polyphase bank, with straight lines between its arms. It keeps no state.
+/// </summary>
 public sealed class Interpolator
 {
     private readonly int _arms;
@@ -29,7 +31,8 @@ public sealed class Interpolator
             for (int arm = 0; arm < _arms; arm++)
             {
                 double next = response.At(Before - tap + ((arm + 1.0) / _arms));
-                int index = (arm * length * 4) + (tap / ComplexSpan.PerVector * 2 * Vector<float>.Count) + (tap % ComplexSpan.PerVector * 2);
+                int index =
+                    (arm * length * 4) + (tap / ComplexSpan.PerVector * 2 * Vector<float>.Count) + (tap % ComplexSpan.PerVector * 2);
                 bank.Slice(index, 2).Fill((float)value);
                 bank.Slice(index + Vector<float>.Count, 2).Fill((float)(next - value));
                 value = next;
@@ -43,7 +46,9 @@ public sealed class Interpolator
     /// <summary>The samples needed after it.</summary>
     public int After { get; }
 
-    /// <summary>Writes the signal at <paramref name="origin"/> + k × <paramref name="step"/>, for k from <paramref name="first"/> on.</summary>
+    /// <summary>
+    /// Writes the signal at <paramref name="origin"/> + k × <paramref name="step"/>, for k from <paramref name="first"/> on.
+    /// </summary>
     /// <param name="samples">The input, with <see cref="Before"/> and <see cref="After"/> samples around every position.</param>
     /// <param name="start">The position of the input's first sample.</param>
     /// <param name="origin">The position of output 0.</param>

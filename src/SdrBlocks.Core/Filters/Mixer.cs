@@ -2,7 +2,9 @@ using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Filters;
 
-/// <summary>Multiplies a stream by a complex tone. Its phase is an integer, so it neither drifts nor depends on how the stream is cut.</summary>
+/// <summary>
+/// Multiplies a stream by a complex tone. Its phase is an integer, so it neither drifts nor depends on how the stream is cut.
+/// </summary>
 public sealed class Mixer
 {
     private const int BlockSamples = 256;
@@ -31,7 +33,9 @@ public sealed class Mixer
         return new((float)cos, (float)sin);
     }
 
-    /// <summary>Turns one burst in place: its first sample by <paramref name="startCycles"/>, and each further one by a step more.</summary>
+    /// <summary>
+    /// Turns one burst in place: its first sample by <paramref name="startCycles"/>, and each further one by a step more.
+    /// </summary>
     public static void Rotate(Span<Complex32> samples, double startCycles, double cyclesPerSample)
     {
         Complex32 turn = Phasor(cyclesPerSample), tone = default;

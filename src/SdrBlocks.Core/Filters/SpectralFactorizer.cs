@@ -36,7 +36,8 @@ internal sealed class SpectralFactorizer(int gridSize)
             Complex reflection = -residue / error;
             for (int low = 0, high = order; low <= high; low++, high--)
             {
-                (taps[low], taps[high]) = (taps[low] + (reflection * Complex.Conjugate(taps[high])), taps[high] + (reflection * Complex.Conjugate(taps[low])));
+                (taps[low], taps[high]) =
+                    (taps[low] + (reflection * Complex.Conjugate(taps[high])), taps[high] + (reflection * Complex.Conjugate(taps[low])));
             }
 
             error *= 1 - (reflection * Complex.Conjugate(reflection)).Real;

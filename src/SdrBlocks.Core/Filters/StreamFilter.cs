@@ -53,7 +53,9 @@ public abstract class StreamFilter
         return count;
     }
 
-    /// <summary>Writes the outputs from number <paramref name="first"/> on. The input's first sample has position <paramref name="start"/>.</summary>
+    /// <summary>
+    /// Writes the outputs from number <paramref name="first"/> on. The input's first sample has position <paramref name="start"/>.
+    /// </summary>
     private protected abstract void Filter(ReadOnlySpan<Complex32> input, long start, long first, Span<Complex32> output);
 
     private int Drain(Span<Complex32> output)

@@ -50,7 +50,8 @@ public sealed class WhiteningFilter : StreamFilter
         : base(samplesPerSymbol, Checked(reach, samplesPerSymbol) / 2, reach * samplesPerSymbol)
     {
         Require.InRange(taps, 1, reach);
-        Require.That(pulse is not null || samplesPerSymbol == 1, "With more than one sample a symbol, the input must be matched to a pulse.");
+        Require.That(
+            pulse is not null || samplesPerSymbol == 1, "With more than one sample a symbol, the input must be matched to a pulse.");
         int grid = (int)BitOperations.RoundUpToPowerOf2((uint)(4 * reach));
         (_samplesPerSymbol, _before) = (samplesPerSymbol, Delay / 2);
         (_sampleTransform, _symbolTransform, _factorizer) = (new(grid * samplesPerSymbol), new(grid), new(grid));
@@ -73,7 +74,10 @@ public sealed class WhiteningFilter : StreamFilter
     /// <returns>The output's channel from that symbol on; valid until the next call.</returns>
     public ChannelEstimate SetChannel(ReadOnlySpan<Complex32> paths, int precursors, float noiseVariance)
     {
-        Require.That(precursors >= 0 && precursors <= _before && paths.Length - precursors <= Delay, "The paths lie beyond the filter's reach.", nameof(paths));
+        Require.That(
+            precursors >= 0 && precursors <= _before && paths.Length - precursors <= Delay,
+            "The paths lie beyond the filter's reach.",
+            nameof(paths));
         double energy = Fold(paths, precursors);
         double loading = Math.Max(noiseVariance, Math.Max(LeastRelativeNoise * energy, 1e-36));
         TensorPrimitives.Add<double>(_folded, loading, _folded);

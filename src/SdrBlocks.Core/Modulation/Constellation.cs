@@ -10,7 +10,9 @@ public sealed class Constellation
     /// <summary>Takes 2 to 256 points in the order of their labels, and scales them to unit mean energy.</summary>
     public Constellation(IReadOnlyList<Complex32> points)
     {
-        Require.That(points.Count is >= 2 and <= 256 && BitOperations.IsPow2(points.Count), $"A constellation has 2, 4, 8, ... or 256 points, not {points.Count}.");
+        Require.That(
+            points.Count is >= 2 and <= 256 && BitOperations.IsPow2(points.Count),
+            $"A constellation has 2, 4, 8, ... or 256 points, not {points.Count}.");
         double energy = points.Average(point => (double)point.MagnitudeSquared);
         Require.That(energy > 0 && double.IsFinite(energy), "A constellation's points must be finite, and not all zero.");
         _points = [.. points.Select(point => point * (float)(1 / Math.Sqrt(energy)))];
@@ -38,13 +40,15 @@ public sealed class Constellation
     /// <summary>The length of a label.</summary>
     public int BitsPerSymbol { get; }
 
-    private static (string Name, Constellation Value)[] Named => [("bpsk", Bpsk), ("qpsk", Qpsk), ("8psk", Psk8), ("16qam", Qam16), ("64qam", Qam64)];
+    private static (string Name, Constellation Value)[] Named =>
+        [("bpsk", Bpsk), ("qpsk", Qpsk), ("8psk", Psk8), ("16qam", Qam16), ("64qam", Qam64)];
 
     /// <summary>Finds a constellation by name: bpsk, qpsk, 8psk, 16qam or 64qam.</summary>
     /// <exception cref="FormatException">There is none of that name.</exception>
     public static Constellation Parse(string name) =>
         Array.Find(Named, entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Value
-        ?? throw new FormatException($"The constellations are {string.Join(", ", Named.Select(entry => entry.Name))}, or a list of points.");
+        ?? throw new FormatException(
+            $"The constellations are {string.Join(", ", Named.Select(entry => entry.Name))}, or a list of points.");
 
     /// <summary>Maps bits, one byte each, to as many symbols as they fill.</summary>
     public Complex32[] Map(ReadOnlySpan<byte> bits)

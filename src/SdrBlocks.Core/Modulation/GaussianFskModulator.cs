@@ -27,7 +27,8 @@ public sealed class GaussianFskModulator
 
         // A step through the Gaussian filter, integrated once more.
         double Ramp(double time) =>
-            (time * (1 + SpecialFunctions.Erf(time / sigma / Math.Sqrt(2))) / 2) + (sigma * Math.Exp(-time * time / (2 * sigma * sigma)) / Math.Sqrt(2 * Math.PI));
+            (time * (1 + SpecialFunctions.Erf(time / sigma / Math.Sqrt(2))) / 2)
+            + (sigma * Math.Exp(-time * time / (2 * sigma * sigma)) / Math.Sqrt(2 * Math.PI));
         _phasePulse = [.. Enumerable.Range(0, _recent.Length * samplesPerSymbol)
             .Select(sample => ((double)sample / samplesPerSymbol) - Delay)
             .Select(time => _cyclesPerBit * (Ramp(time) - Ramp(time - 1)))];

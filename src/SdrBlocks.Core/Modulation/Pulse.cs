@@ -25,7 +25,8 @@ public sealed record Pulse
     public double At(double time)
     {
         // As a sum of sincs, the formula has no points where it divides zero by zero.
-        double edges = (Sinc((RollOff * time) + 0.25) * double.CosPi(time + 0.25)) + (Sinc((RollOff * time) - 0.25) * double.CosPi(time - 0.25));
+        double edges =
+            (Sinc((RollOff * time) + 0.25) * double.CosPi(time + 0.25)) + (Sinc((RollOff * time) - 0.25) * double.CosPi(time - 0.25));
         return ((1 - RollOff) * Sinc((1 - RollOff) * time)) + (RollOff * edges);
     }
 

@@ -26,7 +26,9 @@ internal interface ILanes<TSelf>
 
     static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
 
-    /// <summary>Takes each lane from <paramref name="set"/> where all the mask's bits are set, and from <paramref name="clear"/> where none is.</summary>
+    /// <summary>
+    /// Takes each lane from <paramref name="set"/> where all the mask's bits are set, and from <paramref name="clear"/> where none is.
+    /// </summary>
     static abstract TSelf Select(TSelf mask, TSelf set, TSelf clear);
 
     /// <summary>Interleaves two vectors: even[0], odd[0], even[1], ...</summary>

@@ -41,7 +41,10 @@ public sealed class Multipath : StreamFilter
 
     private static int SamplesBefore(IReadOnlyList<double> delays)
     {
-        Require.That(delays.Count is > 0 and <= 256 && delays.All(delay => delay is >= 0 and <= 4096), "A channel has 1 to 256 paths, delayed by 0 to 4096 samples.", nameof(delays));
+        Require.That(
+            delays.Count is > 0 and <= 256 && delays.All(delay => delay is >= 0 and <= 4096),
+            "A channel has 1 to 256 paths, delayed by 0 to 4096 samples.",
+            nameof(delays));
         return (int)Math.Ceiling(delays.Max()) + FractionalDelay.Reach;
     }
 }

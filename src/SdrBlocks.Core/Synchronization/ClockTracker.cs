@@ -1,6 +1,8 @@
 namespace SdrBlocks.Core.Synchronization;
 
-/// <summary>A Kalman filter of where a transmitter's frames lie in the input: a position, and the samples from one frame to the next.</summary>
+/// <summary>
+/// A Kalman filter of where a transmitter's frames lie in the input: a position, and the samples from one frame to the next.
+/// </summary>
 /// <param name="position">The position of the first frame, as measured.</param>
 /// <param name="frameLength">The nominal length of a frame, in samples.</param>
 /// <param name="clockError">The standard deviation of the clock's error, as a ratio.</param>

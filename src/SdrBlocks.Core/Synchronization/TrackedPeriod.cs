@@ -6,7 +6,9 @@ public readonly ref struct TrackedPeriod
     /// <summary>The period's samples; the first is at the centre of its first training symbol.</summary>
     public ReadOnlySpan<Complex32> Samples { get; init; }
 
-    /// <summary>Empty while the stream goes on. Where no training follows, the samples after the period, which its last symbols still reach.</summary>
+    /// <summary>
+    /// Empty while the stream goes on. Where no training follows, the samples after the period, which its last symbols still reach.
+    /// </summary>
     public ReadOnlySpan<Complex32> Tail { get; init; }
 
     /// <summary>Where the first sample lies in the input.</summary>

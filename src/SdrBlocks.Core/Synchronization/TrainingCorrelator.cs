@@ -59,7 +59,8 @@ public sealed class TrainingCorrelator
     public int Length => _powers.Length;
 
     /// <summary>The score that white noise passes with this chance, at one position and offset.</summary>
-    public float Threshold(double chance) => (float)(1 - Math.Exp(-SpecialFunctions.GammaLowerRegularizedInv(_taps, 1 - chance) / _symbols));
+    public float Threshold(double chance) =>
+        (float)(1 - Math.Exp(-SpecialFunctions.GammaLowerRegularizedInv(_taps, 1 - chance) / _symbols));
 
     /// <summary>After <see cref="Score"/>: the best carrier offset at a position, in cycles a sample.</summary>
     public double OffsetAt(int position) => _offsets[position];

@@ -236,7 +236,8 @@ public sealed class TrainingTracker
         (result.Position, result.Phase, result.Lateness) = (position, phase, fit.Centroid - CentreTap);
 
         // A symbol's energy is Σ conj(path) × tap: the paths' spectrum times that of pulse and matched filter.
-        (result.NoiseVariance, result.Snr) = (fit.NoiseVariance, ComplexSpan.Correlate(fit.Gains, fit.Taps[SkirtSamples..]).Real / fit.NoiseVariance);
+        (result.NoiseVariance, result.Snr) =
+            (fit.NoiseVariance, ComplexSpan.Correlate(fit.Gains, fit.Taps[SkirtSamples..]).Real / fit.NoiseVariance);
         return fit;
     }
 

@@ -12,9 +12,12 @@ internal interface IButterflies<TLanes>
 {
     static abstract void Forward(ref TLanes alpha, ref TLanes row, ref TLanes next, ref TLanes scratch, nint stateBytes, int symbolBits);
 
-    /// <summary>May overwrite <paramref name="after"/>. With <typeparamref name="TPosteriors"/> set, it also writes α + γ + β of each branch.</summary>
+    /// <summary>
+    /// May overwrite <paramref name="after"/>. With <typeparamref name="TPosteriors"/> set, it also writes α + γ + β of each branch.
+    /// </summary>
     static abstract void Backward<TPosteriors>(
-        ref TLanes after, ref TLanes row, ref TLanes before, ref TLanes scratch, ref TLanes alpha, ref TLanes posteriors, nint stateBytes, int symbolBits)
+        ref TLanes after, ref TLanes row, ref TLanes before, ref TLanes scratch, ref TLanes alpha, ref TLanes posteriors, nint stateBytes,
+        int symbolBits)
         where TPosteriors : struct, IFlag;
 }
 
@@ -35,7 +38,8 @@ internal readonly struct BinaryButterflies<TLanes, TSemiring> : IButterflies<TLa
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Backward<TPosteriors>(
-        ref TLanes after, ref TLanes row, ref TLanes before, ref TLanes scratch, ref TLanes alpha, ref TLanes posteriors, nint stateBytes, int symbolBits)
+        ref TLanes after, ref TLanes row, ref TLanes before, ref TLanes scratch, ref TLanes alpha, ref TLanes posteriors, nint stateBytes,
+        int symbolBits)
         where TPosteriors : struct, IFlag
     {
         for (nint at = 0, half = stateBytes >> 1; at < half; at += Unsafe.SizeOf<TLanes>())
@@ -65,7 +69,8 @@ internal readonly struct BinaryButterflies<TLanes, TSemiring> : IButterflies<TLa
     /// <summary>The same way back.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void BackwardOne<TPosteriors>(
-        TLanes first, TLanes second, ref TLanes branches, ref TLanes alphaZero, ref TLanes alphaOne, ref TLanes posteriors, out TLanes fromZero, out TLanes fromOne)
+        TLanes first, TLanes second, ref TLanes branches, ref TLanes alphaZero, ref TLanes alphaOne, ref TLanes posteriors,
+        out TLanes fromZero, out TLanes fromOne)
         where TPosteriors : struct, IFlag
     {
         TLanes.Unzip(first, second, out TLanes toZero, out TLanes toOne);
@@ -138,7 +143,8 @@ internal readonly struct Butterflies<TLanes, TSemiring> : IButterflies<TLanes>
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Backward<TPosteriors>(
-        ref TLanes after, ref TLanes row, ref TLanes before, ref TLanes scratch, ref TLanes alpha, ref TLanes posteriors, nint stateBytes, int symbolBits)
+        ref TLanes after, ref TLanes row, ref TLanes before, ref TLanes scratch, ref TLanes alpha, ref TLanes posteriors, nint stateBytes,
+        int symbolBits)
         where TPosteriors : struct, IFlag
     {
         nint vector = Unsafe.SizeOf<TLanes>(), part = stateBytes >> symbolBits, fan = vector << symbolBits;

@@ -46,7 +46,8 @@ internal abstract class Completion
             {
                 int mask = labels[label];
                 int[] Labelled(int bit) =>
-                    [.. Enumerable.Range(0, order.Length).Where(i => i % TLanes.Count == 0 && Trellis.Label(order[i], mask) == bit).Select(i => i * sizeof(float))];
+                    [.. Enumerable.Range(0, order.Length).Where(i => i % TLanes.Count == 0 && Trellis.Label(order[i], mask) == bit).Select(
+                        i => i * sizeof(float))];
                 _offsetsByLabel[label] = (Labelled(0), Labelled(1));
                 for (int lane = 0; lane < TLanes.Count; lane++)
                 {
@@ -103,7 +104,8 @@ internal abstract class Completion
 
         /// <summary>Four steps share the loop and its offsets, which would cost more than the work on one.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static void CombineFourSteps(ref TLanes rows, nint stepBytes, int[] offsets, out TLanes sum0, out TLanes sum1, out TLanes sum2, out TLanes sum3)
+        private static void CombineFourSteps(
+            ref TLanes rows, nint stepBytes, int[] offsets, out TLanes sum0, out TLanes sum1, out TLanes sum2, out TLanes sum3)
         {
             if (offsets.Length == 0)
             {
@@ -128,7 +130,8 @@ internal abstract class Completion
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static TLanes Fold(TLanes flipped, TLanes zero, TLanes one) => Fold(TLanes.Select(flipped, one, zero), TLanes.Select(flipped, zero, one));
+        private static TLanes Fold(TLanes flipped, TLanes zero, TLanes one) =>
+            Fold(TLanes.Select(flipped, one, zero), TLanes.Select(flipped, zero, one));
 
         /// <summary>Combines neighbouring lanes: those of the first vector fill the result's first half.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -72,7 +72,11 @@ internal abstract class FixedLagSearch : TrellisSearch
         int count = 0;
         for (int step = 0; step < steps; step++)
         {
-            Extend(_rows.Span.Slice(step * Trellis.Branches, Trellis.Branches), _registers.Span, _next.Span, _registers.Span[_bestState * _entries]);
+            Extend(
+                _rows.Span.Slice(step * Trellis.Branches, Trellis.Branches),
+                _registers.Span,
+                _next.Span,
+                _registers.Span[_bestState * _entries]);
             (_registers, _next) = (_next, _registers);
             EnterNewestSymbol(FirstEntryOf(_steps++));
             if (_steps > _lag)
@@ -158,7 +162,8 @@ internal abstract class FixedLagSearch : TrellisSearch
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override void Extend(ReadOnlySpan<float> row, ReadOnlySpan<float> registers, Span<float> next, float offset)
         {
-            (int states, int branches, int symbolBits, int[] positions) = (Trellis.States, Trellis.Branches, Trellis.SymbolBits, Trellis.PositionOf);
+            (int states, int branches, int symbolBits, int[] positions) =
+                (Trellis.States, Trellis.Branches, Trellis.SymbolBits, Trellis.PositionOf);
             nint vectors = _entries / TLanes.Count;
             ref TLanes sources = ref LaneMemory.First<TLanes>(registers[..(states * _entries)]);
             ref TLanes target = ref LaneMemory.First<TLanes>(next[..(states * _entries)]);

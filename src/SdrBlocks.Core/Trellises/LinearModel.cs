@@ -32,7 +32,8 @@ internal abstract class LinearModel
     public Span<float> Constants => _weights.Span[.._branches];
 
     public static LinearModel Create(Trellis trellis, int observations, int[] labels) =>
-        new Factory(trellis, observations, labels).For(trellis.Branches >= 2 * trellis.WidestLanes ? trellis.WidestLanes : trellis.Lanes, Semiring.MaxLog);
+        new Factory(trellis, observations, labels)
+            .For(trellis.Branches >= 2 * trellis.WidestLanes ? trellis.WidestLanes : trellis.Lanes, Semiring.MaxLog);
 
     /// <summary>Each branch's weight of one observation, in row order.</summary>
     public Span<float> Weights(int observation) => _weights.Span.Slice((1 + observation) * _branches, _branches);
@@ -75,7 +76,12 @@ internal abstract class LinearModel
                 Add<Yes>(0, Input(0, observed, expected), Input(1, observed, expected), Input(2, observed, expected), batch);
                 for (int first = 3; first < _observations + _labels; first += 3)
                 {
-                    Add<No>(first, Input(first, observed, expected), Input(first + 1, observed, expected), Input(first + 2, observed, expected), batch);
+                    Add<No>(
+                        first,
+                        Input(first, observed, expected),
+                        Input(first + 1, observed, expected),
+                        Input(first + 2, observed, expected),
+                        batch);
                 }
             }
         }
@@ -83,7 +89,9 @@ internal abstract class LinearModel
         /// <summary>An input past the last has no weight, so any other can stand in for it.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private Column Input(int index, ReadOnlySpan<float> observations, ReadOnlySpan<float> priors) =>
-            index < _observations ? new(observations[index..], _observations) : new(priors[Math.Min(index - _observations, _labels - 1)..], _labels);
+            index < _observations
+                ? new(observations[index..], _observations)
+                : new(priors[Math.Min(index - _observations, _labels - 1)..], _labels);
 
         /// <summary>Two vectors of branches at a time: their weights stay in registers, and they fill a cache line.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -102,9 +110,11 @@ internal abstract class LinearModel
                 ref float nextX = ref LaneMemory.First<float>(first.Values), nextY = ref LaneMemory.First<float>(second.Values);
                 ref float nextZ = ref LaneMemory.First<float>(third.Values);
                 ref TLanes firstRow = ref LaneMemory.First<TLanes>(rows);
-                for (nint row = at, toX = 0, toY = 0, toZ = 0; row < allBytes; row += rowBytes, toX += strideX, toY += strideY, toZ += strideZ)
+                nint toX = 0, toY = 0, toZ = 0;
+                for (nint row = at; row < allBytes; row += rowBytes, toX += strideX, toY += strideY, toZ += strideZ)
                 {
-                    TLanes x = TLanes.Broadcast(nextX.Plus(toX)), y = TLanes.Broadcast(nextY.Plus(toY)), z = TLanes.Broadcast(nextZ.Plus(toZ));
+                    TLanes x =
+                        TLanes.Broadcast(nextX.Plus(toX)), y = TLanes.Broadcast(nextY.Plus(toY)), z = TLanes.Broadcast(nextZ.Plus(toZ));
                     ref TLanes pair = ref firstRow.Plus(row);
                     TLanes low = TFirst.IsSet ? lowConstant : pair, high = TFirst.IsSet ? highConstant : pair.At(1);
                     pair = TLanes.MultiplyAdd(z, lowZ, TLanes.MultiplyAdd(y, lowY, TLanes.MultiplyAdd(x, lowX, low)));

@@ -53,7 +53,8 @@ internal sealed class MemoryRecursions<TLanes, TButterflies>(Trellis trellis) : 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override void RunBackward<TBranches>(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
+    protected override void RunBackward<TBranches>(
+        ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
     {
         (nint stateBytes, int symbolBits) = (Trellis.States * sizeof(float), Trellis.SymbolBits);
         ref TLanes firstRow = ref LaneMemory.First<TLanes>(rows);

@@ -29,8 +29,11 @@ internal abstract class Recursions(Trellis trellis)
     public double Forward(ReadOnlySpan<float> rows, Span<float> alphas, int steps) =>
         RunForward(rows[..(steps * Trellis.Branches)], alphas[..((steps + 1) * Trellis.States)], steps);
 
-    /// <summary>Moves <paramref name="beta"/> from after the last row to before the first, and writes each step's posteriors on the way.</summary>
-    public void Backward(Posteriors kind, ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
+    /// <summary>
+    /// Moves <paramref name="beta"/> from after the last row to before the first, and writes each step's posteriors on the way.
+    /// </summary>
+    public void Backward(
+        Posteriors kind, ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
     {
         rows = rows[..(steps * Trellis.Branches)];
         alphas = alphas[..((steps + 1) * Trellis.States)];
@@ -48,8 +51,11 @@ internal abstract class Recursions(Trellis trellis)
     /// <summary>Its spans have been checked.</summary>
     protected abstract double RunForward(ReadOnlySpan<float> rows, Span<float> alphas, int steps);
 
-    /// <summary>Its spans have been checked. Without <typeparamref name="TBranches"/> it writes the states' posteriors, if there is room.</summary>
-    protected abstract void RunBackward<TBranches>(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
+    /// <summary>
+    /// Its spans have been checked. Without <typeparamref name="TBranches"/> it writes the states' posteriors, if there is room.
+    /// </summary>
+    protected abstract void RunBackward<TBranches>(
+        ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
         where TBranches : struct, IFlag;
 
     private sealed class Factory(Trellis trellis) : ISpecializable<Recursions>

@@ -44,7 +44,8 @@ internal sealed class RegisterRecursions<TLanes, TSemiring>(Trellis trellis) : R
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override void RunBackward<TBranches>(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
+    protected override void RunBackward<TBranches>(
+        ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, Span<float> beta, int steps, Span<float> posteriors)
     {
         ref TLanes result = ref LaneMemory.First<TLanes>(beta);
         TLanes low = result, high = result.At(1);
@@ -60,7 +61,8 @@ internal sealed class RegisterRecursions<TLanes, TSemiring>(Trellis trellis) : R
             }
 
             BinaryButterflies<TLanes, TSemiring>.BackwardOne<TBranches>(
-                low, high, ref LaneMemory.First<TLanes>(rows).At(4 * step), ref alpha, ref alpha.At(1), ref sums.At(TBranches.IsSet ? 4 * step : 0), out low, out high);
+                low, high, ref LaneMemory.First<TLanes>(rows)
+                    .At(4 * step), ref alpha, ref alpha.At(1), ref sums.At(TBranches.IsSet ? 4 * step : 0), out low, out high);
             if ((step & (StepsBetweenRenormalisations - 1)) == 0)
             {
                 Renormalise(ref low, ref high);

@@ -23,15 +23,18 @@ internal sealed class Smoother : WindowedSearch
 
     public override bool IsSoft => true;
 
-    protected override void ReadOut(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, int steps, int? endState, int count, Span<float> output)
+    protected override void ReadOut(
+        ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, int steps, int? endState, int count, Span<float> output)
     {
         Span<float> beta = _beta.Span, posteriors = _posteriors.Span;
         Metric.Pin(beta, endState);
-        Recursions.Backward(Posteriors.None, rows[(count * Trellis.Branches)..], alphas[(count * Trellis.States)..], beta, steps - count, []);
+        Recursions.Backward(
+            Posteriors.None, rows[(count * Trellis.Branches)..], alphas[(count * Trellis.States)..], beta, steps - count, []);
         for (int end = count; end > 0; end -= Completion.BatchSteps)
         {
             int start = Math.Max(0, end - Completion.BatchSteps);
-            Recursions.Backward(_kind, rows[(start * Trellis.Branches)..], alphas[(start * Trellis.States)..], beta, end - start, posteriors);
+            Recursions.Backward(
+                _kind, rows[(start * Trellis.Branches)..], alphas[(start * Trellis.States)..], beta, end - start, posteriors);
             _completion.Complete(posteriors, end - start, output[(start * Labels.Length)..]);
         }
     }

@@ -7,12 +7,14 @@ namespace SdrBlocks.Core.Trellises;
 /// The Viterbi readout. The recursion stores no decisions: the traceback repeats the comparison for the one state
 /// that it visits in each step, which is cheaper than packing a decision for every state.
 /// </summary>
-internal sealed class Traceback(Trellis trellis, int[] labels, int window, int lag) : WindowedSearch(trellis, labels, Semiring.MaxLog, window, lag)
+internal sealed class Traceback(Trellis trellis, int[] labels, int window, int lag)
+    : WindowedSearch(trellis, labels, Semiring.MaxLog, window, lag)
 {
     public override bool IsSoft => false;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override void ReadOut(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, int steps, int? endState, int count, Span<float> output)
+    protected override void ReadOut(
+        ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, int steps, int? endState, int count, Span<float> output)
     {
         (int states, int branches, int symbolBits) = (Trellis.States, Trellis.Branches, Trellis.SymbolBits);
         (int[] positions, int[] labels) = (Trellis.PositionOf, Labels);

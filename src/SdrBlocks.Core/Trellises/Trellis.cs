@@ -77,7 +77,8 @@ internal sealed class Trellis
 
     public static void RequireWorkspace(long floats) => Require.That(
         floats * sizeof(float) <= MaxWorkspaceBytes,
-        $"The search would take {floats * sizeof(float) >> 20} MiB; the limit is {MaxWorkspaceBytes >> 20} MiB. Use fewer states or a shorter lag.");
+        $"The search would take {floats * sizeof(float) >> 20} MiB; "
+        + $"the limit is {MaxWorkspaceBytes >> 20} MiB. Use fewer states or a shorter lag.");
 
     /// <summary>The masks of the newest symbol's bits, highest first.</summary>
     public int[] SymbolLabels() => [.. Enumerable.Range(1, SymbolBits).Select(bit => Radix >> bit)];

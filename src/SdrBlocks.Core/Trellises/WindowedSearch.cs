@@ -81,15 +81,19 @@ internal abstract class WindowedSearch : TrellisSearch
         return _held;
     }
 
-    /// <summary>After <see cref="Finish"/>: the metric of the paths that end in a state, on the scale of <see cref="TotalMetric"/>.</summary>
+    /// <summary>
+    /// After <see cref="Finish"/>: the metric of the paths that end in a state, on the scale of <see cref="TotalMetric"/>.
+    /// </summary>
     public double MetricEndingIn(int state) => _removed + _alphas.Span[(_held * Trellis.States) + state];
 
     /// <summary>Writes the labels of the first <paramref name="count"/> of the <paramref name="steps"/> held.</summary>
-    protected abstract void ReadOut(ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, int steps, int? endState, int count, Span<float> output);
+    protected abstract void ReadOut(
+        ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, int steps, int? endState, int count, Span<float> output);
 
     private void Recurse()
     {
-        _removed += Recursions.Forward(_rows.Span[(_recursed * Trellis.Branches)..], _alphas.Span[(_recursed * Trellis.States)..], _held - _recursed);
+        _removed += Recursions.Forward(
+            _rows.Span[(_recursed * Trellis.Branches)..], _alphas.Span[(_recursed * Trellis.States)..], _held - _recursed);
         _recursed = _held;
     }
 }

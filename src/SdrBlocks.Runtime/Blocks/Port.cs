@@ -47,10 +47,12 @@ public abstract class Port
 
     /// <summary>This port with its type stated.</summary>
     /// <exception cref="ArgumentException">It has another.</exception>
-    public Port<T> As<T>() => this as Port<T> ?? throw new ArgumentException($"It takes {NounFor(typeof(T))}, but '{Name}' gives {NounFor(ItemType)}.");
+    public Port<T> As<T>() =>
+        this as Port<T> ?? throw new ArgumentException($"It takes {NounFor(typeof(T))}, but '{Name}' gives {NounFor(ItemType)}.");
 
     /// <summary>Connects a block whose output's type follows from its input's, and returns that output.</summary>
-    public Port Then(Block block) => Graph.Connect(block, this) ?? throw new ArgumentException("That block has no output; connect it with To.", nameof(block));
+    public Port Then(Block block) =>
+        Graph.Connect(block, this) ?? throw new ArgumentException("That block has no output; connect it with To.", nameof(block));
 
     /// <summary>Connects a block at which the branch ends.</summary>
     public void To(Block block) => Graph.Connect(block, this);

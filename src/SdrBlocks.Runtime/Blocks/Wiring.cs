@@ -52,14 +52,17 @@ public sealed class Wiring
         if (inputs.FirstOrDefault(port => !(Math.Abs(port.Format.Rate - rate) < 1e-9 * rate)) is Port other)
         {
             throw new ArgumentException(
-                $"Its inputs must have one rate, but '{inputs[0].Name}' gives {Numbers.Format(rate)} a second and '{other.Name}' {Numbers.Format(other.Format.Rate)}.");
+                $"Its inputs must have one rate, "
+                + $"but '{inputs[0].Name}' gives {Numbers.Format(rate)} a second and '{other.Name}' {Numbers.Format(other.Format.Rate)}.");
         }
 
         // No buffer is enough for two branches of one source that drift apart.
-        if (inputs.SelectMany(port => port.Paces).Distinct().GroupBy(pace => pace.Source).FirstOrDefault(paces => paces.Count() > 1) is { } fork)
+        if (inputs.SelectMany(port => port.Paces).Distinct().GroupBy(pace => pace.Source)
+            .FirstOrDefault(paces => paces.Count() > 1) is { } fork)
         {
             string pacer = fork.First(pace => pace.Pacer != pace.Source).Pacer.Name;
-            throw new ArgumentException($"Its inputs from '{fork.Key.Name}' would drift apart, because '{pacer}' changes the rate of only one.");
+            throw new ArgumentException(
+                $"Its inputs from '{fork.Key.Name}' would drift apart, because '{pacer}' changes the rate of only one.");
         }
 
         return Add<TOut>(stage, stage.Format, inputs, sender => new JoinNode<TIn, TOut>(_name, stage, inputs, sender));
@@ -83,14 +86,21 @@ public sealed class Wiring
     private Port<T> Add<T>(Stage stage, StreamFormat format, IReadOnlyList<Port> inputs, Func<Sender<T>, Node> create)
     {
         Port<T> port = stage is ProcessingStage<T> processing
-            ? new(Graph, _name, format, inputs, processing.DelaySeconds(inputs[0].Format.Rate), processing.KeepsOwnTime || inputs[0].Format.Rate == 0)
+            ? new(
+                Graph,
+                _name,
+                format,
+                inputs,
+                processing.DelaySeconds(inputs[0].Format.Rate),
+                processing.KeepsOwnTime || inputs[0].Format.Rate == 0)
             : new(Graph, _name, format, inputs, delay: 0, setsPace: false);
         Node node = create(port.Sender);
         node.Port = port;
         Graph.Add(node);
         return format.Rate is >= 0 and <= StreamFormat.MaxRate
             ? port
-            : throw new ArgumentException($"Its output would have a rate of {Numbers.Format(format.Rate)}; the limit is {Numbers.Format(StreamFormat.MaxRate)}.");
+            : throw new ArgumentException(
+                $"Its output would have a rate of {Numbers.Format(format.Rate)}; the limit is {Numbers.Format(StreamFormat.MaxRate)}.");
     }
 
     private sealed class MergeStage : Stage;

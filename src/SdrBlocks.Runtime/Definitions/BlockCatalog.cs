@@ -13,7 +13,8 @@ public sealed class BlockCatalog
     {
         foreach (Type type in assemblies.Append(typeof(Block).Assembly).Distinct().SelectMany(assembly => assembly.GetExportedTypes()))
         {
-            if (type.IsSubclassOf(typeof(Block)) && type.IsDefined(typeof(BlockAttribute)) && new BlockDefinition(type) is var block && !_blocks.TryAdd(block.Name, block))
+            if (type.IsSubclassOf(typeof(Block)) && type.IsDefined(typeof(BlockAttribute)) && new BlockDefinition(type) is var block
+                && !_blocks.TryAdd(block.Name, block))
             {
                 throw new BadInputException($"Both {type} and {_blocks[block.Name].Type} are named '{block.Name}'.");
             }

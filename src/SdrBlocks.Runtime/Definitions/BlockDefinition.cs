@@ -28,7 +28,8 @@ public sealed class BlockDefinition
         get
         {
             Type? typed = Type;
-            while (typed is not null && !(typed.IsGenericType && typed.BaseType == typeof(Block) && typed.Assembly == typeof(Block).Assembly))
+            while (typed is not null
+                && !(typed.IsGenericType && typed.BaseType == typeof(Block) && typed.Assembly == typeof(Block).Assembly))
             {
                 typed = typed.BaseType;
             }

@@ -28,18 +28,22 @@ public sealed class ParameterDefinition
     public bool IsRequired => Property.IsDefined(typeof(RequiredMemberAttribute));
 
     /// <summary>Its value when it is not given, as a file would write it; null if it has none, or the block chooses.</summary>
-    public string? Default => IsRequired || Members.Count > 0 ? null : Property.GetValue(Activator.CreateInstance(Property.ReflectedType!)) switch
-    {
-        null => null,
-        Enum choice => Names.Kebab(choice.ToString()),
-        bool flag => flag ? "true" : "false",
-        double number => Numbers.Format(number),
-        object value => Convert.ToString(value, CultureInfo.InvariantCulture),
-    };
+    public string? Default =>
+        IsRequired || Members.Count > 0 ? null : Property.GetValue(Activator.CreateInstance(Property.ReflectedType!)) switch
+        {
+            null => null,
+            Enum choice => Names.Kebab(choice.ToString()),
+            bool flag => flag ? "true" : "false",
+            double number => Numbers.Format(number),
+            object value => Convert.ToString(value, CultureInfo.InvariantCulture),
+        };
 
     /// <summary>For a choice among names: each, with what it means.</summary>
     public IReadOnlyList<(string Name, string Summary)> Choices =>
-        Type.IsEnum ? [.. Type.GetFields(BindingFlags.Public | BindingFlags.Static).Select(choice => (Names.Kebab(choice.Name), Summaries.Of(choice)))] : [];
+        Type.IsEnum
+            ? [.. Type.GetFields(BindingFlags.Public | BindingFlags.Static).Select(
+                choice => (Names.Kebab(choice.Name), Summaries.Of(choice)))]
+            : [];
 
     /// <summary>For a group of settings: its own parameters.</summary>
     public IReadOnlyList<ParameterDefinition> Members => IsGroup(Type) ? Of(Type) : [];
@@ -49,7 +53,9 @@ public sealed class ParameterDefinition
     /// <summary>A class that can be made empty and then filled in.</summary>
     internal static bool IsGroup(Type type) => type.IsClass && type.GetConstructor([]) is not null;
 
-    /// <summary>The parameters of a record, its base's first. A block's id is the graph's business, and so is what a file cannot write.</summary>
+    /// <summary>
+    /// The parameters of a record, its base's first. A block's id is the graph's business, and so is what a file cannot write.
+    /// </summary>
     internal static IReadOnlyList<ParameterDefinition> Of(Type type) =>
     [
         .. type.GetProperties(BindingFlags.Public | BindingFlags.Instance)
@@ -79,7 +85,8 @@ public sealed class ParameterDefinition
             && !(number >= limits.Least && number <= limits.Most))
         {
             throw new ArgumentException(
-                $"{Name} is {Numbers.Format(number)}; it must lie between {Numbers.Format(limits.Least)} and {Numbers.Format(limits.Most)}.", Property.Name);
+                $"{Name} is {Numbers.Format(number)}; "
+                + $"it must lie between {Numbers.Format(limits.Least)} and {Numbers.Format(limits.Most)}.", Property.Name);
         }
     }
 }

@@ -6,7 +6,9 @@ namespace SdrBlocks.Runtime.Execution;
 /// <summary>A mark, or without one a new time and step, before the item at a position.</summary>
 internal readonly record struct StreamEvent(long Position, Mark? Mark, double Time = 0, double Step = 0);
 
-/// <summary>What moves along a link: whole items, the events among them, and how far the sender has got. Readers share it and never write.</summary>
+/// <summary>
+/// What moves along a link: whole items, the events among them, and how far the sender has got. Readers share it and never write.
+/// </summary>
 internal sealed class Chunk<T>(ChunkPool<T> pool)
 {
     /// <summary>Large enough that a hop costs little beside the copy, and small enough to stay in the cache.</summary>

@@ -50,7 +50,9 @@ internal sealed class ChunkCursor<T>
         return false;
     }
 
-    /// <summary>The items up to the next event. Call it once <see cref="TryTakeEvent"/> has failed; they are valid until that is called again.</summary>
+    /// <summary>
+    /// The items up to the next event. Call it once <see cref="TryTakeEvent"/> has failed; they are valid until that is called again.
+    /// </summary>
     public ReadOnlyMemory<T> Peek() => _chunks.TryPeek(out Chunk<T>? chunk)
         ? chunk.Items.AsMemory(_offset..(_event < chunk.Events.Count ? (int)chunk.Events[_event].Position : chunk.Count))
         : default;

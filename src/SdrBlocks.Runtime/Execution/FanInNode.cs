@@ -76,7 +76,9 @@ internal abstract class FanInNode<TIn, TOut> : Node
     }
 }
 
-/// <summary>Takes the same number of items from each input. Marks and times are the first input's; a gap in any input, or its end, is the output's.</summary>
+/// <summary>
+/// Takes the same number of items from each input. Marks and times are the first input's; a gap in any input, or its end, is the output's.
+/// </summary>
 internal sealed class JoinNode<TIn, TOut>(string name, JoinStage<TIn, TOut> stage, IReadOnlyList<Port<TIn>> from, Sender<TOut> sender)
     : FanInNode<TIn, TOut>(name, stage, from, sender)
 {
@@ -125,13 +127,17 @@ internal sealed class JoinNode<TIn, TOut>(string name, JoinStage<TIn, TOut> stag
     protected override void Flush() => _relay.Flush();
 }
 
-/// <summary>Puts the messages of several links in time order. One leaves when every other link has a later one, or has got past it.</summary>
-internal sealed class MergeNode<T>(string name, Stage stage, IReadOnlyList<Port<T>> from, Sender<T> sender) : FanInNode<T, T>(name, stage, from, sender)
+/// <summary>
+/// Puts the messages of several links in time order. One leaves when every other link has a later one, or has got past it.
+/// </summary>
+internal sealed class MergeNode<T>(string name, Stage stage, IReadOnlyList<Port<T>> from, Sender<T> sender)
+    : FanInNode<T, T>(name, stage, from, sender)
     where T : IMessage
 {
     private readonly double[] _reached = [.. from.Select(_ => double.NegativeInfinity)];
 
-    protected override bool Wants(int input) => Inputs[input].Held == 0 || _reached[input] - Inputs[input].Peek().Span[0].Time <= LongestDelay;
+    protected override bool Wants(int input) =>
+        Inputs[input].Held == 0 || _reached[input] - Inputs[input].Peek().Span[0].Time <= LongestDelay;
 
     protected override void Take(int input, Chunk<T> chunk)
     {

@@ -11,7 +11,8 @@ internal sealed class Link<T>(Doorbell? doorbell = null)
 {
     public const int Capacity = 4;
 
-    private readonly Channel<Chunk<T>> _channel = Channel.CreateBounded<Chunk<T>>(new BoundedChannelOptions(Capacity) { SingleReader = true, SingleWriter = true });
+    private readonly Channel<Chunk<T>> _channel =
+        Channel.CreateBounded<Chunk<T>>(new BoundedChannelOptions(Capacity) { SingleReader = true, SingleWriter = true });
 
     public ChannelReader<Chunk<T>> Reader => _channel.Reader;
 
@@ -46,7 +47,8 @@ internal sealed class Link<T>(Doorbell? doorbell = null)
 /// <summary>Wakes one waiter; a ring without a waiter is remembered.</summary>
 internal sealed class Doorbell
 {
-    private readonly Channel<bool> _rings = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { SingleReader = true, FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _rings =
+        Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { SingleReader = true, FullMode = BoundedChannelFullMode.DropWrite });
 
     public void Ring() => _rings.Writer.TryWrite(true);
 

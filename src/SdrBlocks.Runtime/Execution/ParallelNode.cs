@@ -4,7 +4,8 @@ using System.Threading.Channels;
 namespace SdrBlocks.Runtime.Execution;
 
 /// <summary>Works on independent messages on all cores, and sends the results in the order in which they came.</summary>
-internal sealed class ParallelNode<TIn, TOut>(string name, ParallelStage<TIn, TOut> stage, Port<TIn> from, Sender<TOut> sender) : Node(name, stage)
+internal sealed class ParallelNode<TIn, TOut>(string name, ParallelStage<TIn, TOut> stage, Port<TIn> from, Sender<TOut> sender)
+    : Node(name, stage)
 {
     private readonly Link<TIn> _link = from.Sender.AddLink();
     private readonly ConcurrentBag<Func<TIn, TOut>> _idleWorkers = [];
@@ -92,5 +93,6 @@ internal sealed class ParallelNode<TIn, TOut>(string name, ParallelStage<TIn, TO
         return result;
     });
 
-    private readonly record struct Entry(Task<TOut>? Work = null, Mark? Mark = null, double Progress = double.NegativeInfinity, bool EndsChunk = false);
+    private readonly record struct Entry(
+        Task<TOut>? Work = null, Mark? Mark = null, double Progress = double.NegativeInfinity, bool EndsChunk = false);
 }

@@ -66,7 +66,9 @@ public sealed class Flowgraph
     public static Flowgraph Parse(string text, string file, BlockCatalog catalog, IReadOnlyDictionary<string, string>? settings = null) =>
         new(text, file, catalog, settings ?? new Dictionary<string, string>());
 
-    /// <summary>Connects the blocks in a graph, which checks every format. <see cref="Graph.Outputs"/> then has their outputs by id.</summary>
+    /// <summary>
+    /// Connects the blocks in a graph, which checks every format. <see cref="Graph.Outputs"/> then has their outputs by id.
+    /// </summary>
     /// <param name="graph">The graph.</param>
     /// <param name="replace">May change or replace each block first; that is how a program supplies the input and takes the output.</param>
     /// <exception cref="BadInputException">A block refuses its parameters or its input, or its output goes nowhere.</exception>
@@ -75,7 +77,8 @@ public sealed class Flowgraph
         HashSet<string> read = [.. _blocks.SelectMany(block => block.Entry.Inputs).Select(input => input.Text)];
         foreach ((BlockEntry entry, Block block) in _blocks)
         {
-            Port[] inputs = [.. entry.Inputs.Select(input => graph.Outputs[input.Text] ?? throw input.Place.Error($"{input} has no output to connect to '{entry.Id}'."))];
+            Port[] inputs = [.. entry.Inputs.Select(
+                input => graph.Outputs[input.Text] ?? throw input.Place.Error($"{input} has no output to connect to '{entry.Id}'."))];
             try
             {
                 graph.Connect((replace?.Invoke(block) ?? block) with { Id = entry.Id }, inputs);
@@ -102,10 +105,12 @@ public sealed class Flowgraph
     {
         if (name.Split('.', 2) is not [string id, string key])
         {
-            throw value.Place.Error($"{Name} has no parameter '{name}'. {Names.Suggest(name, declared.Entries.Select(entry => entry.Key.Text))}");
+            throw value.Place.Error(
+                $"{Name} has no parameter '{name}'. {Names.Suggest(name, declared.Entries.Select(entry => entry.Key.Text))}");
         }
 
-        BlockEntry entry = entries.GetValueOrDefault(id) ?? throw value.Place.Error($"{Name} has no block '{id}'. {Names.Suggest(id, entries.Keys)}");
+        BlockEntry entry = entries.GetValueOrDefault(id)
+            ?? throw value.Place.Error($"{Name} has no block '{id}'. {Names.Suggest(id, entries.Keys)}");
         entries[id] = entry with { Settings = Set(entry.Settings, key, value) };
     }
 }

@@ -64,10 +64,12 @@ internal static class Topology
             foreach (YamlNode step in path.AsList("A connection"))
             {
                 string id = step.AsText("A connection");
-                BlockEntry block = blocks.GetValueOrDefault(id) ?? throw step.Place.Error($"No block has the id {step}. {Names.Suggest(id, blocks.Keys)}");
+                BlockEntry block = blocks.GetValueOrDefault(id)
+                    ?? throw step.Place.Error($"No block has the id {step}. {Names.Suggest(id, blocks.Keys)}");
                 if (previous is not null && block.Inputs.TrueForAll(input => input.Text != previous))
                 {
-                    block.Inputs.Add(++links <= 4 * MaxBlocks ? new(step.Place, previous) : throw step.Place.Error($"A flowgraph has at most {4 * MaxBlocks} links."));
+                    block.Inputs.Add(++links <= 4 * MaxBlocks ? new(step.Place, previous) : throw step.Place.Error(
+                        $"A flowgraph has at most {4 * MaxBlocks} links."));
                 }
 
                 previous = id;
@@ -80,9 +82,11 @@ internal static class Topology
     private static (YamlScalar Type, YamlMap Settings) ReadBlock(YamlNode node) => node switch
     {
         YamlScalar { IsNull: false } type => (type, new(node.Place, [])),
-        YamlMap { Entries: [(YamlScalar type, YamlNode settings)] } => (type, settings.IsNull ? new(type.Place, []) : settings.AsMap(type.Text)),
+        YamlMap { Entries: [(YamlScalar type, YamlNode settings)] } =>
+            (type, settings.IsNull ? new(type.Place, []) : settings.AsMap(type.Text)),
         YamlMap { Entries: [var first, var second, ..] } =>
-            throw second.Key.Place.Error($"{second.Key} stands beside the block {first.Key}. If it is one of its parameters, indent it further."),
+            throw second.Key.Place.Error(
+                $"{second.Key} stands beside the block {first.Key}. If it is one of its parameters, indent it further."),
         _ => throw node.Place.Error("A block is a name, or a name with its parameters: matched-filter: { baud: 48k }."),
     };
 

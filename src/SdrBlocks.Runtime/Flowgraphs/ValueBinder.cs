@@ -47,8 +47,10 @@ internal static class ValueBinder
         {
             return ElementOf(type) is Type element ? BindList(element, node, what)
                 : node is YamlList && type.GetConstructors().FirstOrDefault(TakesOneList) is ConstructorInfo fromList
-                    ? fromList.Invoke(BindingFlags.DoNotWrapExceptions, null, [Bind(fromList.GetParameters()[0].ParameterType, node, what)], null)
-                : ParameterDefinition.IsGroup(type) && (node is not YamlScalar || ParserOf(type) is null) ? BindGroup(type, node.AsMap(what), what)
+                    ? fromList.Invoke(
+                        BindingFlags.DoNotWrapExceptions, null, [Bind(fromList.GetParameters()[0].ParameterType, node, what)], null)
+                : ParameterDefinition.IsGroup(type)
+                    && (node is not YamlScalar || ParserOf(type) is null) ? BindGroup(type, node.AsMap(what), what)
                 : BindScalar(type, node.AsText(what));
         }
         catch (Exception failure) when (failure is FormatException or OverflowException or ArgumentException)
@@ -89,7 +91,9 @@ internal static class ValueBinder
             TypeCode.Int32 or TypeCode.Int64 or TypeCode.UInt64 => ParseWhole(text, type),
             _ when type == typeof(DateTimeOffset) => Times.Parse(text),
             _ when ParserOf(type) is MethodInfo parse => parse.Invoke(
-                null, BindingFlags.DoNotWrapExceptions, null, parse.GetParameters().Length == 1 ? [text] : [text, CultureInfo.InvariantCulture], null)!,
+                null, BindingFlags.DoNotWrapExceptions, null, parse.GetParameters().Length == 1
+                    ? [text]
+                    : [text, CultureInfo.InvariantCulture], null)!,
             _ => throw new FormatException($"A flowgraph cannot write a {type.Name} as one value."),
         };
     }
@@ -117,9 +121,11 @@ internal static class ValueBinder
         }
     }
 
-    private static MethodInfo? ParserOf(Type type) => type.GetMethod("Parse", [typeof(string), typeof(IFormatProvider)]) ?? type.GetMethod("Parse", [typeof(string)]);
+    private static MethodInfo? ParserOf(Type type) =>
+        type.GetMethod("Parse", [typeof(string), typeof(IFormatProvider)]) ?? type.GetMethod("Parse", [typeof(string)]);
 
-    private static bool TakesOneList(ConstructorInfo constructor) => constructor.GetParameters() is [var only] && ElementOf(only.ParameterType) is not null;
+    private static bool TakesOneList(ConstructorInfo constructor) =>
+        constructor.GetParameters() is [var only] && ElementOf(only.ParameterType) is not null;
 
     private static Type? ElementOf(Type type) =>
         type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IReadOnlyList<>) ? type.GenericTypeArguments[0] : null;

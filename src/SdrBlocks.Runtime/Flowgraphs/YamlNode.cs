@@ -1,6 +1,8 @@
 namespace SdrBlocks.Runtime.Flowgraphs;
 
-/// <summary>Where something stands in a file. Line 0 means that it came from elsewhere, which <paramref name="Source"/> then names.</summary>
+/// <summary>
+/// Where something stands in a file. Line 0 means that it came from elsewhere, which <paramref name="Source"/> then names.
+/// </summary>
 internal readonly record struct Place(string Source, long Line, long Column)
 {
     public BadInputException Error(string message, Exception? cause = null) => new($"{this}: {message}", cause);
@@ -74,7 +76,8 @@ internal sealed class YamlList(Place place, IReadOnlyList<YamlNode> items) : Yam
     public IReadOnlyList<YamlNode> Items { get; } = items;
 }
 
-internal sealed class YamlMap(Place place, IReadOnlyList<(YamlScalar Key, YamlNode Value)> entries) : YamlNode(place, [.. entries.Select(entry => entry.Value)])
+internal sealed class YamlMap(Place place, IReadOnlyList<(YamlScalar Key, YamlNode Value)> entries)
+    : YamlNode(place, [.. entries.Select(entry => entry.Value)])
 {
     public IReadOnlyList<(YamlScalar Key, YamlNode Value)> Entries { get; } = entries;
 

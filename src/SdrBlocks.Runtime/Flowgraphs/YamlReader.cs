@@ -23,7 +23,8 @@ internal sealed class YamlReader
         (_parser, _placeAt) = (new(_scanner), placeAt);
     }
 
-    public static YamlNode ReadFile(string text, string file) => new YamlReader(text, (line, column) => new(file, line, column)).ReadDocument(text);
+    public static YamlNode ReadFile(string text, string file) =>
+        new YamlReader(text, (line, column) => new(file, line, column)).ReadDocument(text);
 
     /// <summary>Reads a value that stands in no file; <paramref name="source"/> names it in messages.</summary>
     public static YamlNode ReadValue(string text, string source) => new YamlReader(text, (_, _) => new(source, 0, 0)).ReadDocument(text);
@@ -37,7 +38,8 @@ internal sealed class YamlReader
             while (_parser.TryConsume<DocumentStart>(out _))
             {
                 YamlNode document = ReadNode(1);
-                root = document.IsNull ? root : root.IsNull ? document : throw document.Place.Error("A second document starts here; a file holds one.");
+                root = document.IsNull ? root : root.IsNull ? document : throw document.Place.Error(
+                    "A second document starts here; a file holds one.");
                 _parser.Consume<DocumentEnd>();
             }
 
@@ -67,7 +69,8 @@ internal sealed class YamlReader
         }
 
         return located is null
-            ? _placeAt(_parser.Current?.End.Line ?? line, _parser.Current?.End.Column ?? 1).Error("This is not valid YAML. Is a bracket left open?", failure)
+            ? _placeAt(_parser.Current?.End.Line ?? line, _parser.Current?.End.Column ?? 1)
+                .Error("This is not valid YAML. Is a bracket left open?", failure)
             : PlaceOf(located.End).Error($"This is not valid YAML: {located.Message}", failure);
     }
 
@@ -77,7 +80,8 @@ internal sealed class YamlReader
     {
         if (_parser.TryConsume<AnchorAlias>(out AnchorAlias? alias))
         {
-            return _anchors.GetValueOrDefault(alias.Value) ?? throw PlaceOf(alias.Start).Error($"The anchor '{alias.Value}' is not defined before this alias.");
+            return _anchors.GetValueOrDefault(alias.Value)
+                ?? throw PlaceOf(alias.Start).Error($"The anchor '{alias.Value}' is not defined before this alias.");
         }
 
         _parser.Accept<NodeEvent>(out NodeEvent? start);
@@ -144,7 +148,8 @@ internal sealed class YamlReader
         }
 
         IReadOnlyList<YamlNode> sources = merged is null ? [] : (merged as YamlList)?.Items ?? [merged];
-        entries.AddRange(sources.SelectMany(source => source.AsMap("<<").Entries).Where(entry => keys.TryAdd(entry.Key.Text, entry.Key.Place)));
+        entries.AddRange(
+            sources.SelectMany(source => source.AsMap("<<").Entries).Where(entry => keys.TryAdd(entry.Key.Text, entry.Key.Place)));
         return new(place, entries);
     }
 }

@@ -8,7 +8,9 @@ public abstract class SourceStage<T>(StreamFormat format) : Stage
     /// <summary>The output's format.</summary>
     public StreamFormat Format { get; } = format;
 
-    /// <summary>Writes and sends items until there are no more, or until <paramref name="stop"/> asks, which it must heed also while idle.</summary>
+    /// <summary>
+    /// Writes and sends items until there are no more, or until <paramref name="stop"/> asks, which it must heed also while idle.
+    /// </summary>
     public abstract Task RunAsync(SourceOutput<T> output, CancellationToken stop);
 }
 

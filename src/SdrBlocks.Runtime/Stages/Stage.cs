@@ -49,7 +49,10 @@ public abstract class ProcessingStage<TOut> : Stage
     /// <summary>The output's format.</summary>
     public StreamFormat Format { get; }
 
-    /// <summary>The most input items that may follow an output's own before it is written; seconds, if the input is messages. Joins size their buffers by it.</summary>
+    /// <summary>
+    /// The most input items that may follow an output's own before it is written; seconds, if the input is messages. Joins size their
+    /// buffers by it.
+    /// </summary>
     public virtual double Delay => 0;
 
     /// <summary>
@@ -84,7 +87,9 @@ public abstract class JoinStage<TIn, TOut>(StreamFormat format) : ProcessingStag
     public abstract void Process(ReadOnlySpan<ReadOnlyMemory<TIn>> inputs, Output<TOut> output);
 }
 
-/// <summary>A stage that turns each message into one other, independently of the rest. The runtime uses all cores, and keeps the order.</summary>
+/// <summary>
+/// A stage that turns each message into one other, independently of the rest. The runtime uses all cores, and keeps the order.
+/// </summary>
 public abstract class ParallelStage<TIn, TOut>(StreamFormat format) : Stage
 {
     /// <summary>The output's format.</summary>

@@ -1,6 +1,8 @@
 namespace SdrBlocks.Runtime;
 
-/// <summary>An event pinned to an item of a stream. A block gets it just before that item. Marks are immutable, since branches share them.</summary>
+/// <summary>
+/// An event pinned to an item of a stream. A block gets it just before that item. Marks are immutable, since branches share them.
+/// </summary>
 public abstract record Mark;
 
 /// <summary>The stream does not go on from its last item. Every block flushes what it holds and starts afresh.</summary>

@@ -27,7 +27,9 @@ public sealed class Output<T>
     /// <summary>The time of the next item, by the last <see cref="SetTime"/>.</summary>
     internal Clock Clock { get; private set; }
 
-    /// <summary>Room for at least so many items. It is valid until the next call on this output, which should be <see cref="Advance"/>.</summary>
+    /// <summary>
+    /// Room for at least so many items. It is valid until the next call on this output, which should be <see cref="Advance"/>.
+    /// </summary>
     public Span<T> GetSpan(int count)
     {
         if (_chunk.Items.Length - _chunk.Count < count)
@@ -61,10 +63,14 @@ public sealed class Output<T>
     /// <summary>Pins a mark to the next item written.</summary>
     public void Mark(Mark mark) => Pin(new(Count, mark));
 
-    /// <summary>While a mark is being handled: pins one to the output that belongs to that mark's item, however much later it is written.</summary>
+    /// <summary>
+    /// While a mark is being handled: pins one to the output that belongs to that mark's item, however much later it is written.
+    /// </summary>
     public void Forward(Mark mark) => Pin(new(Math.Max(Count, MarkPosition), mark));
 
-    /// <summary>For sources and stages that keep their own time: the input time of the next item, and the step to each further one.</summary>
+    /// <summary>
+    /// For sources and stages that keep their own time: the input time of the next item, and the step to each further one.
+    /// </summary>
     public void SetTime(double time, double step)
     {
         Clock = new(Count, time, step);

@@ -23,7 +23,8 @@ public sealed record StreamFormat(double Rate)
 
     /// <summary>This format with a fact stated, in place of any earlier one of its type; null withdraws it.</summary>
     public StreamFormat With<TTrait>(TTrait? trait)
-        where TTrait : class => this with { Traits = trait is null ? Traits.Remove(typeof(TTrait)) : Traits.SetItem(typeof(TTrait), trait) };
+        where TTrait : class =>
+            this with { Traits = trait is null ? Traits.Remove(typeof(TTrait)) : Traits.SetItem(typeof(TTrait), trait) };
 
     /// <summary>A format for items of another kind, from the same input: it keeps centre frequency and start time, and no trait.</summary>
     public StreamFormat Derive(double rate) => new(rate) { CenterFrequency = CenterFrequency, StartTime = StartTime };

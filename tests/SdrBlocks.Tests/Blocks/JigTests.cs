@@ -14,13 +14,15 @@ namespace SdrBlocks.Tests.Blocks;
 public sealed class JigTests
 {
     private const string Bits = "random-payloads: { bytes: 30, count: 12 }, crc-append: { name: CRC-16/ARC }";
-    private const string Channel = "multipath: { gains: [1, 0.5j] }, noise: { snr: 9 }, fixed-channel: { taps: [0.894, 0.447j], noise-variance: 0.126 }";
+    private const string Channel =
+        "multipath: { gains: [1, 0.5j] }, noise: { snr: 9 }, fixed-channel: { taps: [0.894, 0.447j], noise-variance: 0.126 }";
     private const string Code = "octal: [23, 35], feedback: 23, puncture: [[1, 1], [1, 0]]";
 
     private static readonly Dictionary<string, Block[]> Chains = new()
     {
         ["qpsk-link"] = [.. Scripts.Shipped("qpsk-link-transmitter", "frames=12"), new Forget(), .. Scripts.Shipped("qpsk-link")],
-        ["gsm-bcch"] = [.. Scripts.Shipped("gsm-bcch-transmitter", "frames=10", "first-frame=50"), new Forget(), .. Scripts.Shipped("gsm-bcch")],
+        ["gsm-bcch"] =
+            [.. Scripts.Shipped("gsm-bcch-transmitter", "frames=10", "first-frame=50"), new Forget(), .. Scripts.Shipped("gsm-bcch")],
         ["endless code"] = Parse(
             $"{Bits}, convolutional-encoder: {{ {Code}, end: endless }}, symbol-mapper: {{ constellation: qpsk, baud: 1k }}, {Channel}, "
             + $"detector: {{ algorithm: osa }}, siso-decoder: {{ {Code}, end: endless, lag: 20 }}, crc-check: {{ name: CRC-16/ARC }}"),
@@ -40,7 +42,8 @@ public sealed class JigTests
     [Fact]
     public void Every_block_is_in_the_jig_unless_it_is_a_file() => Assert.Equal(
         [typeof(InputBlock), typeof(OutputBlock), typeof(SigmfOutputBlock)],
-        Library.Catalog.Blocks.Values.Select(block => block.Type).Except(Chains.Values.SelectMany(chain => chain).Select(block => block.GetType())));
+        Library.Catalog.Blocks.Values.Select(block => block.Type)
+            .Except(Chains.Values.SelectMany(chain => chain).Select(block => block.GetType())));
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -75,9 +78,12 @@ public sealed class JigTests
         Port<Frame> port = graph.From(input.Reader, new StreamFormat(rate)).Then(Scripts.Shipped(flowgraph)).As<Frame>();
         Assert.InRange(port.Delay, 0, 0.5);
         input.Writer.TryWrite(signal);
-        input.Writer.TryWrite(new RandomSource(1).Samples((int)((expected[^1].Time + port.Delay) * rate) - signal.Length is > 0 and int more ? more : 0, 1e-3));
+        input.Writer.TryWrite(new RandomSource(1).Samples(
+            (int)((expected[^1].Time + port.Delay) * rate) - signal.Length is > 0 and int more ? more : 0, 1e-3));
         using var giveUp = new CancellationTokenSource(TimeSpan.FromMinutes(1));
-        Assert.Equal(expected.Select(Scripts.Hex), port.RunAsync(giveUp.Token).ToBlockingEnumerable(CancellationToken.None).Take(expected.Length).Select(Scripts.Hex));
+        Assert.Equal(
+            expected.Select(Scripts.Hex),
+            port.RunAsync(giveUp.Token).ToBlockingEnumerable(CancellationToken.None).Take(expected.Length).Select(Scripts.Hex));
         Assert.False(giveUp.IsCancellationRequested);
     }
 
@@ -86,7 +92,8 @@ public sealed class JigTests
     /// <summary>The air: the receiver learns nothing of the transmitter's format but its rate.</summary>
     private sealed record Forget : Block<Complex32, Complex32>
     {
-        public override Stage<Complex32, Complex32> Bind(StreamFormat input) => new SampleMap(new(input.Rate), (from, to) => from.CopyTo(to));
+        public override Stage<Complex32, Complex32> Bind(StreamFormat input) =>
+            new SampleMap(new(input.Rate), (from, to) => from.CopyTo(to));
     }
 
     private abstract class Recorded
@@ -126,7 +133,8 @@ public sealed class JigTests
             Trace.Items.ToArray() switch
             {
                 Complex32[] samples => Bytes(samples),
-                Burst[] bursts => string.Concat(bursts.Select(burst => $"{Bytes(burst.Content.ToArray())} {burst.Fields} {burst.Signal.NoiseVariance}")),
+                Burst[] bursts =>
+                    string.Concat(bursts.Select(burst => $"{Bytes(burst.Content.ToArray())} {burst.Fields} {burst.Signal.NoiseVariance}")),
                 Frame[] frames => string.Concat(frames.Select(frame => $"{frame.Hex()} {frame}")),
                 _ => JsonSerializer.Serialize(Trace.Items),
             },
@@ -135,7 +143,9 @@ public sealed class JigTests
 
         public override Block Player(int cutting, bool disturbed)
         {
-            (int, Mark)[] extra = disturbed && port.Format.Rate > 0 ? [(Trace.Items.Count / 3, new Note("note")), (Trace.Items.Count * 7 / 8, new Gap())] : [];
+            (int, Mark)[] extra = disturbed && port.Format.Rate > 0
+                ? [(Trace.Items.Count / 3, new Note("note")), (Trace.Items.Count * 7 / 8, new Gap())]
+                : [];
             return new Play<T>([.. Trace.Items], port.Format, cutting, [.. Trace.Marks, .. extra]);
         }
 

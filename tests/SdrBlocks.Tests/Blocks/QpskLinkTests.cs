@@ -10,14 +10,16 @@ public sealed class QpskLinkTests
     private const int Frames = 40, PeriodSamples = 800;
     private const double Rate = 120e3;
 
-    private static readonly string[] Sent = [.. Scripts.Chain<Frame>(new RandomPayloadsBlock { Bytes = 29, Count = Frames }).Items.Select(Scripts.Hex)];
+    private static readonly string[] Sent =
+        [.. Scripts.Chain<Frame>(new RandomPayloadsBlock { Bytes = 29, Count = Frames }).Items.Select(Scripts.Hex)];
 
     [Fact]
     public void The_transmitter_codes_the_worked_example()
     {
         var payload = new Play<Frame>([new(0, Signals.Make(29, i => (byte)i))], new StreamFormat(0).With(new FrameLength(29)));
         string After(int blocks) =>
-            Convert.ToHexStringLower(Bits.Pack([.. Scripts.Chain<byte>([payload, .. Scripts.Shipped("qpsk-link-transmitter")[1..(1 + blocks)]]).Items]));
+            Convert.ToHexStringLower(
+                Bits.Pack([.. Scripts.Chain<byte>([payload, .. Scripts.Shipped("qpsk-link-transmitter")[1..(1 + blocks)]]).Items]));
         Assert.EndsWith("1cc46f", After(1));
         Assert.StartsWith("000000037cbdf2ce", After(2));
         Assert.StartsWith("334d4ccd52ad552b", After(3));
@@ -31,8 +33,12 @@ public sealed class QpskLinkTests
     {
         using var folder = new TemporaryFolder();
         const string Scorer = "benchmarks/scorers/qpsk-link/";
-        Tool.RunScript(Scorer + "make_waveform.py", [Paths.InRepository(Scorer + "qpsk-link.yaml"), folder["link"], "--endless", .. channel.Split(' ')]).Succeeded();
-        var sent = File.ReadLines(folder["link.frames.jsonl"]).Select(line => JsonElement.Parse(line)).ToDictionary(frame => frame.Text("hex"), frame => frame.Number("time"));
+        Tool.RunScript(
+            Scorer + "make_waveform.py",
+            [Paths.InRepository(Scorer + "qpsk-link.yaml"), folder["link"], "--endless", .. channel.Split(' ')])
+            .Succeeded();
+        var sent = File.ReadLines(folder["link.frames.jsonl"]).Select(line => JsonElement.Parse(line))
+            .ToDictionary(frame => frame.Text("hex"), frame => frame.Number("time"));
         foreach (JsonElement frame in Tool.Run("run", "qpsk-link", folder["link.sigmf-meta"], "--json").Succeeded().Json)
         {
             Assert.True(sent.Remove(frame.Text("hex"), out double time), "A frame is wrong or repeated.");
@@ -83,7 +89,8 @@ public sealed class QpskLinkTests
             Complex32[] samples = [.. clean];
             samples.AsSpan(start, length).Fill(value);
             string[] received = [.. Scripts.Receive("qpsk-link", samples, Rate).Select(Scripts.Hex)];
-            bool Untouched(int frame) => ((frame + 1) * PeriodSamples) + spread <= start || frame * PeriodSamples >= start + length + spread;
+            bool Untouched(int frame) =>
+                ((frame + 1) * PeriodSamples) + spread <= start || frame * PeriodSamples >= start + length + spread;
             Assert.Equal(Sent.Where((_, frame) => Untouched(frame)), received.Where(hex => Untouched(Array.IndexOf(Sent, hex))));
         }
     }
@@ -93,7 +100,8 @@ public sealed class QpskLinkTests
     [InlineData(1e6f, 0)]
     [InlineData(1, 0.5f)]
     public void Neither_the_level_nor_a_dc_offset_matters(float level, float offset) =>
-        Assert.Equal(Sent, Scripts.Receive("qpsk-link", [.. Transmit().Select(sample => (sample * level) + offset)], Rate).Select(Scripts.Hex));
+        Assert.Equal(
+            Sent, Scripts.Receive("qpsk-link", [.. Transmit().Select(sample => (sample * level) + offset)], Rate).Select(Scripts.Hex));
 
     [Fact]
     public void A_second_transmitter_is_followed_from_its_first_frame()
@@ -104,7 +112,10 @@ public sealed class QpskLinkTests
 
     [Fact]
     public void Noise_is_never_decoded() =>
-        Assert.Empty(Scripts.Chain<Frame>([new Play<Complex32>(new RandomSource(1).Samples(2_000_000), new(96e3), Cutting: 2), .. Scripts.Shipped("qpsk-link")]).Items);
+        Assert.Empty(
+            Scripts.Chain<Frame>(
+                [new Play<Complex32>(new RandomSource(1).Samples(2_000_000), new(96e3), Cutting: 2), .. Scripts.Shipped("qpsk-link")])
+                .Items);
 
     private static Complex32[] Transmit(params string[] settings) =>
         [.. Scripts.Chain<Complex32>(Scripts.Shipped("qpsk-link-transmitter", [$"frames={Frames}", "snr=15", .. settings])).Items];

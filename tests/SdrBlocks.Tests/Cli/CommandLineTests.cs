@@ -6,7 +6,8 @@ namespace SdrBlocks.Tests.Cli;
 
 public sealed class CommandLineTests : IDisposable
 {
-    private static readonly string Gsm = Paths.InRepository("recordings/gsm-bcch.sigmf-meta"), Link = Paths.InRepository("recordings/qpsk-link.sigmf-meta");
+    private static readonly string Gsm =
+        Paths.InRepository("recordings/gsm-bcch.sigmf-meta"), Link = Paths.InRepository("recordings/qpsk-link.sigmf-meta");
     private static readonly byte[] LinkSamples = File.ReadAllBytes(Path.ChangeExtension(Link, ".sigmf-data"));
     private static readonly string[] FromPipe = ["run", "qpsk-link", "-", "--format", "cs16", "--sample-rate", "0.12M", "--json"];
 
@@ -22,7 +23,9 @@ public sealed class CommandLineTests : IDisposable
         Outcome outcome = Tool.Run("run", "gsm-bcch", Gsm, "--json", "--start-time", "2026-03-11 18:45:02").Succeeded();
         JsonElement si3 = outcome.Json[1];
         Assert.Equal(["SI2", "SI3", "SI4"], outcome.Json.Select(frame => frame.Text("type")));
-        Assert.Equal((104, 42, "001", "01", 4660, 22136), (si3.Number("fn"), si3.Number("bsic"), si3.Text("mcc"), si3.Text("mnc"), si3.Number("lac"), si3.Number("ci")));
+        Assert.Equal(
+            (104, 42, "001", "01", 4660, 22136),
+            (si3.Number("fn"), si3.Number("bsic"), si3.Text("mcc"), si3.Text("mnc"), si3.Number("lac"), si3.Number("ci")));
         Assert.StartsWith("2026-03-11T18:45:02.258", si3.Text("utc"));
         Assert.Matches(@"gsm-finder +3 bursts.*\n +burst-receiver +3 frames.* 3 passed", outcome.Errors);
         Assert.DoesNotContain("warning", outcome.Errors);
@@ -48,10 +51,17 @@ public sealed class CommandLineTests : IDisposable
     public void Any_block_can_be_dumped_and_samples_can_be_replayed()
     {
         string[] blocks = ["fractional-sampler", "gsm-finder", "burst-receiver"];
-        Outcome first = Tool.Run(["run", "gsm-bcch", Gsm, "--json", .. blocks.SelectMany(block => new[] { "--dump", $"{block}={_folder[block]}.sigmf-meta" })]).Succeeded();
+        Outcome first =
+            Tool.Run(["run", "gsm-bcch", Gsm, "--json", .. blocks.SelectMany(
+                block => new[] { "--dump", $"{block}={_folder[block]}.sigmf-meta" })])
+                .Succeeded();
         Assert.Equal(3 * 4 * 160 * 8, new FileInfo(_folder["gsm-finder.sigmf-data"]).Length);
-        Assert.Equal(string.Concat(first.Json.Select(frame => frame.Text("hex"))), Convert.ToHexStringLower(File.ReadAllBytes(_folder["burst-receiver.sigmf-data"])));
-        Assert.Equal(first.Json.Select(frame => frame.Text("hex")), Tool.Run("run", "gsm-bcch", _folder["fractional-sampler"], "--json").Json.Select(frame => frame.Text("hex")));
+        Assert.Equal(
+            string.Concat(first.Json.Select(frame => frame.Text("hex"))),
+            Convert.ToHexStringLower(File.ReadAllBytes(_folder["burst-receiver.sigmf-data"])));
+        Assert.Equal(
+            first.Json.Select(frame => frame.Text("hex")),
+            Tool.Run("run", "gsm-bcch", _folder["fractional-sampler"], "--json").Json.Select(frame => frame.Text("hex")));
     }
 
     [Theory]
@@ -88,7 +98,9 @@ public sealed class CommandLineTests : IDisposable
         _folder.Write("a.raw", "samples!");
         Outcome outcome = Tool.Execute(Tool.Executable, arguments.Split(' '), folder: _folder.Root);
         Assert.Contains(cause, Assert.Single(outcome.Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries)));
-        Assert.Equal((2, "", "a.raw", "samples!"), (outcome.ExitCode, outcome.Output, Assert.Single(_folder.Names), File.ReadAllText(_folder["a.raw"])));
+        Assert.Equal(
+            (2, "", "a.raw", "samples!"),
+            (outcome.ExitCode, outcome.Output, Assert.Single(_folder.Names), File.ReadAllText(_folder["a.raw"])));
     }
 
     [Theory]
@@ -128,7 +140,8 @@ public sealed class CommandLineTests : IDisposable
 
         // A shell's background job ignores SIGINT, and so would its children: env restores the default.
         bool canRestore = Tool.Execute("env", ["--default-signal=INT", "true"]).ExitCode == 0;
-        using Process tool = Tool.Start("env", [.. canRestore ? ["--default-signal=INT"] : Array.Empty<string>(), Tool.Executable, .. FromPipe]);
+        using Process tool =
+            Tool.Start("env", [.. canRestore ? ["--default-signal=INT"] : Array.Empty<string>(), Tool.Executable, .. FromPipe]);
         tool.StandardInput.BaseStream.Write(LinkSamples);
         tool.StandardInput.BaseStream.Flush();
 
@@ -167,7 +180,9 @@ public sealed class CommandLineTests : IDisposable
         Assert.StartsWith("detector (samples to soft bits)", text);
         Assert.Matches(@"lag +The later samples.*\[symbols; 0 to 4096\]", text);
         Assert.Matches(@"\[default bcjr\]\r?\n +bcjr: Forward-backward", text);
-        Assert.Contains(Tool.Run("describe", "matched-filter", "--json").Json[0].List("parameters"), parameter => parameter.Text("name") == "pulse.rrc");
+        Assert.Contains(
+            Tool.Run("describe", "matched-filter", "--json").Json[0].List("parameters"),
+            parameter => parameter.Text("name") == "pulse.rrc");
     }
 
     [Theory]
@@ -176,5 +191,6 @@ public sealed class CommandLineTests : IDisposable
     [InlineData("check --help")]
     [InlineData("blocks --help")]
     [InlineData("describe --help")]
-    public void Every_help_has_an_example(string arguments) => Assert.Contains("Example:", Tool.Run(arguments.Split(' ')).Succeeded().Output);
+    public void Every_help_has_an_example(string arguments) =>
+        Assert.Contains("Example:", Tool.Run(arguments.Split(' ')).Succeeded().Output);
 }

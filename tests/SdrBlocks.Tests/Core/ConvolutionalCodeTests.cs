@@ -14,7 +14,8 @@ public sealed class ConvolutionalCodeTests
         ["punctured"] = new(ConvolutionalCode.Octal(23, 35), puncture: [true, true, false, true, true, false]),
         ["recursive"] = new(ConvolutionalCode.Octal(13, 15), feedback: 0b1011),
         ["rate 2/3"] = new([ConvolutionalCode.Octal(23, 35, 0), ConvolutionalCode.Octal(0, 5, 13)], null),
-        ["recursive rate 2/3"] = new([ConvolutionalCode.Octal(13, 0, 15), ConvolutionalCode.Octal(0, 13, 17)], ConvolutionalCode.Octal(13, 13)),
+        ["recursive rate 2/3"] =
+            new([ConvolutionalCode.Octal(13, 0, 15), ConvolutionalCode.Octal(0, 13, 17)], ConvolutionalCode.Octal(13, 13)),
     };
 
     public static TheoryData<string> Cases => Vectors.Names("convolutional");
@@ -32,7 +33,12 @@ public sealed class ConvolutionalCodeTests
             [.. vector.List("generators").Select(octal => Convert.ToInt32(octal.GetString(), 8))],
             vector.Text("feedback") is string feedback ? Convert.ToInt32(feedback, 8) : null,
             [.. vector.Bytes("puncture").Select(kept => kept == 1)]);
-        Termination termination = vector.Text("end") switch { "terminated" => Termination.ZeroTail, "open" => Termination.Truncated, _ => Termination.TailBiting };
+        Termination termination = vector.Text("end") switch
+        {
+            "terminated" => Termination.ZeroTail,
+            "open" => Termination.Truncated,
+            _ => Termination.TailBiting,
+        };
         (float[] llrs, float[] priors) = (vector.Floats("channel_llrs"), vector.Floats("prior_llrs"));
         Assert.Equal(vector.Bytes("coded"), code.Encode(vector.Bytes("sent"), termination));
 
@@ -63,7 +69,8 @@ public sealed class ConvolutionalCodeTests
         ConvolutionalCode code = Codes[name];
         var random = new RandomSource(7);
         (float[] llrs, float[] priors) = (random.Llrs(code.CodedLength(DataBits, termination)), random.Llrs(DataBits));
-        (byte[] Bits, double Score)[] words = BruteForce.Enumerate(DataBits, bits => BruteForce.Prior(bits, priors) + BruteForce.Prior(code.Encode(bits, termination), llrs));
+        (byte[] Bits, double Score)[] words =
+            BruteForce.Enumerate(DataBits, bits => BruteForce.Prior(bits, priors) + BruteForce.Prior(code.Encode(bits, termination), llrs));
         foreach (Semiring semiring in Enum.GetValues<Semiring>())
         {
             (float[] data, float[] coded) = (new float[DataBits], new float[llrs.Length]);
@@ -71,7 +78,8 @@ public sealed class ConvolutionalCodeTests
             Signals.AssertClose(BruteForce.Extrinsics(words, priors, semiring), data);
 
             // A tail can fix a coded bit, whose LLR is then infinite in theory and huge here.
-            double[] expected = BruteForce.Extrinsics([.. words.Select(word => (code.Encode(word.Bits, termination), word.Score))], llrs, semiring);
+            double[] expected =
+                BruteForce.Extrinsics([.. words.Select(word => (code.Encode(word.Bits, termination), word.Score))], llrs, semiring);
             Signals.AssertClose(expected.Select(llr => Math.Min(llr, 1e6)), coded.Select(llr => Math.Min(llr, 1e6f)));
         }
 
@@ -93,7 +101,8 @@ public sealed class ConvolutionalCodeTests
 
     [Fact]
     public void A_recursive_code_refuses_to_bite_its_tail_at_a_multiple_of_its_period() =>
-        Assert.Contains("period", Assert.Throws<ArgumentException>(() => Codes["recursive"].Encode(new byte[14], Termination.TailBiting)).Message);
+        Assert.Contains(
+            "period", Assert.Throws<ArgumentException>(() => Codes["recursive"].Encode(new byte[14], Termination.TailBiting)).Message);
 
     [Theory]
     [MemberData(nameof(CodeNames))]
@@ -102,7 +111,8 @@ public sealed class ConvolutionalCodeTests
         const int DataBits = 3000, Settled = 150;
         ConvolutionalCode code = Codes[name];
         var random = new RandomSource(9);
-        float[] llrs = [.. code.Encode(random.Bits(DataBits), Termination.Truncated).Zip(random.Llrs(5 * DataBits, 2.8), (bit, noise) => 4 - (8 * bit) + noise)];
+        float[] llrs = [.. code.Encode(random.Bits(DataBits), Termination.Truncated).Zip(
+            random.Llrs(5 * DataBits, 2.8), (bit, noise) => 4 - (8 * bit) + noise)];
         (float[] priors, float[] frame) = (random.Llrs(DataBits, 0.5), new float[DataBits]);
         new SisoDecoder(code, DataBits, Termination.Truncated).Decode(llrs, priors, frame);
 
@@ -124,14 +134,17 @@ public sealed class ConvolutionalCodeTests
         Signals.AssertClose(frame[Settled..].Select(llr => (double)llr), whole[Settled..]);
         Assert.Equal(whole, Decode(siso, 1));
         Assert.Equal(whole, Decode(siso, 2));
-        Assert.Equal(frame.Zip(priors, (extrinsic, prior) => (float)Math.Sign(extrinsic + prior)).Skip(Settled), Decode(StreamDecoder.Viterbi(code), 2).Skip(Settled));
+        Assert.Equal(
+            frame.Zip(priors, (extrinsic, prior) => (float)Math.Sign(extrinsic + prior)).Skip(Settled),
+            Decode(StreamDecoder.Viterbi(code), 2).Skip(Settled));
     }
 
     [Fact]
     public void A_frame_too_long_to_store_is_decoded_on_windows()
     {
         byte[] data = new RandomSource(10).Bits(60_000), decided = new byte[data.Length];
-        float[] llrs = [.. Codes["rate 1/2"].Encode(data, Termination.ZeroTail).Select((bit, i) => i % 23 == 0 ? bit - 0.5f : 1f - (2 * bit))];
+        float[] llrs =
+            [.. Codes["rate 1/2"].Encode(data, Termination.ZeroTail).Select((bit, i) => i % 23 == 0 ? bit - 0.5f : 1f - (2 * bit))];
         new ViterbiDecoder(Codes["rate 1/2"], data.Length).Decode(llrs, [], decided);
         Assert.Equal(data, decided);
     }
@@ -140,7 +153,8 @@ public sealed class ConvolutionalCodeTests
     public void A_frame_allocates_nothing()
     {
         var decoder = new SisoDecoder(Codes["rate 1/2"], 500);
-        (float[] llrs, float[] data, float[] coded) = (new RandomSource(11).Llrs(decoder.CodedBits), new float[500], new float[decoder.CodedBits]);
+        (float[] llrs, float[] data, float[] coded) =
+            (new RandomSource(11).Llrs(decoder.CodedBits), new float[500], new float[decoder.CodedBits]);
         Assert.Equal(0, Signals.SteadyAllocation(() => decoder.Decode(llrs, [], data, coded)));
     }
 }

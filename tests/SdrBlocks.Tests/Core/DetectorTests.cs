@@ -7,7 +7,8 @@ namespace SdrBlocks.Tests.Core;
 
 public sealed class DetectorTests
 {
-    private static readonly Complex32[] Dispersive = [new(0.6f, 0.2f), new(0.4f, -0.4f), new(-0.2f, 0.4f), new(0.2f, 0.1f), new(-0.1f, 0.14f)];
+    private static readonly Complex32[] Dispersive =
+        [new(0.6f, 0.2f), new(0.4f, -0.4f), new(-0.2f, 0.4f), new(0.2f, 0.1f), new(-0.1f, 0.14f)];
 
     public static TheoryData<DetectorAlgorithm> Algorithms => [.. Enum.GetValues<DetectorAlgorithm>()];
 
@@ -31,11 +32,13 @@ public sealed class DetectorTests
             {
                 Signals.AssertClose(
                     trial.AtLag(lag, (strings, bit) => BruteForce.Llr(strings, bit, semiring)),
-                    trial.Detect(new() { Algorithm = semiring == Semiring.LogSum ? DetectorAlgorithm.Osa : DetectorAlgorithm.Ssa, Lag = lag }));
+                    trial.Detect(
+                        new() { Algorithm = semiring == Semiring.LogSum ? DetectorAlgorithm.Osa : DetectorAlgorithm.Ssa, Lag = lag }));
             }
         }
 
-        Assert.Equal(all.MaxBy(entry => entry.Score).Bits.Select(bit => 1f - (2 * bit)), trial.Detect(new() { Algorithm = DetectorAlgorithm.Mlse }));
+        Assert.Equal(
+            all.MaxBy(entry => entry.Score).Bits.Select(bit => 1f - (2 * bit)), trial.Detect(new() { Algorithm = DetectorAlgorithm.Mlse }));
     }
 
     [Fact]
@@ -45,7 +48,8 @@ public sealed class DetectorTests
         var trial = new Trial(Constellation.Bpsk, Memory + 1, Symbols);
         static string State(byte[] bits) => string.Concat(bits[^Memory..]);
         double Summed((byte[] Bits, double Score)[] strings, int bit, int value) => BruteForce.Combine(
-            strings.Where(entry => entry.Bits[bit] == value).GroupBy(entry => State(entry.Bits)).Select(state => state.Max(entry => entry.Score)), Semiring.LogSum);
+            strings.Where(entry => entry.Bits[bit] == value).GroupBy(entry => State(entry.Bits))
+                .Select(state => state.Max(entry => entry.Score)), Semiring.LogSum);
         Signals.AssertClose(
             trial.AtLag(Lag, (strings, bit) => Summed(strings, bit, 0) - Summed(strings, bit, 1)),
             trial.Detect(new() { Algorithm = DetectorAlgorithm.Ssa, Lag = Lag, Output = FixedLagOutput.Sum }));
@@ -56,7 +60,9 @@ public sealed class DetectorTests
             return BruteForce.Llr(strings.Where(entry => bit >= Symbols - Memory || State(entry.Bits) == best), bit, Semiring.MaxLog);
         }
 
-        Signals.AssertClose(trial.AtLag(Lag, InBestState), trial.Detect(new() { Algorithm = DetectorAlgorithm.Ssa, Lag = Lag, Output = FixedLagOutput.Best }));
+        Signals.AssertClose(
+            trial.AtLag(Lag, InBestState),
+            trial.Detect(new() { Algorithm = DetectorAlgorithm.Ssa, Lag = Lag, Output = FixedLagOutput.Best }));
     }
 
     [Theory]
@@ -74,7 +80,8 @@ public sealed class DetectorTests
             foreach (Range piece in Signals.Pieces(samples.Length, cutting))
             {
                 float[] room = new float[detector.MaxOutput(samples[piece].Length)];
-                output.AddRange(room.AsSpan(0, detector.Process(samples.AsSpan(piece), priors.AsSpan((2 * taken)..(2 * piece.End.Value)), room)));
+                output.AddRange(
+                    room.AsSpan(0, detector.Process(samples.AsSpan(piece), priors.AsSpan((2 * taken)..(2 * piece.End.Value)), room)));
                 taken = piece.End.Value;
                 Assert.InRange(taken - (output.Count / 2), 0, detector.Delay);
             }
@@ -95,8 +102,10 @@ public sealed class DetectorTests
     {
         Complex32[] samples = Receive(new RandomSource(3).Bits(200_000), 0.25);
         var channel = new ChannelEstimate(Dispersive, 0.25f);
-        float[] frame = new Detector(Constellation.Bpsk, channel, new() { Semiring = semiring, Window = 2000 }).Detect(samples.AsSpan(^1200..));
-        float[] stream = new Detector(Constellation.Bpsk, channel, new() { Algorithm = algorithm, Semiring = semiring, Lag = 48 }).Detect(samples);
+        float[] frame =
+            new Detector(Constellation.Bpsk, channel, new() { Semiring = semiring, Window = 2000 }).Detect(samples.AsSpan(^1200..));
+        float[] stream =
+            new Detector(Constellation.Bpsk, channel, new() { Algorithm = algorithm, Semiring = semiring, Lag = 48 }).Detect(samples);
         Signals.AssertClose(frame[^1000..].Select(llr => (double)llr), stream[^1000..]);
     }
 
@@ -111,7 +120,9 @@ public sealed class DetectorTests
         (priors[102], priors[301]) = (float.NaN, float.NegativeInfinity);
         new Detector(Constellation.Bpsk, new(Dispersive, 0.01f), new() { Algorithm = algorithm }).Detect(samples, priors, llrs);
         Assert.All(llrs, llr => Assert.True(float.IsFinite(llr)));
-        Assert.All(Enumerable.Range(0, bits.Length - 4).Where(i => Math.Abs(i - 100) > 24 && Math.Abs(i - 300) > 24), i => Assert.Equal(bits[i] == 1, llrs[i] < 0));
+        Assert.All(
+            Enumerable.Range(0, bits.Length - 4).Where(i => Math.Abs(i - 100) > 24 && Math.Abs(i - 300) > 24),
+            i => Assert.Equal(bits[i] == 1, llrs[i] < 0));
     }
 
     [Theory]
@@ -121,7 +132,8 @@ public sealed class DetectorTests
     {
         Complex32[] samples = Receive(new RandomSource(5).Bits(300), 0.3);
         float[] Detect(float gain) =>
-            new Detector(Constellation.Bpsk, new([.. Dispersive.Select(tap => tap * gain)], 0.3f * gain * gain)).Detect([.. samples.Select(sample => sample * gain)]);
+            new Detector(Constellation.Bpsk, new([.. Dispersive.Select(tap => tap * gain)], 0.3f * gain * gain))
+                .Detect([.. samples.Select(sample => sample * gain)]);
         Signals.AssertClose(Detect(1).Select(llr => (double)llr), Detect(level));
     }
 
@@ -143,7 +155,8 @@ public sealed class DetectorTests
     [InlineData(10, 4000, "limit is 256 MiB")]
     [InlineData(3, -1, "Lag is -1")]
     public void What_cannot_be_done_is_refused(int taps, int? lag, string cause) => Assert.Contains(
-        cause, Assert.ThrowsAny<ArgumentException>(() => new Detector(Constellation.Qpsk, new(new Complex32[taps], 1), new() { Lag = lag })).Message);
+        cause, Assert.ThrowsAny<ArgumentException>(() => new Detector(Constellation.Qpsk, new(new Complex32[taps], 1), new() { Lag = lag }))
+            .Message);
 
     private static Complex32[] Receive(byte[] bits, double noiseVariance) =>
         Signals.Convolve(Constellation.Bpsk.Map(bits), Dispersive).Plus(new RandomSource(99).Samples(bits.Length, noiseVariance));
@@ -159,7 +172,8 @@ public sealed class DetectorTests
         public Trial(Constellation constellation, int taps, int symbols)
         {
             var random = new RandomSource((ulong)((100 * taps) + symbols));
-            (_constellation, _samples, Priors) = (constellation, random.Samples(symbols), random.Llrs(symbols * constellation.BitsPerSymbol));
+            (_constellation, _samples, Priors) =
+                (constellation, random.Samples(symbols), random.Llrs(symbols * constellation.BitsPerSymbol));
             _channels = Signals.Make(symbols, _ => (random.Samples(taps, 1.0 / taps), (float)(0.2 + random.Uniform())));
         }
 
@@ -171,11 +185,13 @@ public sealed class DetectorTests
             {
                 Complex32[] sent = _constellation.Map(bits);
                 return BruteForce.Prior(bits, Priors) - Enumerable.Range(0, symbols).Sum(n => (double)(_samples[n]
-                    - _channels[n].Taps.Take(n + 1).Select((tap, age) => tap * sent[n - age]).Aggregate(Complex32.Add)).MagnitudeSquared / _channels[n].Noise);
+                    - _channels[n].Taps.Take(n + 1).Select((tap, age) => tap * sent[n - age])
+                        .Aggregate(Complex32.Add)).MagnitudeSquared / _channels[n].Noise);
             });
 
         public double[] AtLag(int lag, Func<(byte[] Bits, double Score)[], int, double> posterior) => Signals.Make(
-            Priors.Length, bit => posterior(ScoreFirst(Math.Min(_samples.Length, (bit / _constellation.BitsPerSymbol) + lag + 1)), bit) - Priors[bit]);
+            Priors.Length, bit =>
+                posterior(ScoreFirst(Math.Min(_samples.Length, (bit / _constellation.BitsPerSymbol) + lag + 1)), bit) - Priors[bit]);
 
         public float[] Detect(DetectorOptions options)
         {

@@ -26,7 +26,8 @@ public sealed class DetectorVectorTests
         Assert.All(vector.List("fixed_lag"), lagged =>
         {
             AssertPosteriors(vector, lagged.Numbers("exact"), new() { Algorithm = DetectorAlgorithm.Osa, Lag = (int)lagged.Number("lag") });
-            AssertPosteriors(vector, lagged.Numbers("max_log"), new() { Algorithm = DetectorAlgorithm.Ssa, Lag = (int)lagged.Number("lag") });
+            AssertPosteriors(
+                vector, lagged.Numbers("max_log"), new() { Algorithm = DetectorAlgorithm.Ssa, Lag = (int)lagged.Number("lag") });
         });
     }
 
@@ -39,16 +40,20 @@ public sealed class DetectorVectorTests
         {
             Assert.All(DetectAtEveryWidth(vector, priors, new() { Algorithm = DetectorAlgorithm.Mlse }), decisions => Assert.Equal(
                 vector.Bytes($"{key}.sequence"),
-                decisions.Chunk(ConstellationOf(vector).BitsPerSymbol).Select(bits => (byte)bits.Aggregate(0, (label, sign) => (2 * label) + (sign < 0 ? 1 : 0)))));
+                decisions.Chunk(ConstellationOf(vector).BitsPerSymbol)
+                    .Select(bits => (byte)bits.Aggregate(0, (label, sign) => (2 * label) + (sign < 0 ? 1 : 0)))));
         }
     }
 
-    private static Constellation ConstellationOf(JsonElement vector) => new(Vectors.File("isi").Complexes($"constellations.{vector.Text("modulation")}.points"));
+    private static Constellation ConstellationOf(JsonElement vector) =>
+        new(Vectors.File("isi").Complexes($"constellations.{vector.Text("modulation")}.points"));
 
     private static void AssertPosteriors(JsonElement vector, double[] posteriors, DetectorOptions options)
     {
         float[] priors = vector.Floats("prior_llrs");
-        Assert.All(DetectAtEveryWidth(vector, priors, options), extrinsics => Signals.AssertClose(posteriors, extrinsics.Zip(priors, (extrinsic, prior) => extrinsic + prior)));
+        Assert.All(
+            DetectAtEveryWidth(vector, priors, options),
+            extrinsics => Signals.AssertClose(posteriors, extrinsics.Zip(priors, (extrinsic, prior) => extrinsic + prior)));
     }
 
     private static float[][] DetectAtEveryWidth(JsonElement vector, float[] priors, DetectorOptions options)

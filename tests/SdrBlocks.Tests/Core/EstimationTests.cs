@@ -50,7 +50,8 @@ public sealed class EstimationTests
     public void Noise_alone_fits_no_more_often_than_stated()
     {
         double[] chances = Signals.Make(2000, _ =>
-            _estimator.Estimate(_random.Samples(Samples), Draw().Symbols, new float[Samples + Taps - 1], ChannelPrior.Flat(Taps)).ChanceInNoise());
+            _estimator.Estimate(_random.Samples(Samples), Draw().Symbols, new float[Samples + Taps - 1], ChannelPrior.Flat(Taps))
+                .ChanceInNoise());
         Assert.InRange(chances.Count(chance => chance < 0.05), 50, 130);
     }
 
@@ -86,7 +87,12 @@ public sealed class EstimationTests
     [Fact]
     public void The_burst_receiver_serves_another_protocol_and_gains_by_iterating()
     {
-        var code = new FrameCode(104, new(Crc.Named("CRC-24/BLE")), new(ConvolutionalCode.Octal(23, 35)), Termination.Truncated, Interleaver.Random(256, seed: 1));
+        var code = new FrameCode(
+            104,
+            new(Crc.Named("CRC-24/BLE")),
+            new(ConvolutionalCode.Octal(23, 35)),
+            Termination.Truncated,
+            Interleaver.Random(256, seed: 1));
         BurstLayout layout = new BurstLayout(Constellation.Qpsk).Data(32).Known(_random.Bits(32)).Data(32);
         var format = new BurstFormat(Constellation.Qpsk, code, Segments: 2, layout.Symbols, Taps: 3);
         Complex32[] Send(byte[] coded)
@@ -94,11 +100,13 @@ public sealed class EstimationTests
             byte[] bits = new byte[2 * layout.Symbols];
             layout.Assemble(coded, bits);
             Complex32 turn = Mixer.Phasor(_random.Uniform());
-            return Signals.Convolve(Constellation.Qpsk.Map(bits), [0.407f * turn, 0.815f * turn, 0.407f * turn]).Plus(_random.Samples(format.SegmentSamples, 0.2));
+            return Signals.Convolve(Constellation.Qpsk.Map(bits), [0.407f * turn, 0.815f * turn, 0.407f * turn])
+                .Plus(_random.Samples(format.SegmentSamples, 0.2));
         }
 
         byte[][] payloads = Signals.Make(100, _ => Bits.Pack(_random.Bits(104)));
-        BurstSignal[] bursts = [.. payloads.Select(payload => new BurstSignal(code.Encode(payload).Chunk(128).SelectMany(Send).ToArray(), layout, ChannelPrior.Flat(3)))];
+        BurstSignal[] bursts = [.. payloads.Select(
+            payload => new BurstSignal(code.Encode(payload).Chunk(128).SelectMany(Send).ToArray(), layout, ChannelPrior.Flat(3)))];
         int Lost(int iterations)
         {
             BurstResult[] results = [.. bursts.Select(new BurstReceiver(format, new() { Iterations = iterations }).Decode)];

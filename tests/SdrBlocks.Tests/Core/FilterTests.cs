@@ -26,7 +26,10 @@ public sealed class FilterTests
         var random = new RandomSource(1);
         (float[] taps, Complex32[] input) = (random.Llrs(length), random.Samples(503));
         Complex32[] full = Signals.Convolve(input, [.. taps.Select(tap => (Complex32)tap)]);
-        Signals.AssertClose([.. full.Skip(centre).Take(input.Length).Where((_, n) => n % decimation == 0)], Run(new FirFilter(taps, decimation, centre), input), 1e-4);
+        Signals.AssertClose(
+            [.. full.Skip(centre).Take(input.Length).Where((_, n) => n % decimation == 0)],
+            Run(new FirFilter(taps, decimation, centre), input),
+            1e-4);
     }
 
     [Theory]
@@ -40,7 +43,8 @@ public sealed class FilterTests
             Run(new Resampler(ImpulseResponse.LowPass(0.4 * lower, 0.5 * lower), 1 / ratio), Signals.Make(20_000, n => Mixer.Phasor(frequency * n)))[200..^200];
         foreach (double frequency in new[] { -0.39 * lower, 0.013 * lower, 0.27 * lower })
         {
-            Assert.InRange(Resample(frequency).Select((sample, k) => sample - Mixer.Phasor(frequency * (k + 200) / ratio)).Power(), 0, 1e-6);
+            Assert.InRange(
+                Resample(frequency).Select((sample, k) => sample - Mixer.Phasor(frequency * (k + 200) / ratio)).Power(), 0, 1e-6);
         }
 
         Assert.InRange(ratio < 0.9 ? Resample(0.51 * lower).Power() : 0, 0, 1e-6);
@@ -87,7 +91,8 @@ public sealed class FilterTests
         Complex32[] matched = Run(new FirFilter(pulse.MatchedTaps(4)), signal);
         Signals.AssertClose(symbols[20..^20], [.. matched.Where((_, n) => n % 4 == 0).Take(20..^20)], 0.01);
         Assert.All([0, 0.3, 0.5 / rollOff, 1, 1.7], lag => Assert.Equal(
-            Enumerable.Range(-4000, 8001).Sum(i => pulse.At(i / 20.0) * pulse.At((i / 20.0) + lag)) / 20, pulse.Autocorrelation(lag), 1e-4));
+            Enumerable.Range(-4000, 8001)
+                .Sum(i => pulse.At(i / 20.0) * pulse.At((i / 20.0) + lag)) / 20, pulse.Autocorrelation(lag), 1e-4));
     }
 
     [Fact]
@@ -104,7 +109,10 @@ public sealed class FilterTests
     public void Multipath_delays_and_weighs_a_tone()
     {
         Complex32[] output = Run(new Multipath([1, new(0, 0.5f)], [0, 3.3]), Signals.Make(300, n => Mixer.Phasor(0.21 * n)));
-        Signals.AssertClose(Signals.Make(300, n => Mixer.Phasor(0.21 * n) + (new Complex32(0, 0.5f) * Mixer.Phasor(0.21 * (n - 3.3))))[40..^40], output[40..^40], 2e-3);
+        Signals.AssertClose(
+            Signals.Make(300, n => Mixer.Phasor(0.21 * n) + (new Complex32(0, 0.5f) * Mixer.Phasor(0.21 * (n - 3.3))))[40..^40],
+            output[40..^40],
+            2e-3);
     }
 
     [Fact]
@@ -113,13 +121,15 @@ public sealed class FilterTests
         var random = new RandomSource(4);
         for (int length = 1; length < 20; length++)
         {
-            (Complex32[] left, Complex32[] right, Complex32[] result) = (random.Samples(length), random.Samples(length), new Complex32[length]);
+            (Complex32[] left, Complex32[] right, Complex32[] result) =
+                (random.Samples(length), random.Samples(length), new Complex32[length]);
             ComplexSpan.Multiply(left, right, result);
             Assert.Equal(left.Zip(right, Complex32.Multiply), result);
             right.CopyTo(result, 0);
             ComplexSpan.AddScaled(left, left[0], result);
             Assert.Equal(left.Zip(right, (x, y) => y + (x * left[0])), result);
-            Signals.AssertClose([left.Zip(right, (x, y) => x.Conjugate() * y).Aggregate(Complex32.Add)], [ComplexSpan.Correlate(left, right)], 1e-5);
+            Signals.AssertClose(
+                [left.Zip(right, (x, y) => x.Conjugate() * y).Aggregate(Complex32.Add)], [ComplexSpan.Correlate(left, right)], 1e-5);
         }
     }
 

@@ -30,7 +30,8 @@ public sealed class FramingTests
     [InlineData("CRC-16/IBM-3740", BitOrder.MsbFirst, ByteOrder.Little, "b129")]
     [InlineData("CRC-16/IBM-SDLC", BitOrder.LsbFirst, null, "6e90")]
     [InlineData("CRC-32/ISO-HDLC", BitOrder.MsbFirst, null, "2639f4cb")]
-    public void A_check_is_appended_in_its_byte_order_and_finds_every_single_error(string name, BitOrder bitOrder, ByteOrder? byteOrder, string expected)
+    public void A_check_is_appended_in_its_byte_order_and_finds_every_single_error(
+        string name, BitOrder bitOrder, ByteOrder? byteOrder, string expected)
     {
         var check = new FrameCheck(Crc.Named(name), bitOrder, byteOrder);
         byte[] frame = new byte[72 + check.Crc.Width];
@@ -38,7 +39,9 @@ public sealed class FramingTests
         check.Seal(frame);
         Assert.Equal(expected, Convert.ToHexStringLower(Bits.Pack(frame, bitOrder)[9..]));
         Assert.True(check.Holds(frame));
-        Assert.All(Enumerable.Range(0, frame.Length), wrong => Assert.False(check.Holds([.. frame.Select((bit, i) => (byte)(i == wrong ? bit ^ 1 : bit))])));
+        Assert.All(
+            Enumerable.Range(0, frame.Length),
+            wrong => Assert.False(check.Holds([.. frame.Select((bit, i) => (byte)(i == wrong ? bit ^ 1 : bit))])));
     }
 
     [Fact]

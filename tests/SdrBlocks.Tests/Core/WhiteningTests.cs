@@ -18,24 +18,32 @@ public sealed class WhiteningTests
     public void The_minimum_phase_form_meets_the_vectors(string name)
     {
         JsonElement vector = Vectors.Case("minimum-phase", name);
-        Signals.AssertClose(vector.Complexes("minimum_phase"), MinimumPhase.Of(vector.Complexes("taps")), vector.Number("zeros_on_circle") > 0 ? 1e-2 : 1e-4);
+        Signals.AssertClose(
+            vector.Complexes("minimum_phase"),
+            MinimumPhase.Of(vector.Complexes("taps")),
+            vector.Number("zeros_on_circle") > 0 ? 1e-2 : 1e-4);
     }
 
     [Theory]
     [MemberData(nameof(Cases))]
     public void The_output_is_the_stated_channel_within_the_stated_noise_even_without_noise_at_a_null(string name)
     {
-        Complex32[] taps = Vectors.Case("minimum-phase", name).Complexes("taps"), symbols = Constellation.Qpsk.Map(new RandomSource(1).Bits(8000));
+        Complex32[] taps =
+            Vectors.Case("minimum-phase", name).Complexes("taps"), symbols = Constellation.Qpsk.Map(new RandomSource(1).Bits(8000));
         var filter = new WhiteningFilter(taps.Length);
         ChannelEstimate channel = filter.SetChannel(taps, 0, 0);
         Complex32[] output = FilterTests.Run(filter, Signals.Convolve(symbols, taps));
-        Assert.InRange(output.Zip(Signals.Convolve(symbols, channel.Taps.ToArray()), Complex32.Subtract).Power(), 0, 2 * channel.NoiseVariance);
+        Assert.InRange(
+            output.Zip(Signals.Convolve(symbols, channel.Taps.ToArray()), Complex32.Subtract).Power(), 0, 2 * channel.NoiseVariance);
         Assert.InRange(channel.NoiseVariance, 0, 0.03 * taps.Length * taps.Power());
     }
 
     [Fact]
     public void In_little_noise_the_filter_gives_the_minimum_phase_channel() =>
-        Signals.AssertClose(Vectors.Case("minimum-phase", "complex-3").Complexes("minimum_phase"), new WhiteningFilter(3).SetChannel(MixedPhase, 0, 0).Taps.ToArray(), 1e-3);
+        Signals.AssertClose(
+            Vectors.Case("minimum-phase", "complex-3").Complexes("minimum_phase"),
+            new WhiteningFilter(3).SetChannel(MixedPhase, 0, 0).Taps.ToArray(),
+            1e-3);
 
     [Fact]
     public void Two_matched_samples_a_symbol_become_one_in_white_noise()
@@ -48,10 +56,12 @@ public sealed class WhiteningTests
 
         var filter = new WhiteningFilter(6, 2, pulse);
         ChannelEstimate channel = filter.SetChannel(paths, precursors: 1, 0.05f);
-        Complex32[] noise = [.. FilterTests.Run(filter, matched).Zip(Signals.Convolve(symbols, channel.Taps.ToArray()), Complex32.Subtract)];
+        Complex32[] noise =
+            [.. FilterTests.Run(filter, matched).Zip(Signals.Convolve(symbols, channel.Taps.ToArray()), Complex32.Subtract)];
         Assert.Equal(1, noise.Power() / channel.NoiseVariance, 0.03);
         Assert.All(Enumerable.Range(1, 8), lag => Assert.InRange(
-            noise.Zip(noise.Skip(lag), (early, late) => early.Conjugate() * late).Aggregate(Complex32.Add).Magnitude / noise.Length / noise.Power(), 0, 0.02));
+            noise.Zip(noise.Skip(lag), (early, late) => early.Conjugate() * late).Aggregate(Complex32.Add)
+                .Magnitude / noise.Length / noise.Power(), 0, 0.02));
     }
 
     [Theory]

@@ -42,7 +42,8 @@ public sealed class GsmTests
     [InlineData("01060700002554aaf974072b2b2b2b2b2b2b2b2b2b2b2b", "SI2quater", null, null, null, null)]
     [InlineData("01064400002554aaf974072b2b2b2b2b2b2b2b2b2b2b2b", "0x44", null, null, null, null)]
     public void System_information_is_read(string hex, string type, string mcc, string mnc, int? lac, int? cellId) =>
-        Assert.Equal(new GsmFields(1, 2) { Type = type, Mcc = mcc, Mnc = mnc, Lac = lac, CellId = cellId }, Assert.Single(Parse(hex)).Fields);
+        Assert.Equal(
+            new GsmFields(1, 2) { Type = type, Mcc = mcc, Mnc = mnc, Lac = lac, CellId = cellId }, Assert.Single(Parse(hex)).Fields);
 
     [Fact]
     public void A_paging_message_is_never_passed_on() => Assert.Empty(Parse("1506210001f02b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b"));
@@ -55,10 +56,12 @@ public sealed class GsmTests
     {
         JsonElement capture = JsonElement.Parse(File.ReadAllText(Paths.InTestData("gsm/manifest.json"))).List("captures")[index];
         Outcome outcome = Tool.Run(
-            "run", "gsm-bcch", Paths.InTestData("gsm/" + capture.Text("file")), "--format", capture.Text("format"), "--sample-rate", $"{capture.At("sample_rate")}", "--json");
+            "run", "gsm-bcch", Paths.InTestData("gsm/" + capture.Text("file")), "--format", capture.Text("format"), "--sample-rate",
+            $"{capture.At("sample_rate")}", "--json");
         static string Identity(JsonElement block) => $"{block.At("fn")} {block.At("bsic")} {block.At("type")} {block.At("hex")}";
         Assert.Equal(capture.List("blocks").Select(Identity), outcome.Succeeded().Json.Select(Identity));
-        Assert.All(capture.List("blocks").Zip(outcome.Json), pair => Assert.Equal(pair.First.Number("time"), pair.Second.Number("time"), 1e-5));
+        Assert.All(
+            capture.List("blocks").Zip(outcome.Json), pair => Assert.Equal(pair.First.Number("time"), pair.Second.Number("time"), 1e-5));
         Assert.Contains(" 1 locks", outcome.Errors);
     }
 
@@ -66,7 +69,16 @@ public sealed class GsmTests
     public void A_real_neighbour_gives_its_block_although_the_file_cuts_off_the_last_burst()
     {
         JsonElement block = Assert.Single(
-            Tool.Run("run", "gsm-bcch", Paths.InTestData("gsm/captures/two-cells-1000k.cs16"), "--sample-rate", "1M", "--set", "offset=400k", "--json").Json);
+            Tool.Run(
+                "run",
+                "gsm-bcch",
+                Paths.InTestData("gsm/captures/two-cells-1000k.cs16"),
+                "--sample-rate",
+                "1M",
+                "--set",
+                "offset=400k",
+                "--json")
+                .Json);
         Assert.Equal((1457990, "01060700002554aaf974072b2b2b2b2b2b2b2b2b2b2b2b"), (block.Number("fn"), block.Text("hex")));
     }
 
@@ -76,7 +88,10 @@ public sealed class GsmTests
     [InlineData("HT100", "8", "-50")]
     [InlineData("RA250", "8", "50")]
     public void An_independent_transmitter_is_decoded_through_fading(string profile, string level, string ppm) => Assert.Contains(
-        "; 0 wrong", Tool.RunScript("benchmarks/scorers/gsm/score.py", Tool.Executable, profile, "--level", level, $"--ppm={ppm}", "--blocks", "80", "--seed", "1").Succeeded().Output);
+        "; 0 wrong", Tool.RunScript(
+            "benchmarks/scorers/gsm/score.py", Tool.Executable, profile, "--level", level, $"--ppm={ppm}", "--blocks", "80", "--seed", "1")
+            .Succeeded()
+            .Output);
 
     [Theory]
     [InlineData(-95e3, 50)]
@@ -88,7 +103,8 @@ public sealed class GsmTests
     public void A_block_before_the_first_fcch_is_not_lost() => Assert.Equal([2, 53], Receive(Transmit("first-frame=2", "frames=56")));
 
     [Fact]
-    public void Frame_numbers_wrap_with_the_hyperframe() => Assert.Equal([2715599, 2, 53], Receive(Transmit("first-frame=2715590", "frames=120")));
+    public void Frame_numbers_wrap_with_the_hyperframe() =>
+        Assert.Equal([2715599, 2, 53], Receive(Transmit("first-frame=2715590", "frames=120")));
 
     [Theory]
     [InlineData(float.NaN)]
@@ -110,7 +126,9 @@ public sealed class GsmTests
     {
         Complex32[] samples = Transmit("first-frame=0", "frames=420", "ppm=50");
         samples.AsSpan(SampleOf(6)..SampleOf(firstAfter - 0.3)).Fill(value);
-        Assert.Equal([2, .. Enumerable.Range(0, 9).Select(multiframe => 2 + (51 * multiframe)).Where(frame => frame >= firstAfter)], Receive(samples));
+        Assert.Equal(
+            [2, .. Enumerable.Range(0, 9).Select(multiframe => 2 + (51 * multiframe)).Where(frame => frame >= firstAfter)],
+            Receive(samples));
     }
 
     [Fact]
@@ -133,25 +151,34 @@ public sealed class GsmTests
     [InlineData(0)]
     [InlineData(1_500_000)]
     public void Another_cell_is_found_after_a_splice_or_a_long_silence(int silence) =>
-        Assert.Equal([53, 104, 155, 1022, 1073], Receive([.. Transmit("frames=150"), .. new Complex32[silence], .. Transmit("first-frame=1015", "frames=70", "offset=-30k")]));
+        Assert.Equal(
+            [53, 104, 155, 1022, 1073],
+            Receive([.. Transmit("frames=150"), .. new Complex32[silence], .. Transmit("first-frame=1015", "frames=70", "offset=-30k")]));
 
     [Fact]
     public void A_jump_of_the_frame_number_alone_is_followed()
     {
-        Complex32[] before = Transmit("first-frame=0", "frames=70", "ppm=0"), after = Transmit($"first-frame={70 + 1326}", "frames=90", "ppm=0");
+        Complex32[] before =
+            Transmit("first-frame=0", "frames=70", "ppm=0"), after = Transmit($"first-frame={70 + 1326}", "frames=90", "ppm=0");
         Assert.Equal([2, 53, 1326 + 104, 1326 + 155], Receive([.. before, .. after]));
     }
 
     [Fact]
     public void Noise_gives_no_burst() =>
-        Assert.Empty(Scripts.Chain<Frame>([new Play<Complex32>(new RandomSource(1).Samples(3_000_000), new(Rate), Cutting: 2), .. Scripts.Shipped("gsm-bcch")]).Items);
+        Assert.Empty(
+            Scripts.Chain<Frame>(
+                [new Play<Complex32>(new RandomSource(1).Samples(3_000_000), new(Rate), Cutting: 2), .. Scripts.Shipped("gsm-bcch")])
+                .Items);
 
     private static List<Frame> Parse(string hex) =>
-        Scripts.Chain<Frame>(new Play<Frame>([new(0, Convert.FromHexString(hex)) { Fields = new GsmFields(1, 2) }], new(0)), new GsmMessagesBlock()).Items;
+        Scripts.Chain<Frame>(
+            new Play<Frame>([new(0, Convert.FromHexString(hex)) { Fields = new GsmFields(1, 2) }], new(0)), new GsmMessagesBlock())
+            .Items;
 
     private static int SampleOf(double frame) => (int)(frame * FrameSeconds * Rate);
 
-    private static Complex32[] Transmit(params string[] settings) => [.. Scripts.Chain<Complex32>(Scripts.Shipped("gsm-bcch-transmitter", settings)).Items];
+    private static Complex32[] Transmit(params string[] settings) =>
+        [.. Scripts.Chain<Complex32>(Scripts.Shipped("gsm-bcch-transmitter", settings)).Items];
 
     private static IEnumerable<int> Receive(Complex32[] samples, double rate = Rate) =>
         Scripts.Receive("gsm-bcch", samples, rate).Select(frame => ((GsmFields)frame.Fields).FrameNumber);

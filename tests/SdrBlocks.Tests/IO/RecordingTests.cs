@@ -25,7 +25,8 @@ public sealed class RecordingTests : IDisposable
     [InlineData("a.cu8", "ff7f", 127.5f / 128, -0.5f / 128)]
     public void A_raw_file_is_read_by_its_extension(string name, string hex, float real, float imaginary)
     {
-        Assert.Equal([new(real, imaginary)], Read(new() { Path = _folder.Write(name, Convert.FromHexString(hex)), SampleRate = 1 }).Samples);
+        Assert.Equal(
+            [new(real, imaginary)], Read(new() { Path = _folder.Write(name, Convert.FromHexString(hex)), SampleRate = 1 }).Samples);
         Assert.Empty(_warnings);
     }
 
@@ -37,10 +38,16 @@ public sealed class RecordingTests : IDisposable
     public void What_is_written_as_sigmf_is_read_back_however_it_was_cut(string stored, double tolerance)
     {
         Complex32[] samples = new RandomSource(1).Samples(70_001, 0.03);
-        var format = new StreamFormat(48e3 / 7) { CenterFrequency = 145.9e6, StartTime = new DateTimeOffset(2026, 3, 11, 18, 45, 2, 125, TimeSpan.Zero) };
+        var format = new StreamFormat(48e3 / 7)
+        {
+            CenterFrequency = 145.9e6,
+            StartTime = new DateTimeOffset(2026, 3, 11, 18, 45, 2, 125, TimeSpan.Zero),
+        };
         for (int cutting = 0; cutting < 3; cutting++)
         {
-            Write(new Play<Complex32>(samples, format, cutting), new SigmfOutputBlock { Path = _folder["a.b"], Format = SampleFormat.Parse(stored) });
+            Write(
+                new Play<Complex32>(samples, format, cutting),
+                new SigmfOutputBlock { Path = _folder["a.b"], Format = SampleFormat.Parse(stored) });
             (Complex32[] read, StreamFormat readFormat) = Read(new() { Path = _folder["a.b.sigmf-data"] });
             Signals.AssertClose(samples, read, tolerance);
             Assert.Equal(format, readFormat);
@@ -55,10 +62,16 @@ public sealed class RecordingTests : IDisposable
     public void Metadata_is_read_with_a_byte_order_mark_and_options_outrank_it(string encoding)
     {
         _folder.Write("a.sigmf-data", [64, 0]);
-        string path = _folder.Write("a.sigmf-meta", [.. Encoding.GetEncoding(encoding).GetPreamble(), .. Encoding.GetEncoding(encoding).GetBytes(Meta)]);
-        var stated = new StreamFormat(2.4e6) { CenterFrequency = 941.8e6, StartTime = new DateTimeOffset(2026, 3, 11, 18, 45, 2, 250, TimeSpan.Zero) };
+        string path = _folder.Write(
+            "a.sigmf-meta", [.. Encoding.GetEncoding(encoding).GetPreamble(), .. Encoding.GetEncoding(encoding).GetBytes(Meta)]);
+        var stated = new StreamFormat(2.4e6)
+        {
+            CenterFrequency = 941.8e6,
+            StartTime = new DateTimeOffset(2026, 3, 11, 18, 45, 2, 250, TimeSpan.Zero),
+        };
         Assert.Equal(stated, Read(new() { Path = path }).Format);
-        Assert.Equal(stated with { Rate = 5, CenterFrequency = 6 }, Read(new() { Path = path, SampleRate = 5, CenterFrequency = 6 }).Format);
+        Assert.Equal(
+            stated with { Rate = 5, CenterFrequency = 6 }, Read(new() { Path = path, SampleRate = 5, CenterFrequency = 6 }).Format);
     }
 
     [Theory]
@@ -82,7 +95,8 @@ public sealed class RecordingTests : IDisposable
     public void Bytes_that_are_no_samples_are_skipped()
     {
         _folder.Write("other.bin", [9, 9, 9, 64, 0, 9]);
-        string meta = Meta.Replace("\"other:key\": []", "\"core:dataset\": \"other.bin\", \"core:trailing_bytes\": 1").Replace("\"core:sample_start\": 0", "\"core:header_bytes\": 3");
+        string meta = Meta.Replace("\"other:key\": []", "\"core:dataset\": \"other.bin\", \"core:trailing_bytes\": 1")
+            .Replace("\"core:sample_start\": 0", "\"core:header_bytes\": 3");
         Assert.Equal([0.5f], Read(new() { Path = _folder.Write("a.sigmf-meta", meta) }).Samples);
     }
 
@@ -109,14 +123,18 @@ public sealed class RecordingTests : IDisposable
     public void A_damaged_file_gives_what_it_holds_and_a_warning()
     {
         float[] parts = [1, 2, float.NaN, 3, 4, float.NegativeInfinity, 3e38f, 0, 5, 6, 7];
-        Assert.Equal([new(1, 2), 0, 0, 0, new(5, 6)], Read(new() { Path = _folder.Write("a.cf32", MemoryMarshal.AsBytes(parts.AsSpan())), SampleRate = 1 }).Samples);
+        Assert.Equal(
+            [new(1, 2), 0, 0, 0, new(5, 6)],
+            Read(new() { Path = _folder.Write("a.cf32", MemoryMarshal.AsBytes(parts.AsSpan())), SampleRate = 1 }).Samples);
         Assert.Collection(_warnings, warning => Assert.Contains("NaN", warning), warning => Assert.Contains("last 4 bytes", warning));
     }
 
     [Fact]
     public void Clipping_saturates_and_is_reported()
     {
-        Write(new Play<Complex32>([new(2, -2), new(0.5f, 1)], new(1)), new SigmfOutputBlock { Path = _folder["a"], Format = SampleFormat.Cs8 });
+        Write(
+            new Play<Complex32>([new(2, -2), new(0.5f, 1)], new(1)),
+            new SigmfOutputBlock { Path = _folder["a"], Format = SampleFormat.Cs8 });
         Assert.Equal([127, 128, 64, 127], File.ReadAllBytes(_folder["a.sigmf-data"]));
         Assert.Contains("3 values were clipped", Assert.Single(_warnings));
     }
@@ -127,9 +145,12 @@ public sealed class RecordingTests : IDisposable
         Write(new Play<float>(new float[10], new(100), Marks: [(4, new Gap())]), new OutputBlock { Path = _folder["soft"] });
         JsonElement soft = JsonElement.Parse(File.ReadAllText(_folder["soft.sigmf-meta"]));
         Assert.Equal(("rf32_le", 40), (soft.Text("global.core:datatype"), new FileInfo(_folder["soft.sigmf-data"]).Length));
-        Assert.Equal((4, 104), (soft.List("captures")[1].Number("core:sample_start"), soft.List("captures")[1].Number("core:global_index")));
+        Assert.Equal(
+            (4, 104), (soft.List("captures")[1].Number("core:sample_start"), soft.List("captures")[1].Number("core:global_index")));
 
-        Write(new Play<Frame>([new(0.5, "ab"u8.ToArray()), new(1, "cde"u8.ToArray()) { Ok = false }], new(0)), new SigmfOutputBlock { Path = _folder["frames"] });
+        Write(
+            new Play<Frame>([new(0.5, "ab"u8.ToArray()), new(1, "cde"u8.ToArray()) { Ok = false }], new(0)),
+            new SigmfOutputBlock { Path = _folder["frames"] });
         Assert.Equal("abcde", File.ReadAllText(_folder["frames.sigmf-data"]));
         Assert.Equal(
             [(0, 2, "at 0.5 s"), (2, 3, "at 1.0 s, failed its check")],

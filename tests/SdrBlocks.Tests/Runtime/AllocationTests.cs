@@ -31,7 +31,8 @@ public sealed class AllocationTests
         graph.Run();
 
         // Pools still grow now and then, when a link first fills; an allocation for each chunk would show in every stretch.
-        long[] stretches = [.. allocated.Chunk(50).Where(stretch => stretch.Length == 50).Select(stretch => stretch[^1] - stretch[0]).Order()];
+        long[] stretches =
+            [.. allocated.Chunk(50).Where(stretch => stretch.Length == 50).Select(stretch => stretch[^1] - stretch[0]).Order()];
         Assert.InRange(stretches.Length, Chunks / 50, Chunks);
         Assert.Equal(0, stretches[stretches.Length / 4]);
     }
@@ -46,7 +47,8 @@ public sealed class AllocationTests
         {
             ReadOnlyMemory<Complex32>[] pieces = [.. signal.Chunk(pieceSamples).Select(piece => (ReadOnlyMemory<Complex32>)piece)];
             using var graph = new Graph();
-            Trace<Frame> frames = graph.From(pieces.ToAsyncEnumerable(), new StreamFormat(rate)).Then(Scripts.Shipped(flowgraph)).As<Frame>().Listen();
+            Trace<Frame> frames =
+                graph.From(pieces.ToAsyncEnumerable(), new StreamFormat(rate)).Then(Scripts.Shipped(flowgraph)).As<Frame>().Listen();
             long before = GC.GetTotalAllocatedBytes(precise: true);
             graph.Run();
             Assert.Contains(frames.Items, frame => frame.Ok);

@@ -22,7 +22,8 @@ public sealed class FlowgraphTests : IDisposable
         """;
 
     private const string Matched = "chain:\n- input\n- matched-filter: { pulse: { rrc: 0.35 }, baud: 48k }\n";
-    private const string Soft = "chain:\n- input\n- fixed-channel: { taps: [1, 0.5j], noise-variance: 0.1 }\n- detector: { constellation: bpsk }\n";
+    private const string Soft =
+        "chain:\n- input\n- fixed-channel: { taps: [1, 0.5j], noise-variance: 0.1 }\n- detector: { constellation: bpsk }\n";
 
     private static readonly MatchedFilterBlock PlainFilter = new() { Id = "matched-filter", Pulse = new() { Rrc = 0.35 }, Baud = 48e3 };
 
@@ -93,7 +94,8 @@ public sealed class FlowgraphTests : IDisposable
                                     from text in texts
                                     from mark in new[] { encoding.GetPreamble(), [] }
                                     select (byte[])[.. mark, .. encoding.GetBytes(text)];
-        Assert.All(files, bytes => Assert.Equal(PlainFilter, Flowgraph.Load(_folder.Write("plain.yaml", bytes), Library.Catalog).Blocks[1]));
+        Assert.All(
+            files, bytes => Assert.Equal(PlainFilter, Flowgraph.Load(_folder.Write("plain.yaml", bytes), Library.Catalog).Blocks[1]));
     }
 
     [Fact]
@@ -115,7 +117,9 @@ public sealed class FlowgraphTests : IDisposable
     {
         string Level(int level) => $"  p{level}: {(anchor == "" ? "" : $"&p{level}")} [{string.Join(", ", Enumerable.Repeat(level == 0 ? "x" : $"{reference}p{level - 1}", 9))}]\n";
         string text = $"parameters:\n{string.Concat(Signals.Make(30, Level))}chain: [input, output]";
-        Assert.Matches("^bomb.yaml:7:.*more than 500000 values", Assert.Throws<BadInputException>(() => Flowgraph.Parse(text, "bomb.yaml", Library.Catalog)).Message);
+        Assert.Matches(
+            "^bomb.yaml:7:.*more than 500000 values",
+            Assert.Throws<BadInputException>(() => Flowgraph.Parse(text, "bomb.yaml", Library.Catalog)).Message);
     }
 
     [Theory]
@@ -123,7 +127,9 @@ public sealed class FlowgraphTests : IDisposable
     [InlineData("- ")]
     [InlineData("{a: ")]
     public void Deep_nesting_is_refused(string opening) => Assert.Matches(
-        "^deep.yaml:1:.*more than 64 deep", Assert.Throws<BadInputException>(() => Flowgraph.Parse(string.Concat(Enumerable.Repeat(opening, 100_000)), "deep.yaml", Library.Catalog)).Message);
+        "^deep.yaml:1:.*more than 64 deep", Assert.Throws<BadInputException>(
+            () => Flowgraph.Parse(string.Concat(Enumerable.Repeat(opening, 100_000)), "deep.yaml", Library.Catalog))
+            .Message);
 
     [Theory]
     [InlineData(2L << 30, "larger than 1 MiB")]
@@ -143,7 +149,8 @@ public sealed class FlowgraphTests : IDisposable
     {
         var random = new RandomSource(1);
         string[] originals = [.. Library.FlowgraphNames.Select(name => File.ReadAllText(Paths.InRepository($"flowgraphs/{name}.yaml")))];
-        string[] insertions = [.. "[]{}:,-$&*!|>'\"#%?\t\n 0".Select(character => $"{character}"), "", "9999", "e9", "e-9", "\n  - add", "\ufffe", "\ud83d"];
+        string[] insertions =
+            [.. "[]{}:,-$&*!|>'\"#%?\t\n 0".Select(character => $"{character}"), "", "9999", "e9", "e-9", "\n  - add", "\ufffe", "\ud83d"];
         int refused = 0;
         for (int trial = 0; trial < 1500; trial++)
         {
@@ -151,7 +158,9 @@ public sealed class FlowgraphTests : IDisposable
             int at = random.Below(text.Length - 3);
             text = text[..at] + insertions[random.Below(insertions.Length)] + text[(at + random.Below(3))..];
             Exception failure = Record.Exception(() => Build(Flowgraph.Parse(text, "my.yaml", Library.Catalog), null));
-            Assert.True(failure is null || (failure is BadInputException && failure.Message.StartsWith("my.yaml:", StringComparison.Ordinal)), $"{failure}\n{text}");
+            Assert.True(
+                failure is null || (failure is BadInputException && failure.Message.StartsWith("my.yaml:", StringComparison.Ordinal)),
+                $"{failure}\n{text}");
             refused += failure is null ? 0 : 1;
         }
 
@@ -163,14 +172,18 @@ public sealed class FlowgraphTests : IDisposable
     [InlineData("matched-filter.baud", "9.6k")]
     [InlineData("matched-filter.pulse.rrc", "0.2", 48e3, 0.2)]
     public void A_setting_replaces_a_value(string name, string value, double baud = 9600, double rrc = 0.35) =>
-        Assert.Equal(PlainFilter with { Baud = baud, Pulse = new() { Rrc = rrc } }, Flowgraph.Parse(Plain, "my.yaml", Library.Catalog, new Dictionary<string, string> { [name] = value }).Blocks[1]);
+        Assert.Equal(
+            PlainFilter with { Baud = baud, Pulse = new() { Rrc = rrc } },
+            Flowgraph.Parse(Plain, "my.yaml", Library.Catalog, new Dictionary<string, string> { [name] = value }).Blocks[1]);
 
     [Theory]
     [InlineData("bawd", "1", "--set bawd: plain has no parameter 'bawd'. Did you mean 'baud'?")]
     [InlineData("baud", "fast", "--set baud: matched-filter: baud cannot be 'fast'.")]
     [InlineData("matched-filter.pulse", "{ rrc: 7 }", "--set matched-filter.pulse: matched-filter: pulse: rrc is 7")]
     public void A_wrong_setting_is_named(string name, string value, string message) => Assert.StartsWith(
-        message, Assert.Throws<BadInputException>(() => Flowgraph.Parse(Plain, "my.yaml", Library.Catalog, new Dictionary<string, string> { [name] = value })).Message);
+        message, Assert.Throws<BadInputException>(
+            () => Flowgraph.Parse(Plain, "my.yaml", Library.Catalog, new Dictionary<string, string> { [name] = value }))
+            .Message);
 
     [Fact]
     public void A_general_graph_forks_and_joins()
@@ -198,7 +211,9 @@ public sealed class FlowgraphTests : IDisposable
     {
         Assert.EndsWith(".", block.Summary);
         Assert.Equal(Names.Kebab(block.Type.Name), block.Name + "-block");
-        Assert.All(block.Parameters.SelectMany(parameter => parameter.Members.Append(parameter)), parameter => Assert.EndsWith(".", parameter.Summary));
+        Assert.All(
+            block.Parameters.SelectMany(parameter => parameter.Members.Append(parameter)),
+            parameter => Assert.EndsWith(".", parameter.Summary));
     });
 
     /// <summary>Builds a flowgraph on samples at 200 kS/s, and runs it if there are any; without them, at 1 MS/s.</summary>

@@ -59,7 +59,9 @@ public sealed class GraphTests : IDisposable
     public void A_join_ends_with_its_shortest_input_and_has_the_gaps_of_all()
     {
         Port<Complex32> endless = _graph.From(Endless(), Kilohertz).Then(new Apply<int, Complex32>(item => item));
-        Trace<Complex32> sum = _graph.Join(new AddBlock(), endless, _graph.From(new Play<Complex32>(new Complex32[77], Kilohertz, 1, [(30, new Gap())]))).Listen();
+        Trace<Complex32> sum =
+            _graph.Join(new AddBlock(), endless, _graph.From(new Play<Complex32>(new Complex32[77], Kilohertz, 1, [(30, new Gap())])))
+                .Listen();
         _graph.Run();
         Assert.Equal(Signals.Make(77, i => (Complex32)i), sum.Items);
         Assert.Equal([(30, new Gap())], sum.Marks);
@@ -69,7 +71,8 @@ public sealed class GraphTests : IDisposable
     public void A_join_refuses_inputs_that_cannot_keep_step()
     {
         Port<Complex32> port = _graph.From(new Complex32[1], Kilohertz), drifting = port.Then(new ClockErrorBlock { Ppm = 1 });
-        string Refusal(Port<Complex32> other) => Assert.Throws<BlockRefusedException>(() => _graph.Join(new AddBlock(), port, other)).Message;
+        string Refusal(Port<Complex32> other) =>
+            Assert.Throws<BlockRefusedException>(() => _graph.Join(new AddBlock(), port, other)).Message;
         Assert.Contains("one rate", Refusal(port.Then(new DecimatorBlock { Factor = 2 })));
         Assert.Contains("drift apart, because 'clock-error'", Refusal(drifting));
         Assert.Equal(Kilohertz.Rate, _graph.Join(new AddBlock(), drifting, drifting.Then(new GainBlock { Gain = 1 })).Format.Rate);
@@ -104,7 +107,8 @@ public sealed class GraphTests : IDisposable
             return item;
         }
 
-        Trace<int> trace = _graph.From(Endless(), Kilohertz).Then(new Apply<int, int>(item => item == 50_000 ? Cancel(item) : item)).Then(new Hold<int>(30_000)).Listen();
+        Trace<int> trace = _graph.From(Endless(), Kilohertz).Then(new Apply<int, int>(item => item == 50_000 ? Cancel(item) : item))
+            .Then(new Hold<int>(30_000)).Listen();
         _graph.Run(stop.Token);
         Assert.Equal(Enumerable.Range(0, (int)_graph.Report()[0].Sent), trace.Items);
         Assert.True(trace.Finished && trace.Items.Count > 50_000);
@@ -115,7 +119,8 @@ public sealed class GraphTests : IDisposable
     {
         Port<int> source = _graph.From(Endless(), Kilohertz);
         Trace<int> beside = source.Listen();
-        Trace<int> behind = source.Then(new Apply<int, int>(item => item < 50_123 ? item : throw new InvalidDataException("Too much.")) { Id = "fragile" })
+        Trace<int> behind =
+            source.Then(new Apply<int, int>(item => item < 50_123 ? item : throw new InvalidDataException("Too much.")) { Id = "fragile" })
             .Then(new Hold<int>(30_000)).Listen();
         BlockFailedException failure = Assert.Throws<BlockFailedException>(() => _graph.Run());
         Assert.Equal(("fragile", "fragile failed: Too much."), (failure.Block, failure.Message));
@@ -177,7 +182,9 @@ public sealed class GraphTests : IDisposable
 
     [Fact]
     public async Task Leaving_the_loop_stops_an_endless_graph() =>
-        Assert.Equal([0, 2, 4], await _graph.From(Endless(), Kilohertz).Then(new Apply<int, int>(item => 2 * item)).RunAsync(Token).Take(3).ToListAsync(Token));
+        Assert.Equal(
+            [0, 2, 4],
+            await _graph.From(Endless(), Kilohertz).Then(new Apply<int, int>(item => 2 * item)).RunAsync(Token).Take(3).ToListAsync(Token));
 
     [Fact]
     public async Task A_failure_reaches_the_loop_after_the_last_item()
@@ -185,7 +192,8 @@ public sealed class GraphTests : IDisposable
         int count = 0;
         await Assert.ThrowsAsync<BlockFailedException>(async () =>
         {
-            await foreach (int item in _graph.From(Endless(), Kilohertz).Then(new Apply<int, int>(item => 1 / (5123 - item))).RunAsync(Token))
+            await foreach (int item in _graph.From(Endless(), Kilohertz).Then(new Apply<int, int>(item => 1 / (5123 - item))).RunAsync(
+                Token))
             {
                 count++;
             }

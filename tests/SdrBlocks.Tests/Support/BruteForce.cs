@@ -6,7 +6,8 @@ namespace SdrBlocks.Tests.Support;
 internal static class BruteForce
 {
     public static (byte[] Bits, double Score)[] Enumerate(int length, Func<byte[], double> score) =>
-        Signals.Make(1 << length, number => Signals.Make(length, bit => (byte)((number >> bit) & 1)) is var bits ? (bits, score(bits)) : default);
+        Signals.Make(
+            1 << length, number => Signals.Make(length, bit => (byte)((number >> bit) & 1)) is var bits ? (bits, score(bits)) : default);
 
     /// <summary>The log-probability of bits under their LLRs, up to a constant.</summary>
     public static double Prior(byte[] bits, float[] llrs) => -bits.Zip(llrs, (bit, llr) => bit * (double)llr).Sum();

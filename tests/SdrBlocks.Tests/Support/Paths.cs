@@ -14,7 +14,8 @@ internal static class Paths
         return path;
     }
 
-    private static string FindRoot(string folder) => File.Exists(Path.Combine(folder, "SdrBlocks.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder));
+    private static string FindRoot(string folder) =>
+        File.Exists(Path.Combine(folder, "SdrBlocks.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder));
 }
 
 internal sealed class TemporaryFolder : IDisposable

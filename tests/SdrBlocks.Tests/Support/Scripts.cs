@@ -120,12 +120,14 @@ internal static class Scripts
     /// <summary>A shipped flowgraph's blocks between its input and its output.</summary>
     public static Block[] Shipped(string name, params string[] settings) =>
     [
-        .. SdrBlocks.Cli.Library.Load(name, settings.Select(setting => setting.Split('=')).ToDictionary(pair => pair[0], pair => pair[1])).Blocks
+        .. SdrBlocks.Cli.Library.Load(name, settings.Select(setting => setting.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]))
+            .Blocks
             .Where(block => block is not (SdrBlocks.IO.InputBlock or SdrBlocks.IO.OutputBlock or SdrBlocks.IO.SigmfOutputBlock)),
     ];
 
     public static Frame[] Receive(string flowgraph, Complex32[] samples, double rate, params string[] settings) =>
-        [.. Chain<Frame>([new Play<Complex32>(samples, new(rate), Cutting: 2), .. Shipped(flowgraph, settings)]).Items.Where(frame => frame.Ok)];
+        [.. Chain<Frame>([new Play<Complex32>(samples, new(rate), Cutting: 2), .. Shipped(flowgraph, settings)]).Items.Where(
+            frame => frame.Ok)];
 
     public static string Hex(this Frame frame) => Convert.ToHexStringLower(frame.Content.Span);
 }

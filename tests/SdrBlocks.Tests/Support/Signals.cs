@@ -11,7 +11,8 @@ internal static class Signals
 
     public static Complex32[] Samples(this RandomSource random, int count, double variance = 1) => Make(count, _ => random.Noise(variance));
 
-    public static float[] Llrs(this RandomSource random, int count, double deviation = 1.5) => Make(count, _ => random.Noise(2 * deviation * deviation).Real);
+    public static float[] Llrs(this RandomSource random, int count, double deviation = 1.5) =>
+        Make(count, _ => random.Noise(2 * deviation * deviation).Real);
 
     /// <summary>The whole convolution, with silence at both ends.</summary>
     public static Complex32[] Convolve(Complex32[] symbols, Complex32[] taps) => Make(symbols.Length + taps.Length - 1, n =>
@@ -42,7 +43,10 @@ internal static class Signals
     }
 
     public static void AssertClose(Complex32[] expected, Complex32[] actual, double tolerance) =>
-        AssertClose(expected.SelectMany(value => new double[] { value.Real, value.Imaginary }), actual.SelectMany(value => new[] { value.Real, value.Imaginary }), tolerance);
+        AssertClose(
+            expected.SelectMany(value => new double[] { value.Real, value.Imaginary }),
+            actual.SelectMany(value => new[] { value.Real, value.Imaginary }),
+            tolerance);
 
     /// <summary>The bytes that the second of two equal calls allocates.</summary>
     public static long SteadyAllocation(Action work)
@@ -58,13 +62,15 @@ internal static class Signals
 /// <summary>Cases whose exact answers come from listing every sequence and scoring it whole.</summary>
 internal static class Vectors
 {
-    public static JsonElement File(string name) => JsonElement.Parse(System.IO.File.ReadAllText(Paths.InRepository($"tests/SdrBlocks.Tests/Vectors/{name}.json")));
+    public static JsonElement File(string name) =>
+        JsonElement.Parse(System.IO.File.ReadAllText(Paths.InRepository($"tests/SdrBlocks.Tests/Vectors/{name}.json")));
 
     public static TheoryData<string> Names(string file) => [.. File(file).List("cases").Select(entry => entry.Text("name"))];
 
     public static JsonElement Case(string file, string name) => File(file).List("cases").Single(entry => entry.Text("name") == name);
 
-    public static JsonElement At(this JsonElement owner, string path) => path.Split('.').Aggregate(owner, (element, key) => element.GetProperty(key));
+    public static JsonElement At(this JsonElement owner, string path) =>
+        path.Split('.').Aggregate(owner, (element, key) => element.GetProperty(key));
 
     public static string Text(this JsonElement owner, string path) => owner.At(path).GetString();
 
@@ -78,5 +84,6 @@ internal static class Vectors
 
     public static byte[] Bytes(this JsonElement owner, string path) => [.. owner.Numbers(path).Select(value => (byte)value)];
 
-    public static Complex32[] Complexes(this JsonElement owner, string path) => [.. owner.List(path).Select(pair => new Complex32(pair[0].GetSingle(), pair[1].GetSingle()))];
+    public static Complex32[] Complexes(this JsonElement owner, string path) =>
+        [.. owner.List(path).Select(pair => new Complex32(pair[0].GetSingle(), pair[1].GetSingle()))];
 }

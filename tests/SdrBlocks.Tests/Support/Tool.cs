@@ -20,7 +20,8 @@ internal static class Tool
     /// <summary>Only ends a run that hangs; no test measures time.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
 
-    private static readonly Lazy<bool> HasNumpy = new(() => File.Exists(Python) && Execute(Python, ["-c", "import numpy, scipy, yaml"]).ExitCode == 0);
+    private static readonly Lazy<bool> HasNumpy =
+        new(() => File.Exists(Python) && Execute(Python, ["-c", "import numpy, scipy, yaml"]).ExitCode == 0);
 
     public static string Python => "/usr/bin/python3";
 
@@ -45,14 +46,15 @@ internal static class Tool
         return new(Wait(process), output.Result, errors.Result);
     }
 
-    public static Process Start(string program, string[] arguments, string folder = null) => Process.Start(new ProcessStartInfo(program, arguments)
-    {
-        RedirectStandardInput = true,
-        RedirectStandardOutput = true,
-        RedirectStandardError = true,
-        WorkingDirectory = folder ?? Path.GetTempPath(),
-        Environment = { ["LC_ALL"] = "de_DE.UTF-8" },
-    });
+    public static Process Start(string program, string[] arguments, string folder = null) =>
+        Process.Start(new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder ?? Path.GetTempPath(),
+            Environment = { ["LC_ALL"] = "de_DE.UTF-8" },
+        });
 
     public static string ReadLine(Process process) => process.StandardOutput.ReadLineAsync().WaitAsync(Patience).Result;
 
