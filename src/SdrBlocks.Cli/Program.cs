@@ -3,7 +3,7 @@ using SdrBlocks.Cli;
 using SdrBlocks.Cli.Commands;
 
 RootCommand root =
-    new("Decodes recordings and live IQ with near-optimal detectors.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M")
+    new("Decodes recorded and piped IQ with near-optimal detectors.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M")
 {
     new RunCommand(),
     new CheckCommand(),

@@ -59,7 +59,8 @@ internal sealed class CodeWorkload
             {
                 for (int register = 0; register < gains.Length; register++)
                 {
-                    gains[register] = -(((Labels[register] >> 1) & 1) * (double)llrs[2 * step]) - ((Labels[register] >> 2) * (double)llrs[(2 * step) + 1]);
+                    gains[register] = -(((Labels[register] >> 1) & 1) * (double)llrs[2 * step])
+                        - ((Labels[register] >> 2) * (double)llrs[(2 * step) + 1]);
                 }
             });
             trueData.AddRange(Enumerable.Range(0, DataBits).Select(step => exact[3 * step]));

@@ -42,16 +42,16 @@ public sealed class FirFilter : StreamFilter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private protected override void Filter(ReadOnlySpan<Complex32> input, long start, long first, Span<Complex32> output)
     {
-        (int length, int decimation, nint vectors) = (_length, _decimation, _length / ComplexSpan.PerVector);
+        (int length, int decimation, nint bytes) = (_length, _decimation, 2 * sizeof(float) * _length);
         ref Vector<float> taps = ref LaneMemory.First<Vector<float>>(_taps.Span);
         for (int i = 0, from = (int)((first * decimation) + Delay + 1 - length - start); i < output.Length; i++, from += decimation)
         {
             ref Vector<float> samples = ref LaneMemory.First<Vector<float>>(ComplexSpan.Floats(input.Slice(from, length)));
             Vector<float> even = default, odd = default;
-            for (nint v = 0; v < vectors; v += 2)
+            for (nint at = 0; at < bytes; at += 2 * Vector<byte>.Count)
             {
-                even = Vector.MultiplyAddEstimate(samples.At(v), taps.At(v), even);
-                odd = Vector.MultiplyAddEstimate(samples.At(v + 1), taps.At(v + 1), odd);
+                even = Vector.MultiplyAddEstimate(samples.Plus(at), taps.Plus(at), even);
+                odd = Vector.MultiplyAddEstimate(samples.Plus(at).At(1), taps.Plus(at).At(1), odd);
             }
 
             output[i] = ComplexSpan.Sum(even + odd);

@@ -10,7 +10,6 @@ namespace SdrBlocks.Core.Filters;
 public sealed class Interpolator
 {
     private readonly int _arms;
-    private readonly int _vectors;
 
     /// <summary>For each arm, vector by vector: the taps, each twice to match I and Q, then their steps to the next arm.</summary>
     private readonly AlignedBuffer _bank;
@@ -22,7 +21,7 @@ public sealed class Interpolator
         Require.InRange(response.Bandwidth, 1e-9, 1, "bandwidth");
         int length = LaneMemory.RoundUp(2 * response.Reach, ComplexSpan.PerVector);
         (Before, After) = (length - response.Reach - 1, response.Reach);
-        (_arms, _vectors) = ((int)Math.Ceiling(96 * response.Bandwidth), length / ComplexSpan.PerVector);
+        _arms = (int)Math.Ceiling(96 * response.Bandwidth);
         _bank = new(_arms * length * 4);
         Span<float> bank = _bank.Span;
         for (int tap = length - (2 * response.Reach); tap < length; tap++)
@@ -58,7 +57,8 @@ public sealed class Interpolator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Sample(ReadOnlySpan<Complex32> samples, long start, double origin, double step, long first, Span<Complex32> output)
     {
-        (nint vectors, int arms, int length) = (_vectors, _arms, Before + 1 + After);
+        (int arms, int length) = (_arms, Before + 1 + After);
+        nint bytes = 2 * sizeof(float) * length;
         ref Vector<float> bank = ref LaneMemory.First<Vector<float>>(_bank.Span);
         start += Before;
         for (int i = 0; i < output.Length; i++)
@@ -67,12 +67,13 @@ public sealed class Interpolator
             int arm = Math.Min(double.ConvertToIntegerNative<int>(phase), arms - 1);
             ReadOnlySpan<Complex32> window = samples.Slice((int)(double.ConvertToIntegerNative<long>(whole) - start), length);
             ref Vector<float> input = ref LaneMemory.First<Vector<float>>(ComplexSpan.Floats(window));
-            ref Vector<float> taps = ref bank.At(2 * arm * vectors);
+            ref Vector<float> taps = ref bank.Plus(2 * arm * bytes);
             Vector<float> atArm = default, slope = default;
-            for (nint v = 0; v < vectors; v++)
+            for (nint at = 0; at < bytes; at += Vector<byte>.Count, taps = ref taps.At(2))
             {
-                atArm = Vector.MultiplyAddEstimate(input.At(v), taps.At(2 * v), atArm);
-                slope = Vector.MultiplyAddEstimate(input.At(v), taps.At((2 * v) + 1), slope);
+                Vector<float> values = input.Plus(at);
+                atArm = Vector.MultiplyAddEstimate(values, taps, atArm);
+                slope = Vector.MultiplyAddEstimate(values, taps.At(1), slope);
             }
 
             output[i] = ComplexSpan.Sum(Vector.MultiplyAddEstimate(slope, new Vector<float>((float)(phase - arm)), atArm));
