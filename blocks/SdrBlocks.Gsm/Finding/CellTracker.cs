@@ -18,8 +18,8 @@ internal sealed class CellTracker
 
     private const double FrequencyMemory = 0.9;
 
-    /// <summary>A loud tone can fit an SCH somewhat. What is this much noisier than usual, and does not decode, teaches nothing.</summary>
-    private const double LargestNoiseStep = 4;
+    /// <summary>A tone can fit an SCH somewhat. What does not decode, and is this much noisier or quieter than usual, is no SCH.</summary>
+    private const float LargestNoiseStep = 4;
 
     /// <summary>A cell that several SCH have confirmed survives one that contradicts it.</summary>
     private const int MostConfidence = 2;
@@ -81,7 +81,7 @@ internal sealed class CellTracker
         // The training alone can make a burst fit, so only decoding shows that identity and frame number are still right.
         bool fits = fit.ChanceInNoise() <= PresenceChance;
         SchContent? decoded = fits ? _receiver.Decode(expected.Position, _offset) : null;
-        if (!fits || (decoded is null && fit.NoiseVariance > LargestNoiseStep * _channel.NoiseVariance))
+        if (!fits || (decoded is null && fit.NoiseVariance / _channel.NoiseVariance is > LargestNoiseStep or < 1 / LargestNoiseStep))
         {
             Misses++;
             return null;

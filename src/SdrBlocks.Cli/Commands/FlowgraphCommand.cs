@@ -15,31 +15,16 @@ internal abstract class FlowgraphCommand : Command
     {
         Description = "A raw or SigMF recording, or - for standard input; one for each input block.",
     };
-    private readonly Option<string[]> _set = new("--set")
-    {
-        HelpName = "NAME=VALUE",
-        Description = "Sets a parameter of the flowgraph, or of a block as BLOCK.NAME.",
-    };
-    private readonly Option<string> _format = new("--format")
-    {
-        HelpName = "cf32|cs16|cs8|cu8",
-        Description = "How the input's samples are stored.",
-    };
-    private readonly Option<string> _sampleRate = new("--sample-rate")
-    {
-        HelpName = "RATE",
-        Description = "The input's samples a second, such as 2.4M.",
-    };
-    private readonly Option<string> _centerFrequency = new("--center-frequency")
-    {
-        HelpName = "HZ",
-        Description = "The radio frequency at the input's centre.",
-    };
-    private readonly Option<string> _startTime = new("--start-time")
-    {
-        HelpName = "TIME",
-        Description = "When the input began, such as 2026-03-11T18:45:02Z.",
-    };
+    private readonly Option<string[]> _set =
+        Valued<string[]>("--set", "NAME=VALUE", "Sets a parameter of the flowgraph, or of a block as BLOCK.NAME.");
+    private readonly Option<string> _format =
+        Valued<string>("--format", "cf32|cs16|cs8|cu8", "How the input's samples are stored.");
+    private readonly Option<string> _sampleRate =
+        Valued<string>("--sample-rate", "RATE", "The input's samples a second, such as 2.4M.");
+    private readonly Option<string> _centerFrequency =
+        Valued<string>("--center-frequency", "HZ", "The radio frequency at the input's centre.");
+    private readonly Option<string> _startTime =
+        Valued<string>("--start-time", "TIME", "When the input began, such as 2026-03-11T18:45:02Z.");
 
     protected FlowgraphCommand(string name, string description)
         : base(name, description)
@@ -53,6 +38,9 @@ internal abstract class FlowgraphCommand : Command
     }
 
     protected Option<bool> Json { get; } = new("--json") { Description = "Prints one JSON object a line, and nothing else." };
+
+    protected static Option<T> Valued<T>(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     /// <summary>Splits each NAME=VALUE of an option.</summary>
     protected static IEnumerable<(string Name, string Value)> Pairs(ParseResult parsed, Option<string[]> option) =>

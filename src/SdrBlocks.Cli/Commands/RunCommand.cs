@@ -9,11 +9,7 @@ namespace SdrBlocks.Cli.Commands;
 internal sealed class RunCommand : FlowgraphCommand
 {
     private readonly Option<bool> _failed = new("--failed") { Description = "Also prints frames that failed their check." };
-    private readonly Option<string[]> _dump = new("--dump")
-    {
-        HelpName = "BLOCK=FILE",
-        Description = "Records that block's output as SigMF.",
-    };
+    private readonly Option<string[]> _dump = Valued<string[]>("--dump", "BLOCK=FILE", "Records that block's output as SigMF.");
 
     public RunCommand()
         : base("run", "Runs a flowgraph.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M --json")

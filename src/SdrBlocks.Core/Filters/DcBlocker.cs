@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Filters;
@@ -10,11 +11,11 @@ public sealed class DcBlocker : StreamFilter
 {
     private const int Blocks = 15, BlocksAhead = 2;
 
-    /// <summary>A block that varies by less than this share of its power is a dropout or a stuck converter.</summary>
-    private const float LeastVariation = 1e-5f;
-
     private readonly int _blockSamples;
     private readonly Complex32[] _means = new Complex32[Blocks];
+
+    /// <summary>For the blocks at hand: whether each holds one value, as in a dropout or from a stuck converter.</summary>
+    private readonly bool[] _isConstant = new bool[BlocksAhead + 1];
     private long _nextBlock;
     private long _meansTaken;
     private Complex32 _offset;
@@ -45,7 +46,8 @@ public sealed class DcBlocker : StreamFilter
             }
 
             count = (int)Math.Min(_blockSamples - inBlock, output.Length - done);
-            ComplexSpan.Subtract(input[(int)(first + done - start)..], _offset, output.Slice(done, count));
+            ReadOnlySpan<Complex32> samples = input[(int)(first + done - start)..];
+            ComplexSpan.Subtract(samples, _isConstant[block % _isConstant.Length] ? samples[0] : _offset, output.Slice(done, count));
         }
     }
 
@@ -58,8 +60,9 @@ public sealed class DcBlocker : StreamFilter
     private void Measure(ReadOnlySpan<Complex32> block)
     {
         Complex32 mean = ComplexSpan.Sum(block) / block.Length;
-        float power = ComplexSpan.Energy(block) / block.Length;
-        if (!(power - mean.MagnitudeSquared > LeastVariation * power))
+        bool isConstant = MemoryMarshal.AsBytes(block[1..]).SequenceEqual(MemoryMarshal.AsBytes(block[..^1]));
+        _isConstant[_nextBlock % _isConstant.Length] = isConstant;
+        if (isConstant || !float.IsFinite(mean.MagnitudeSquared))
         {
             return;
         }

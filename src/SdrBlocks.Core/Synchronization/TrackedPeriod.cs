@@ -17,9 +17,6 @@ public readonly ref struct TrackedPeriod
     /// <summary>Input samples for each of these.</summary>
     public double Step { get; init; }
 
-    /// <summary>The carrier offset that was removed, in cycles a sample.</summary>
-    public double Frequency { get; init; }
-
     /// <summary>The variance of one sample's noise.</summary>
     public float NoiseVariance => (float)Blend(Own.NoiseVariance, Next.NoiseVariance, 0.5);
 

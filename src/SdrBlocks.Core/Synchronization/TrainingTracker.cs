@@ -216,7 +216,6 @@ public sealed class TrainingTracker
             Tail = samples[_period..],
             Position = _own.Position,
             Step = step,
-            Frequency = _frequency,
             Own = _own,
             Next = _locked ? _next : _own,
         };

@@ -54,13 +54,12 @@ public sealed class ParameterDefinition
     internal static bool IsGroup(Type type) => type.IsClass && type.GetConstructor([]) is not null;
 
     /// <summary>
-    /// The parameters of a record, its base's first. A block's id is the graph's business, and so is what a file cannot write.
+    /// The parameters of a record, its base's first. A block's id is the graph's business.
     /// </summary>
     internal static IReadOnlyList<ParameterDefinition> Of(Type type) =>
     [
         .. type.GetProperties(BindingFlags.Public | BindingFlags.Instance)
             .Where(property => property.SetMethod is { IsPublic: true } && property.DeclaringType != typeof(Block))
-            .Where(property => !property.IsDefined(typeof(System.Runtime.Serialization.IgnoreDataMemberAttribute)))
             .OrderBy(property => property.DeclaringType == type)
             .Select(property => new ParameterDefinition(property)),
     ];

@@ -103,6 +103,7 @@ public sealed class FilterTests
         input.AsSpan(60_000, 20_000).Fill(100);
         Complex32[] output = Run(new DcBlocker(15_000), input);
         Assert.All([11..50_000, 50_001..60_000, 80_000..], intact => Signals.AssertClose(clean[intact], output[intact], 0.06));
+        Assert.Equal(0, output[60_000..80_000].Power());
     }
 
     [Fact]

@@ -120,14 +120,16 @@ public sealed class GsmTests
 
     [Theory]
     [InlineData(0, 359)]
+    [InlineData(0, 563)]
+    [InlineData(1e-3f, 512)]
     [InlineData(30, 104)]
     [InlineData(3000, 104)]
     public void A_long_dropout_or_a_stuck_converter_costs_no_block_after_it(float value, int firstAfter)
     {
-        Complex32[] samples = Transmit("first-frame=0", "frames=420", "ppm=50");
+        Complex32[] samples = Transmit("first-frame=0", "frames=630", "ppm=50");
         samples.AsSpan(SampleOf(6)..SampleOf(firstAfter - 0.3)).Fill(value);
         Assert.Equal(
-            [2, .. Enumerable.Range(0, 9).Select(multiframe => 2 + (51 * multiframe)).Where(frame => frame >= firstAfter)],
+            [2, .. Enumerable.Range(0, 13).Select(multiframe => 2 + (51 * multiframe)).Where(frame => frame >= firstAfter)],
             Receive(samples));
     }
 
