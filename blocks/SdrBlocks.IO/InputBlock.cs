@@ -34,8 +34,8 @@ public sealed record InputBlock : SourceBlock<Complex32>
     {
         string path = Path
             ?? throw new ArgumentException("It has no recording to read. Name one after the flowgraph, or - for standard input.");
-        string name = path == "-" ? "standard input" : path;
-        Recording recording = Describe(path, name);
+        Recording recording = path == "-" ? new("standard input") { IsStandardInput = true } : DescribeFile(path);
+        string name = recording.IsStandardInput ? recording.DataPath : path;
         Stream stream = recording.IsStandardInput ? Console.OpenStandardInput() : TextFile.OpenRead(recording.DataPath);
         try
         {
@@ -90,14 +90,14 @@ public sealed record InputBlock : SourceBlock<Complex32>
         return recording.TrailingBytes > 0 ? stream.Length - recording.HeaderBytes - recording.TrailingBytes : long.MaxValue;
     }
 
-    private Recording Describe(string path, string name)
+    private Recording DescribeFile(string path)
     {
         var pair = SigmfPaths.Of(path);
         bool isSigmf = SigmfPaths.IsOneOfPair(path)
             ? path == pair.Meta || File.Exists(pair.Meta) || Format is null
-            : path != "-" && !File.Exists(path) && File.Exists(pair.Meta);
+            : !File.Exists(path) && File.Exists(pair.Meta);
         return isSigmf
             ? SigmfReader.Read(pair, Format is not null)
-            : new(name) { IsStandardInput = path == "-", Format = SampleFormat.Find(System.IO.Path.GetExtension(path).TrimStart('.')) };
+            : new(path) { Format = SampleFormat.Find(System.IO.Path.GetExtension(path).TrimStart('.')) };
     }
 }

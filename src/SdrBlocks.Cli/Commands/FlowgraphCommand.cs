@@ -31,13 +31,15 @@ internal abstract class FlowgraphCommand : Command
     {
         Arguments.Add(_flowgraph);
         Arguments.Add(_inputs);
-        foreach (Option option in (Option[])[_set, _format, _sampleRate, _centerFrequency, _startTime, Json])
+        foreach (Option option in (Option[])[_set, .. InputOptions, Json])
         {
             Options.Add(option);
         }
     }
 
     protected Option<bool> Json { get; } = new("--json") { Description = "Prints one JSON object a line, and nothing else." };
+
+    private Option<string>[] InputOptions => [_format, _sampleRate, _centerFrequency, _startTime];
 
     protected static Option<T> Valued<T>(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };
@@ -73,8 +75,7 @@ internal abstract class FlowgraphCommand : Command
             throw new BadInputException($"{paths[inputs.Count]}: This input is one too many; {flowgraph.Name} takes {inputs.Count}.");
         }
 
-        Option<string>[] ofInput = [_format, _sampleRate, _centerFrequency, _startTime];
-        if (inputs.Count == 0 && ofInput.FirstOrDefault(option => parsed.GetValue(option) is not null) is { } unused)
+        if (inputs.Count == 0 && InputOptions.FirstOrDefault(option => parsed.GetValue(option) is not null) is { } unused)
         {
             throw new BadInputException(
                 $"{unused.Name}: That describes an input, and {flowgraph.Name} has none. Its parameters are set with --set.");

@@ -13,7 +13,7 @@ internal sealed class ParallelNode<TIn, TOut>(string name, ParallelStage<TIn, TO
         new BoundedChannelOptions(2 * Environment.ProcessorCount) { SingleReader = true, SingleWriter = true });
 
     private Task _dispatching = Task.CompletedTask;
-    private volatile bool _failed;
+    private volatile bool _discarding;
 
     public override async Task RunAsync(CancellationToken stop)
     {
@@ -38,7 +38,7 @@ internal sealed class ParallelNode<TIn, TOut>(string name, ParallelStage<TIn, TO
 
     public override async Task DiscardInputAsync()
     {
-        _failed = true;
+        _discarding = true;
         await foreach (Entry entry in _inOrder.Reader.ReadAllAsync().ConfigureAwait(false))
         {
             await (entry.Work ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -82,7 +82,7 @@ internal sealed class ParallelNode<TIn, TOut>(string name, ParallelStage<TIn, TO
 
         TIn item = input.Peek().Span[0];
         input.Skip(1);
-        return new(_failed ? null : Start(item));
+        return new(_discarding ? null : Start(item));
     }
 
     private Task<TOut> Start(TIn item) => Task.Run(() =>
