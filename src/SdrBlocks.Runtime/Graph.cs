@@ -50,6 +50,12 @@ public sealed class Graph : IDisposable
             }
 
             ParameterDefinition.Validate(block);
+            if (!block.TakesChannels && inputs.FirstOrDefault(port => port.Format.Channels > 1) is Port wide)
+            {
+                throw new ArgumentException(
+                    $"It takes one channel, but '{wide.Name}' gives {wide.Format.Channels}. Choose one with --channel or select-channel.");
+            }
+
             return _outputs[name] = block.Connect(new(this, name, inputs));
         }
         catch (ArgumentException refusal)

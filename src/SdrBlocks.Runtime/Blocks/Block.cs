@@ -13,6 +13,9 @@ public abstract record Block
     /// <summary>The block's name in messages and for --dump; by default its type's, with a number from the second on.</summary>
     public string? Id { get; init; }
 
+    /// <summary>Whether it understands an input of several <see cref="StreamFormat.Channels"/>. If not, one is refused.</summary>
+    protected internal virtual bool TakesChannels => false;
+
     /// <summary>Adds the block's stages to the graph, and returns its output if it has one.</summary>
     protected internal abstract Port? Connect(Wiring wiring);
 }

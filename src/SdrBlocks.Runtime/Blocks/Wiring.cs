@@ -89,7 +89,7 @@ public sealed class Wiring
             ? new(
                 Graph,
                 _name,
-                format,
+                format with { IsReal = format.IsReal && processing.KeepsReal },
                 inputs,
                 processing.DelaySeconds(inputs[0].Format.Rate),
                 processing.KeepsOwnTime || inputs[0].Format.Rate == 0)

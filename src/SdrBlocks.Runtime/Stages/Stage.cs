@@ -61,6 +61,9 @@ public abstract class ProcessingStage<TOut> : Stage
     /// </summary>
     public virtual bool KeepsOwnTime => false;
 
+    /// <summary>Whether real samples stay real. If not, the output's <see cref="StreamFormat.IsReal"/> is withdrawn.</summary>
+    public virtual bool KeepsReal => false;
+
     /// <summary>Gets each mark but a <see cref="Gap"/>, just before its item. By default it is passed on.</summary>
     public virtual void OnMark(Mark mark, Output<TOut> output) => output.Forward(mark);
 

@@ -15,6 +15,15 @@ public sealed record StreamFormat(double Rate)
     /// <summary>The moment at which the input began; times count from it.</summary>
     public DateTimeOffset? StartTime { get; init; }
 
+    /// <summary>Antennas or audio channels. Their items take turns, from the stream's start and from each gap.</summary>
+    public int Channels { get; init; } = 1;
+
+    /// <summary>The rate of one channel.</summary>
+    public double ChannelRate => Rate / Channels;
+
+    /// <summary>Whether the samples are real, as audio is. They travel as complex ones, so that every block takes them.</summary>
+    public bool IsReal { get; init; }
+
     private ImmutableDictionary<Type, object> Traits { get; init; } = ImmutableDictionary<Type, object>.Empty;
 
     /// <summary>A typed fact that an earlier block has stated about the stream, such as its pulse or its period, or null.</summary>
