@@ -87,7 +87,13 @@ public sealed class Graph : IDisposable
 
     /// <summary>What each block has sent and counted so far, from the sources on.</summary>
     public IReadOnlyList<BlockReport> Report() =>
-        [.. _nodes.Select(node => new BlockReport(node.Name, node.Port?.ItemType, node.Port?.Count ?? 0, node.Stage.Counters))];
+    [
+        .. _nodes.Select(node => new BlockReport(node.Name, node.Port?.ItemType, node.Port?.Count ?? 0, node.Stage.Counters)
+        {
+            Progress = node.Stage.Progress,
+            Status = node.Stage.Status,
+        }),
+    ];
 
     /// <summary>Closes what the blocks have opened.</summary>
     public void Dispose()
@@ -103,6 +109,7 @@ public sealed class Graph : IDisposable
     internal void Add(Node node)
     {
         node.Stage.Warning = message => Warning?.Invoke(message);
+        node.Stage.Stopping = _stop.Token;
         _nodes.Add(node);
     }
 
@@ -131,4 +138,11 @@ public sealed class Graph : IDisposable
 /// <param name="ItemType">What it sends; null for a sink.</param>
 /// <param name="Sent">How many it has sent.</param>
 /// <param name="Counters">What else it counts.</param>
-public sealed record BlockReport(string Name, Type? ItemType, long Sent, IReadOnlyList<Counter> Counters);
+public sealed record BlockReport(string Name, Type? ItemType, long Sent, IReadOnlyList<Counter> Counters)
+{
+    /// <summary>Its <see cref="Stage.Progress"/>.</summary>
+    public double? Progress { get; init; }
+
+    /// <summary>Its <see cref="Stage.Status"/>.</summary>
+    public string? Status { get; init; }
+}

@@ -44,7 +44,7 @@ internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, 
         var input = new ChunkCursor<TIn>();
 
         // A stage that multiplies the rate gets its input in smaller pieces, so that its chunks stay the usual size.
-        int most = ratio > 1 ? (int)Math.Ceiling(Chunk<TOut>.UsualItems / ratio) : int.MaxValue;
+        int most = ratio > 1 ? (int)Math.Ceiling(Chunk<TOut>.UsualItems / ratio) : stage.MostItems;
         while (await _link.Reader.WaitToReadAsync(CancellationToken.None).ConfigureAwait(false))
         {
             while (_link.Reader.TryRead(out Chunk<TIn>? chunk))
@@ -57,6 +57,7 @@ internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, 
                     stage.Process(items.Span[..count], sender.Output);
                     input.Skip(count);
                     relay.Relay(input);
+                    await stage.PauseAsync().ConfigureAwait(false);
                     if (count < items.Length)
                     {
                         await sender.SendAsync(double.NegativeInfinity).ConfigureAwait(false);

@@ -20,17 +20,7 @@ internal static class ValueBinder
         {
             if (map[parameter.Name] is { IsNull: false } node)
             {
-                object value = Bind(parameter.Type, node, $"{owner}: {parameter.Name}");
-                try
-                {
-                    parameter.Check(value);
-                }
-                catch (ArgumentException refusal)
-                {
-                    throw node.Place.Error($"{owner}: {BlockRefusedException.Reason(refusal)}", refusal);
-                }
-
-                parameter.Property.SetValue(group, value);
+                Set(group, parameter, node, owner);
             }
             else if (parameter.IsRequired)
             {
@@ -39,6 +29,21 @@ internal static class ValueBinder
         }
 
         return group;
+    }
+
+    public static void Set(object group, ParameterDefinition parameter, YamlNode node, string owner)
+    {
+        object value = Bind(parameter.Type, node, $"{owner}: {parameter.Name}");
+        try
+        {
+            parameter.Check(value);
+        }
+        catch (ArgumentException refusal)
+        {
+            throw node.Place.Error($"{owner}: {BlockRefusedException.Reason(refusal)}", refusal);
+        }
+
+        parameter.Property.SetValue(group, value);
     }
 
     private static object Bind(Type type, YamlNode node, string what)

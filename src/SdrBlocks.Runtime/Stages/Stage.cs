@@ -12,9 +12,18 @@ public abstract class Stage
     {
     }
 
+    /// <summary>For a source that will end: how much of its work is done, from 0 to 1. Any thread may ask.</summary>
+    public virtual double? Progress => null;
+
+    /// <summary>A few words on how it is doing at this moment, for a status line. Any thread may ask.</summary>
+    public virtual string? Status => null;
+
     internal IReadOnlyList<Counter> Counters => _counters;
 
     internal Action<string>? Warning { get; set; }
+
+    /// <summary>Is set when the graph has been asked to stop. A stage that waits for the outside world must then give up soon.</summary>
+    protected internal CancellationToken Stopping { get; internal set; }
 
     /// <summary>The number of the first item of the input at hand, from the start of the stream or its last gap.</summary>
     protected long InputPosition { get; private set; }
@@ -81,6 +90,11 @@ public abstract class Stage<TIn, TOut>(StreamFormat format) : ProcessingStage<TO
 {
     /// <summary>Takes all of the input, which has no mark inside it.</summary>
     public abstract void Process(ReadOnlySpan<TIn> input, Output<TOut> output);
+
+    /// <summary>The most input for one call. A stage that sets the pace takes little, and pauses before each result is sent.</summary>
+    internal virtual int MostItems => int.MaxValue;
+
+    internal virtual ValueTask PauseAsync() => default;
 }
 
 /// <summary>A stage with several inputs of one rate.</summary>

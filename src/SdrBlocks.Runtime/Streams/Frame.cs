@@ -8,6 +8,9 @@ public sealed record Frame(double Time, ReadOnlyMemory<byte> Content) : IMessage
     /// <summary>Whether the frame passed its check. If not, the content is only the last guess.</summary>
     public bool Ok { get; init; } = true;
 
+    /// <summary>Seconds from its start to its end, where that is known.</summary>
+    public double? Duration { get; init; }
+
     /// <summary>Es/N₀, where it was measured.</summary>
     public double? SnrDb { get; init; }
 

@@ -12,8 +12,18 @@ public sealed record StreamFormat(double Rate)
     /// <summary>The radio frequency at the centre of the band, in hertz.</summary>
     public double? CenterFrequency { get; init; }
 
-    /// <summary>The moment at which the input began; times count from it.</summary>
-    public DateTimeOffset? StartTime { get; init; }
+    /// <summary>The moment at which the input began; times count from it. A live input's is known only from its first item on.</summary>
+    public DateTimeOffset? StartTime
+    {
+        get => field ?? LateStartTime?.Invoke();
+        init;
+    }
+
+    /// <summary>For a source that learns its <see cref="StartTime"/> as it runs: where to ask.</summary>
+    public Func<DateTimeOffset?>? LateStartTime { private get; init; }
+
+    /// <summary>Whether the input cannot wait, as a radio cannot. An output should then drop rather than hold the graph up.</summary>
+    public bool IsLive { get; init; }
 
     /// <summary>Antennas or audio channels. Their items take turns, from the stream's start and from each gap.</summary>
     public int Channels { get; init; } = 1;
@@ -35,6 +45,7 @@ public sealed record StreamFormat(double Rate)
         where TTrait : class =>
             this with { Traits = trait is null ? Traits.Remove(typeof(TTrait)) : Traits.SetItem(typeof(TTrait), trait) };
 
-    /// <summary>A format for items of another kind, from the same input: it keeps centre frequency and start time, and no trait.</summary>
-    public StreamFormat Derive(double rate) => new(rate) { CenterFrequency = CenterFrequency, StartTime = StartTime };
+    /// <summary>A format for items of another kind, from the same input: it keeps what is known of that input, and no trait.</summary>
+    public StreamFormat Derive(double rate) =>
+        this with { Rate = rate, Channels = 1, IsReal = false, Traits = ImmutableDictionary<Type, object>.Empty };
 }

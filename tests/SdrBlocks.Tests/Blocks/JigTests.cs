@@ -34,7 +34,7 @@ public sealed class JigTests
             $"{Bits}, convolutional-encoder: {{ octal: [7, 5], end: endless }}, symbol-mapper: {{ constellation: 16qam, baud: 1k }}, "
             + "pulse-shaper: { pulse: { rrc: 0.5 }, sample-rate: 19k }, add, select-channel, decimator: { factor: 2 }, matched-filter: { pulse: { rrc: 0.5 }, baud: 1k }, "
             + "fractional-sampler: { samples-per-symbol: 1 }, fixed-channel: { taps: 1, noise-variance: 0.01 }, detector: { constellation: 16qam }, "
-            + "viterbi-decoder: { octal: [7, 5] }, crc-check: { name: CRC-16/ARC, bytes: 30 }"),
+            + "viterbi-decoder: { octal: [7, 5] }, crc-check: { name: CRC-16/ARC, bytes: 30 }, throttle: { speed: 1M }"),
     };
 
     public static TheoryData<string> Names => [.. Chains.Keys];
