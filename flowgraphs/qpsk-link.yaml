@@ -13,8 +13,7 @@ chain:
   - matched-filter: { pulse: { rrc: 0.35 }, baud: $baud }
   - fractional-sampler: { samples-per-symbol: 2 }
   - channel-estimator: { training: $training, period: 320, taps: $taps, max-offset: $max-offset }
-  - whitening-filter
-  - detector: { algorithm: $detector, constellation: qpsk, lag: $lag }
+  - detector: { algorithm: $detector, constellation: qpsk, lag: $lag }   # adds the front end that it needs
   - deinterleaver: { rows: 16, columns: 32 }
   - siso-decoder: { octal: [133, 171] }
   - crc-check: { name: CRC-16/IBM-3740 }

@@ -14,6 +14,9 @@ internal static class Require
         }
     }
 
+    /// <summary>A refusal that names a setting, where that is a property and not a parameter.</summary>
+    public static ArgumentException Refusal(string message, string setting) => new(message, setting);
+
     public static void InRange(double value, double least, double most, [CallerArgumentExpression(nameof(value))] string name = "")
     {
         if (!(value >= least && value <= most))

@@ -13,6 +13,9 @@ public sealed record GainBlock : Block<Complex32, Complex32>
     public required double Gain { get; init; }
 
     /// <inheritdoc/>
+    protected override bool TakesChannels => true;
+
+    /// <inheritdoc/>
     public override Stage<Complex32, Complex32> Bind(StreamFormat input)
     {
         float factor = (float)Math.Pow(10, Gain / 20);

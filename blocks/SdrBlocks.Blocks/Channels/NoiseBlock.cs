@@ -15,9 +15,12 @@ public sealed record NoiseBlock : Block<Complex32, Complex32>
     public ulong Seed { get; init; } = 1;
 
     /// <inheritdoc/>
+    protected override bool TakesChannels => true;
+
+    /// <inheritdoc/>
     public override Stage<Complex32, Complex32> Bind(StreamFormat input)
     {
-        double variance = (input.Rate / input.Get<Signal>()?.Baud ?? 1) / Math.Pow(10, Snr / 10);
+        double variance = (input.ChannelRate / input.Get<Signal>()?.Baud ?? 1) / Math.Pow(10, Snr / 10);
 
         // The complement keeps the noise apart from payloads that were drawn from the same seed.
         var random = new RandomSource(~Seed);

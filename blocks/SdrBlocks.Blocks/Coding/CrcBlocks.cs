@@ -128,7 +128,8 @@ public sealed record CrcCheckBlock : CrcBlock<float, Frame>
         {
             bool ok = _check.Decide(period[.._bits.Length], _bits);
             _passed.Add(ok ? 1 : 0);
-            output.Write(new Frame(PeriodTime, Bits.Pack(_bits.AsSpan(..^_check.Crc.Width), _check.BitOrder)) { Ok = ok, SnrDb = _snrDb });
+            byte[] payload = Bits.Pack(_bits.AsSpan(..^_check.Crc.Width), _check.BitOrder);
+            output.Write(new Frame(PeriodTime, payload) { Ok = ok, SnrDb = _snrDb, Duration = period.Length * InputClock.Step });
         }
     }
 }

@@ -1,3 +1,4 @@
+using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Synchronization;
 
@@ -40,7 +41,7 @@ public sealed record ChannelEstimatorBlock : Block<Complex32, Complex32>
     /// <inheritdoc/>
     public override Stage<Complex32, Complex32> Bind(StreamFormat input)
     {
-        if (input.Get<Signal>() is not { FrontEnd: FrontEnd.Matched, Pulse: { } pulse } signal)
+        if (input.Get<Signal>() is not { FrontEnd: FrontEnd.PulseMatched, Pulse: { } pulse } signal)
         {
             throw new ArgumentException("It needs a matched-filter before it.");
         }
@@ -61,7 +62,12 @@ public sealed record ChannelEstimatorBlock : Block<Complex32, Complex32>
 
         Complex32[] training = Training.Map(Constellation, nameof(Training));
         var tracker = new TrainingTracker(training, Period, pulse, Taps, maxOffset);
-        StreamFormat format = input.With(new KnownChannel(Taps, tracker.Precursors))
+        var channel = new KnownChannel(Taps, tracker.Precursors)
+        {
+            MarkTaps = tracker.Paths,
+            Shape = ChannelShape.OfPulse(pulse, SamplesPerSymbol),
+        };
+        StreamFormat format = input.With(channel)
             .With(new Periodic(Period * SamplesPerSymbol) { Training = Training.Values, Constellation = Constellation });
         return new Tracking(format, tracker, training.Length, Period, Math.Min(Updates, Period - training.Length));
     }

@@ -1,134 +1,153 @@
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Modulation;
-using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Blocks;
 
-/// <summary>Detects symbols on the trellis of their channel, and gives an LLR for each data bit.</summary>
+/// <summary>Detects symbols that came through a known channel, and gives an LLR for each data bit.</summary>
 /// <remarks>
-/// A training enters as known symbols, and is left out of the output. Where no whitening-filter comes before it, it adds one.
+/// A training enters as known symbols, and is left out of the output.
+/// Where no front end comes before it, it adds the one that its algorithm needs.
 /// </remarks>
 [Block("detector")]
 public sealed record DetectorBlock : Block<Complex32, float>
 {
-    /// <summary>The algorithm.</summary>
+    /// <summary>
+    /// Soft: bcjr, osa, ssa, mf-osa, mf-ssa, sova, rs-bcjr, mbcdfe, bcdfe, m-bcjr, t-bcjr, fl-m-bcjr-1a, -1b, -2a, -2b, mmse.
+    /// Hard: mlse, mlse-ungerboeck, truncated-mlse, fractional-mlse, -ungerboeck, -whitened, zf-slicer, mf-slicer;
+    /// and dfse and m-algorithm, also with zf-, mf- or bc-mf- before them.
+    /// </summary>
     public DetectorAlgorithm Algorithm { get; init; } = DetectorAlgorithm.Bcjr;
 
     /// <summary>bpsk, qpsk, 8psk, 16qam, 64qam, or the points in the order of their labels; by default the training's.</summary>
     public Constellation? Constellation { get; init; }
 
+    /// <summary>The front end, if not the algorithm's usual one.</summary>
+    public FrontEnd? FrontEnd { get; init; }
+
     /// <summary>
-    /// The later samples seen before an output: exactly so many for osa and ssa, else at least so many. The default suits the channel.
+    /// The later samples seen before a symbol's output: exactly so many for the fixed-lag detectors and mmse, and else at least so many.
+    /// For fl-m-bcjr it is the look-ahead.
     /// </summary>
     [Unit("symbols")]
     [Limits(0, DetectorOptions.MaxLag)]
     public int? Lag { get; init; }
 
-    /// <summary>What bcjr and mlse read out at once; by default eight lags.</summary>
+    /// <summary>The symbols that a traceback or a backward recursion reads out at once. A frame no longer than this is read out whole.</summary>
     [Unit("symbols")]
     [Limits(1, DetectorOptions.MaxWindow)]
     public int? Window { get; init; }
 
-    /// <summary>How paths are combined; by default log-sum for osa, and max-log otherwise.</summary>
+    /// <summary>How paths are combined; by default log-sum for the forms of osa and bcdfe, and max-log otherwise.</summary>
     public Semiring? Semiring { get; init; }
 
     /// <summary>How ssa makes one output from all states; by default max.</summary>
     public FixedLagOutput? Output { get; init; }
 
+    /// <summary>The symbols in a reduced state, or in a shortened channel's; by default as many as make 16 states.</summary>
+    [Unit("symbols")]
+    public int? Memory { get; init; }
+
+    /// <summary>The most paths of a beam; by default 16, and 256 with a threshold.</summary>
+    [Limits(1, DetectorOptions.MaxSurvivors)]
+    public int? Survivors { get; init; }
+
+    /// <summary>How far a path's log-probability may lie below the best; by default 10 for t-bcjr, and any distance otherwise.</summary>
+    public double? Threshold { get; init; }
+
+    /// <summary>Whether the M-algorithm keeps only the best of the paths that end in one state; by default it does.</summary>
+    public bool? Merge { get; init; }
+
+    /// <summary>Which recursion of rs-bcjr chooses the survivors; by default the forward one.</summary>
+    public SurvivorMap? SurvivorMap { get; init; }
+
+    /// <summary>How fl-m-bcjr judges the samples ahead; by default as Gaussian.</summary>
+    public LookaheadKind? Lookahead { get; init; }
+
+    /// <summary>The transitions that fl-m-bcjr-2b tries from each state; by default 4.</summary>
+    public int? Transitions { get; init; }
+
+    /// <summary>How bias compensation guesses the later symbols; by default hard.</summary>
+    public TentativeRule? Tentative { get; init; }
+
+    /// <summary>For soft guesses: the interference to assume, as a share of a symbol's energy; by default the channel's.</summary>
+    public double? Interference { get; init; }
+
+    /// <summary>How much of the bias is compensated; by default all.</summary>
+    public BiasTerms? Bias { get; init; }
+
+    /// <summary>The searches of bias compensation, each of which takes the decisions of the one before as its guesses; by default 1.</summary>
+    public int? Stages { get; init; }
+
+    /// <summary>The response to which the channel is shortened; by default the one of least mean-square error.</summary>
+    public IReadOnlyList<Complex32>? Target { get; init; }
+
+    /// <summary>The symbols that the detector's own whitening, zero-forcing or shortening filter looks ahead.</summary>
+    [Unit("symbols")]
+    public int? Reach { get; init; }
+
+    /// <summary>The extrinsic LLR of a bit on which all surviving paths agree. By default a beam estimates it, and bcdfe gives 8.</summary>
+    public double? LoneLlr { get; init; }
+
+    /// <inheritdoc/>
+    protected override bool TakesChannels => true;
+
+    private DetectorOptions Options => new()
+    {
+        Algorithm = Algorithm,
+        FrontEnd = FrontEnd,
+        Lag = Lag,
+        Window = Window,
+        Semiring = Semiring,
+        Output = Output,
+        Memory = Memory,
+        Survivors = Survivors,
+        Threshold = Threshold,
+        Merge = Merge,
+        SurvivorMap = SurvivorMap,
+        Lookahead = Lookahead,
+        Transitions = Transitions,
+        Tentative = Tentative,
+        Interference = Interference,
+        Bias = Bias,
+        Stages = Stages,
+        Target = Target,
+        Reach = Reach,
+        LoneLlr = LoneLlr,
+    };
+
     /// <inheritdoc/>
     public override Stage<Complex32, float> Bind(StreamFormat input)
     {
-        (Signal signal, KnownChannel channel) = RequireChannel(input);
-        if (signal.FrontEnd != FrontEnd.Whitened)
-        {
-            throw new ArgumentException("It needs a whitening-filter before it.");
-        }
-
-        Periodic? periods = input.Get<Periodic>();
+        (KnownChannel channel, Periodic? periods) = (KnownChannel.Of(input), input.Get<Periodic>());
         Constellation constellation = Constellation ?? periods?.Constellation ?? throw new ArgumentException("Give its 'constellation'.");
         if (periods?.Constellation is { } trained && !trained.Points.SequenceEqual(constellation.Points))
         {
             throw new ParameterException($"The training is in {trained}, and the data must be too.", nameof(Constellation));
         }
 
-        var options = new DetectorOptions { Algorithm = Algorithm, Lag = Lag, Window = Window, Semiring = Semiring, Output = Output };
-        var detector = new Detector(constellation, new(new Complex32[channel.Taps], 1), options);
-        if (periods is null)
-        {
-            return new Detecting(input.Derive(input.Rate * detector.BitsPerSymbol), detector, Detecting.BatchSymbols, []);
-        }
-
-        int dataBits = (periods.Length * detector.BitsPerSymbol) - periods.Training.Length;
-        return new Detecting(
-            input.Derive(input.Rate * dataBits / periods.Length).With(new Periodic(dataBits)),
-            detector,
-            periods.Length,
-            periods.Training.ToArray());
+        var detector = new Detector(constellation, channel.Example, Options);
+        int steps = periods?.Length / detector.SamplesPerStep ?? StepBuffer.MostSteps;
+        int dataBits = (steps * detector.BitsPerStep) - (periods?.Training.Length ?? 0);
+        StreamFormat format = input.Derive(input.Rate * dataBits / steps / detector.SamplesPerStep);
+        return new DetectorStage(
+            format.With(periods is null ? null : new Periodic(dataBits)), detector, channel, steps, periods?.Training.ToArray() ?? []);
     }
 
-    internal static (Signal Signal, KnownChannel Channel) RequireChannel(StreamFormat input) =>
-        input.Get<Signal>() is { } signal && input.Get<KnownChannel>() is { } channel
-            ? (signal, channel)
-            : throw new ArgumentException("It needs to know the channel. Put a channel-estimator or a fixed-channel before it.");
-
-    /// <inheritdoc/>
-    protected override Port<Complex32> Prepare(Port<Complex32> input) =>
-        RequireChannel(input.Format).Signal.FrontEnd == FrontEnd.Whitened ? input : input.Then(new WhiteningFilterBlock());
-
-    /// <summary>A stream without periods is taken in batches, as if they were periods without training.</summary>
-    private sealed class Detecting(StreamFormat format, Detector detector, int period, byte[] training) : Stage<Complex32, float>(format)
+    /// <summary>
+    /// Behind a pulse's matched filter a channel has no end, so all but the fractional detectors get it shortened to its stated taps.
+    /// </summary>
+    protected override Port<Complex32> Prepare(Port<Complex32> input)
     {
-        public const int BatchSymbols = 1024;
-
-        private readonly float[] _priors =
-            [.. training.Select(bit => Llr.Of(bit)), .. new float[(period * detector.BitsPerSymbol) - training.Length]];
-        private readonly float[] _llrs = new float[detector.MaxOutput(period)];
-        private int _symbol;
-        private int _bit;
-
-        public override double Delay => detector.Delay + 1 + (training.Length / detector.BitsPerSymbol);
-
-        public override void Process(ReadOnlySpan<Complex32> input, Output<float> output)
-        {
-            while (!input.IsEmpty)
+        ChannelShape shape = KnownChannel.Of(input.Format).Shape;
+        return shape.FrontEnd != Core.Detectors.FrontEnd.PulseMatched || Algorithm.IsFractional
+            ? input
+            : Options.FrontEndFor(shape) switch
             {
-                int count = Math.Min(input.Length, period - _symbol);
-                ReadOnlySpan<float> priors = _priors.AsSpan(_symbol * detector.BitsPerSymbol, count * detector.BitsPerSymbol);
-                WriteData(detector.Process(input[..count], priors, _llrs), output);
-                _symbol = (_symbol + count) % period;
-                input = input[count..];
-            }
-        }
-
-        public override void OnMark(Mark mark, Output<float> output)
-        {
-            if (mark is ChannelMark channel)
-            {
-                detector.SetChannel(new(channel.Taps.Span, channel.NoiseVariance) { Loading = channel.Loading });
-            }
-            else
-            {
-                output.Forward(mark);
-            }
-        }
-
-        public override void Flush(Output<float> output)
-        {
-            WriteData(detector.Finish(_llrs), output);
-            (_symbol, _bit) = (0, 0);
-        }
-
-        private void WriteData(int count, Output<float> output)
-        {
-            for (ReadOnlySpan<float> llrs = _llrs.AsSpan(0, count); !llrs.IsEmpty;)
-            {
-                bool isTraining = _bit < training.Length;
-                int run = Math.Min(llrs.Length, (isTraining ? training.Length : _priors.Length) - _bit);
-                output.Write(isTraining ? [] : llrs[..run]);
-                _bit = (_bit + run) % _priors.Length;
-                llrs = llrs[run..];
-            }
-        }
+                Core.Detectors.FrontEnd.Whitened => input.Then(new WhiteningFilterBlock()),
+                Core.Detectors.FrontEnd.Matched or Core.Detectors.FrontEnd.ZeroForced =>
+                    input.Then(new WhiteningFilterBlock { OnlyShortens = true }),
+                _ => input,
+            };
     }
 }

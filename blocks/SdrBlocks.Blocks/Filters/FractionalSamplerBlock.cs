@@ -1,3 +1,4 @@
+using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Filters;
 
 namespace SdrBlocks.Blocks;
@@ -30,6 +31,9 @@ public sealed record FractionalSamplerBlock : Block<Complex32, Complex32>
     public double? Bandwidth { get; init; }
 
     /// <inheritdoc/>
+    protected override bool TakesChannels => true;
+
+    /// <inheritdoc/>
     public override Stage<Complex32, Complex32> Bind(StreamFormat input)
     {
         Signal? signal = input.Get<Signal>() ?? (Baud is double baud ? new(baud) : null);
@@ -38,10 +42,10 @@ public sealed record FractionalSamplerBlock : Block<Complex32, Complex32>
             throw new ParameterException($"An earlier block has stated {Numbers.Format(signal!.Baud)} baud.", nameof(Baud));
         }
 
-        if (input.Rate < signal?.Baud)
+        if (input.ChannelRate < signal?.Baud)
         {
             throw new ArgumentException(
-                $"The input's sample rate of {Numbers.Format(input.Rate)} is too low for {Numbers.Format(signal.Baud)} baud.");
+                $"The input's sample rate of {Numbers.Format(input.ChannelRate)} is too low for {Numbers.Format(signal.Baud)} baud.");
         }
 
         double rate = (SamplesPerSymbol, SampleRate) switch
@@ -51,10 +55,11 @@ public sealed record FractionalSamplerBlock : Block<Complex32, Complex32>
             (null, double given) => given,
             _ => throw new ArgumentException("Give either 'samples-per-symbol' or 'sample-rate'."),
         };
-        double lower = Math.Min(1, rate / input.Rate), edge = Math.Min(0.45 * lower, Bandwidth / 2 / input.Rate ?? 0.4 * lower);
-        ImpulseResponse response = signal is { FrontEnd: FrontEnd.Matched, Pulse: { } pulse }
-            ? ImpulseResponse.Interpolating(Math.Min(0.47, pulse.Bandwidth * signal.Baud / input.Rate))
+        double lower = Math.Min(1, rate / input.ChannelRate), edge = Math.Min(0.45 * lower, Bandwidth / 2 / input.ChannelRate ?? 0.4 * lower);
+        ImpulseResponse response = signal is { FrontEnd: FrontEnd.PulseMatched, Pulse: { } pulse }
+            ? ImpulseResponse.Interpolating(Math.Min(0.47, pulse.Bandwidth * signal.Baud / input.ChannelRate))
             : ImpulseResponse.LowPass(edge, Bandwidth is null ? lower / 2 : lower - edge);
-        return new FilterStage(input.Derive(rate).With(signal), new Resampler(response, input.Rate / rate));
+        return FilterStage.ForEachChannel(
+            input, input.Derive(rate * input.Channels).With(signal), () => new Resampler(response, input.ChannelRate / rate));
     }
 }

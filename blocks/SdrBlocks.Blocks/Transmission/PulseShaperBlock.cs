@@ -16,15 +16,19 @@ public sealed record PulseShaperBlock : Block<Complex32, Complex32>
     public required double SampleRate { get; init; }
 
     /// <inheritdoc/>
+    protected override bool TakesChannels => true;
+
+    /// <inheritdoc/>
     public override Stage<Complex32, Complex32> Bind(StreamFormat input)
     {
         Pulse pulse = Pulse.Create();
-        double least = 2 * pulse.Bandwidth * input.Rate;
+        double least = 2 * pulse.Bandwidth * input.ChannelRate;
         return SampleRate >= least
-            ? new FilterStage(
-                input.Derive(SampleRate).With(new Signal(input.Rate, Pulse: pulse)),
-                new Resampler(ImpulseResponse.Of(pulse, 1), input.Rate / SampleRate))
+            ? FilterStage.ForEachChannel(
+                input,
+                input.Derive(SampleRate * input.Channels).With(new Signal(input.ChannelRate, Pulse: pulse)),
+                () => new Resampler(ImpulseResponse.Of(pulse, 1), input.ChannelRate / SampleRate))
             : throw new ParameterException(
-                $"{Numbers.Format(input.Rate)} baud needs a sample rate of at least {Numbers.Format(least)}.", nameof(SampleRate));
+                $"{Numbers.Format(input.ChannelRate)} baud needs a sample rate of at least {Numbers.Format(least)}.", nameof(SampleRate));
     }
 }

@@ -31,7 +31,7 @@ internal sealed class SegmentEqualizer
         _means = new Complex32[format.SegmentSamples + format.Taps - 1];
         _variances = [.. _means.Select(_ => 1f)];
         _samples = new Complex32[format.Symbols + _trellisTaps - 1];
-        _priors = new float[_samples.Length * _detector.BitsPerSymbol];
+        _priors = new float[_samples.Length * _detector.BitsPerStep];
         _extrinsics = new float[_priors.Length];
     }
 
@@ -53,7 +53,7 @@ internal sealed class SegmentEqualizer
         for (int symbol = 0, first = _format.Taps - 1; symbol < _format.Symbols; symbol++)
         {
             (_means[first + symbol], _variances[first + symbol]) =
-                _format.Constellation.Moments(_priors.AsSpan(symbol * _detector.BitsPerSymbol));
+                _format.Constellation.Moments(_priors.AsSpan(symbol * _detector.BitsPerStep));
         }
 
         ChannelFit fit = _estimator.Estimate(samples, _means, _variances, burst.Prior, burst.NoiseVariance);

@@ -1,7 +1,8 @@
 namespace SdrBlocks.Core.Detectors;
 
 /// <summary>
-/// A channel as a detector sees it: y[n] = Σ taps[l] a[n − l] + white noise. It refers to the taps and does not copy them.
+/// A channel as a detector sees it: y[n] = Σ taps[l] a[n − l] + white noise, unless its <see cref="Shape"/> says otherwise.
+/// It refers to the taps and does not copy them.
 /// </summary>
 public readonly ref struct ChannelEstimate
 {
@@ -25,6 +26,13 @@ public readonly ref struct ChannelEstimate
 
     /// <summary>The variance of one complex sample's noise.</summary>
     public float NoiseVariance { get; }
+
+    /// <summary>The senders, the receivers and the front end; by default one of each, and none.</summary>
+    public ChannelShape Shape
+    {
+        get => field ?? ChannelShape.Scalar;
+        init;
+    }
 
     /// <summary>
     /// The δ of a whitening filter that factored the spectrum plus δ. Its taps overstate each symbol's energy by that much,

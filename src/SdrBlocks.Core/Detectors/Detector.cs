@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using SdrBlocks.Core.FrontEnds;
+using SdrBlocks.Core.Models;
 using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Trellises;
 
@@ -5,104 +8,116 @@ namespace SdrBlocks.Core.Detectors;
 
 /// <summary>
 /// Detects symbols that came through a known channel with memory: samples and priors in, extrinsic LLRs out.
-/// Output k belongs to bit k, whatever the lag. One instance serves one thread.
+/// Output k belongs to bit k, whatever the lag. It adds the front end that its algorithm needs, unless the samples have passed it.
+/// One instance serves one thread.
 /// </summary>
 /// <remarks>
 /// For a frame, call <see cref="Detect(ReadOnlySpan{Complex32}, FrameEdge, FrameEdge)"/>.
 /// For a stream, call <see cref="Process"/> for as long as it lasts, and then <see cref="Finish(Span{float})"/>.
+/// Both take whole steps: a sample from each receiver, which gives a symbol from each sender.
 /// </remarks>
 public sealed class Detector
 {
-    private const int BatchSymbols = 512;
+    private const int BatchSteps = 512;
 
-    private readonly TrellisEngine _engine;
-    private readonly EuclideanMetric _metric;
-    private readonly Complex32[] _taps;
-    private readonly Complex32[] _before;
-    private readonly float[] _observations = new float[BatchSymbols * EuclideanMetric.Observations];
+    private readonly Feed _feed;
+    private readonly Timeline _timeline;
+    private readonly Engine _engine;
+    private readonly int _taps;
+    private readonly float? _loneLlr;
     private readonly float[] _lastOutputs;
-    private float _noiseVariance;
-    private float _loading;
-    private bool _startIsKnown;
-    private long _taken;
-    private long _given;
+    private long _readOut;
+    private long _owed;
+    private int _leadBits;
 
-    /// <summary>Makes a detector whose trellis fits <paramref name="channel"/>; later channels may be shorter, but not longer.</summary>
-    /// <exception cref="ArgumentException">The options do not go together, or the trellis is too large.</exception>
+    /// <summary>Makes a detector for channels of the shape of this one; later ones may be shorter, but not longer.</summary>
+    /// <exception cref="ArgumentException">The options do not go together or do not suit the channel, or the search is too large.</exception>
     public Detector(Constellation constellation, ChannelEstimate channel, DetectorOptions? options = null)
         : this(constellation, channel, options ?? new(), int.MaxValue)
     {
     }
 
-    internal Detector(Constellation constellation, ChannelEstimate channel, DetectorOptions options, int maxLanes)
+    internal Detector(
+        Constellation constellation, ChannelEstimate channel, DetectorOptions options, int maxLanes, TentativeSymbols? guesses = null)
     {
-        (BitsPerSymbol, Memory) = (constellation.BitsPerSymbol, channel.Taps.Length - 1);
-        var trellis = new Trellis(BitsPerSymbol, Math.Max(1, Memory), maxLanes);
-        _engine = new(options.CreateSearch(trellis), EuclideanMetric.Observations);
-        _metric = new(trellis, constellation, _engine.Model);
-        _taps = new Complex32[Memory + 1];
-        _before = new Complex32[Memory];
-        _lastOutputs = new float[MaxOutput(Memory)];
+        ChannelShape shape = channel.Shape;
+        options.Check();
+        shape.Check();
+        (_taps, Memory, FrontEnd) = (channel.Taps.Length, shape.MemoryOf(channel.Taps.Length), options.FrontEndFor(shape));
+        (SamplesPerStep, BitsPerStep) = (shape.Receivers, constellation.BitsPerSymbol * shape.Senders);
+        var filtering = new FrontEndOptions
+        {
+            Reach = options.Reach,
+            Target = options.Target,
+            TargetMemory = Math.Min(Memory, options.Memory ?? EngineBuilder.DefaultMemory(BitsPerStep)),
+        };
+        _feed = FrontEndFilter.CanMake(shape, FrontEnd)
+            ? new FrontEndFeed(FrontEndFilter.Create(channel, FrontEnd, filtering), channel, constellation)
+            : new Feed(shape with { FrontEnd = FrontEnd }, _taps, constellation);
+        _timeline = _feed.Timeline;
+
+        var builder = new EngineBuilder(options, _timeline, FrontEnd, maxLanes);
+        (_engine, int delay) = builder.Build(guesses);
+        Delay = _feed.Delay + (((delay * _timeline.Alphabet.Bits) + BitsPerStep - 1) / BitsPerStep);
+        (_loneLlr, _lastOutputs) = (builder.LoneLlr, new float[(Delay + _feed.TailSteps) * BitsPerStep]);
         SetChannel(channel);
         Reset();
     }
 
-    /// <summary>The outputs for each sample.</summary>
-    public int BitsPerSymbol { get; }
+    /// <summary>The samples of a step.</summary>
+    public int SamplesPerStep { get; }
 
-    /// <summary>One less than the channel's taps.</summary>
+    /// <summary>The outputs for each step: the bits of each sender's symbol in turn.</summary>
+    public int BitsPerStep { get; }
+
+    /// <summary>The steps after a symbol's own that it reaches: for one sender and receiver, one less than the channel's taps.</summary>
     public int Memory { get; }
 
-    /// <summary>The most symbols that are held back.</summary>
-    public int Delay => _engine.Delay;
+    /// <summary>The most steps that are held back.</summary>
+    public int Delay { get; }
 
-    private ChannelEstimate Channel => new(_taps, _noiseVariance) { Loading = _loading };
+    /// <summary>The front end that it works behind.</summary>
+    public FrontEnd FrontEnd { get; }
+
+    /// <summary>Why it can only come near its algorithm on this kind of signal, if that is so.</summary>
+    public string? Warning => _feed.Warning;
 
     /// <summary>The most outputs that one call with so many samples can give.</summary>
-    public int MaxOutput(int samples) => (samples + Delay) * BitsPerSymbol;
+    public int MaxOutput(int samples) => ((samples / SamplesPerStep) + Delay) * BitsPerStep;
 
-    /// <summary>Changes the channel from the next sample on.</summary>
+    /// <summary>Changes the taps and the noise from the next sample on. The shape stays.</summary>
     public void SetChannel(ChannelEstimate channel)
     {
-        Require.That(channel.Taps.Length <= _taps.Length, "The channel has more taps than the detector was made for.", nameof(channel));
-        channel.Taps.CopyTo(_taps);
-        _taps.AsSpan(channel.Taps.Length).Clear();
-        (_noiseVariance, _loading) = (channel.NoiseVariance, channel.Loading);
-        _metric.Set(Channel, 0, Memory);
+        Require.That(channel.Taps.Length <= _taps, "The channel has more taps than the detector was made for.", nameof(channel));
+        _feed.SetChannel(channel);
     }
 
     /// <summary>Starts a new stream or frame, on the same channel.</summary>
     public void Reset(FrameEdge start = default)
     {
-        ReadOnlySpan<Complex32> known = start.Symbols.Span[Math.Max(0, start.Symbols.Length - Memory)..];
-        Array.Clear(_before);
-        known.CopyTo(_before.AsSpan(Memory - known.Length));
-        (_startIsKnown, _taken, _given) = (start.IsKnown, 0, 0);
-        _metric.Set(Channel, 0, Memory);
-        _engine.Reset(null);
+        _feed.Reset(start);
+        _engine.Reset();
+        (_readOut, _owed, _leadBits) = (0, 0, _feed.LeadBits);
     }
 
-    /// <summary>Takes one sample for each symbol, and returns the number of outputs written.</summary>
-    /// <param name="samples">Sample n is the first that symbol n reaches.</param>
+    /// <summary>Takes whole steps, and returns the number of outputs written.</summary>
+    /// <param name="samples">Those of step n are the first that its symbols reach.</param>
     /// <param name="priors">An LLR for each bit of those symbols, or empty for none.</param>
     /// <param name="extrinsics">Room for <see cref="MaxOutput"/> values.</param>
     public int Process(ReadOnlySpan<Complex32> samples, ReadOnlySpan<float> priors, Span<float> extrinsics)
     {
-        Require.Length(priors.Length, priors.IsEmpty ? 0 : samples.Length * BitsPerSymbol, nameof(priors));
-        int written = 0;
-        while (!samples.IsEmpty)
+        int steps = StepsIn(samples), written = 0;
+        Require.Length(priors.Length, priors.IsEmpty ? 0 : steps * BitsPerStep, nameof(priors));
+        for (int first = 0; first < steps; first += BatchSteps)
         {
-            bool atEdge = _startIsKnown && _taken < Memory;
-            int count = atEdge ? 1 : Math.Min(BatchSymbols, samples.Length);
-            ReadOnlySpan<float> batchPriors = priors.IsEmpty ? [] : priors[..(count * BitsPerSymbol)];
-            written += atEdge
-                ? StepAtEdge(samples[0], 0, [], batchPriors, extrinsics[written..])
-                : Step(samples[..count], batchPriors, extrinsics[written..]);
-            samples = samples[count..];
-            priors = priors[batchPriors.Length..];
+            int count = Math.Min(BatchSteps, steps - first);
+            _feed.Write(
+                samples.Slice(first * SamplesPerStep, count * SamplesPerStep),
+                priors.IsEmpty ? [] : priors.Slice(first * BitsPerStep, count * BitsPerStep));
+            written += Deliver(_engine.Run(extrinsics[written..]), extrinsics[written..]);
         }
 
-        _given += written;
+        _owed += ((long)steps * BitsPerStep) - written;
         return written;
     }
 
@@ -110,19 +125,15 @@ public sealed class Detector
     public int Finish(Span<float> extrinsics) => Finish([], FrameEdge.Unknown, extrinsics);
 
     /// <summary>Ends a frame: writes the outputs held back, returns their number, and resets.</summary>
-    /// <param name="tail">The <see cref="Memory"/> samples after the last symbol's; none if the end is unknown.</param>
+    /// <param name="tail">The samples of the <see cref="Memory"/> steps after the last symbol's; none if the end is unknown.</param>
     /// <param name="end">What followed the frame.</param>
     /// <param name="extrinsics">Room for <see cref="MaxOutput"/> values of no sample.</param>
     public int Finish(ReadOnlySpan<Complex32> tail, FrameEdge end, Span<float> extrinsics)
     {
-        Require.Length(tail.Length, end.IsKnown ? Memory : 0, nameof(tail));
-        int owed = (int)((_taken * BitsPerSymbol) - _given), written = 0;
-        for (int i = 0; i < tail.Length; i++)
-        {
-            written += StepAtEdge(tail[i], i + 1, end.Symbols.Span, [], _lastOutputs.AsSpan(written));
-        }
-
-        _engine.Finish(null, _lastOutputs.AsSpan(written));
+        Require.Length(tail.Length, end.IsKnown ? Memory * SamplesPerStep : 0, nameof(tail));
+        _feed.Finish(tail, end);
+        int steps = _engine.Run(_lastOutputs), owed = (int)_owed;
+        Deliver(steps + _engine.Finish(_lastOutputs.AsSpan(steps * _timeline.Alphabet.Bits)), _lastOutputs);
         _lastOutputs.AsSpan(0, owed).CopyTo(extrinsics);
         Reset();
         return owed;
@@ -131,12 +142,12 @@ public sealed class Detector
     /// <summary>Detects a whole frame without priors, and returns an LLR for each bit.</summary>
     public float[] Detect(ReadOnlySpan<Complex32> samples, FrameEdge start = default, FrameEdge end = default)
     {
-        float[] llrs = new float[SymbolsIn(samples, end) * BitsPerSymbol];
+        float[] llrs = new float[SymbolStepsIn(samples, end) * BitsPerStep];
         Detect(samples, [], llrs, start, end);
         return llrs;
     }
 
-    /// <summary>Detects a whole frame: one sample for each symbol, and <see cref="Memory"/> more if its end is known.</summary>
+    /// <summary>Detects a whole frame: the samples of each step, and of <see cref="Memory"/> more if its end is known.</summary>
     public void Detect(
         ReadOnlySpan<Complex32> samples,
         ReadOnlySpan<float> priors,
@@ -144,51 +155,48 @@ public sealed class Detector
         FrameEdge start = default,
         FrameEdge end = default)
     {
-        int symbols = SymbolsIn(samples, end);
-        Require.Length(extrinsics.Length, symbols * BitsPerSymbol, nameof(extrinsics));
+        int steps = SymbolStepsIn(samples, end);
+        Require.Length(extrinsics.Length, steps * BitsPerStep, nameof(extrinsics));
         Reset(start);
-        int written = Process(samples[..symbols], priors, extrinsics);
-        Finish(samples[symbols..], end, extrinsics[written..]);
+        int written = Process(samples[..(steps * SamplesPerStep)], priors, extrinsics);
+        Finish(samples[(steps * SamplesPerStep)..], end, extrinsics[written..]);
     }
 
-    private int SymbolsIn(ReadOnlySpan<Complex32> samples, FrameEdge end)
+    private int StepsIn(ReadOnlySpan<Complex32> samples)
     {
-        int symbols = samples.Length - (end.IsKnown ? Memory : 0);
-        Require.That(symbols >= 0, "A frame with a known end has at least as many samples as the channel has memory.", nameof(samples));
-        return symbols;
+        Require.That(samples.Length % SamplesPerStep == 0, "The samples must fill whole steps: one from each receiver.", nameof(samples));
+        return samples.Length / SamplesPerStep;
     }
 
-    private int Step(ReadOnlySpan<Complex32> samples, ReadOnlySpan<float> priors, Span<float> extrinsics)
+    private int SymbolStepsIn(ReadOnlySpan<Complex32> samples, FrameEdge end)
     {
-        _taken += samples.Length;
-        _metric.Observe(samples, _observations);
-        return _engine.Process(samples.Length, _observations, priors, extrinsics) * BitsPerSymbol;
+        int steps = StepsIn(samples) - (end.IsKnown ? Memory : 0);
+        Require.That(steps >= 0, "A frame with a known end has at least as many samples as the channel has memory.", nameof(samples));
+        return steps;
     }
 
-    /// <summary>
-    /// Some taps reach past the frame here. What they meet is subtracted from the sample, and the trellis runs without them;
-    /// its symbols at those places stay free, and add the same to every path.
-    /// </summary>
-    private int StepAtEdge(Complex32 sample, int pastEnd, ReadOnlySpan<Complex32> after, ReadOnlySpan<float> priors, Span<float> extrinsics)
+    /// <summary>Turns the engine's outputs into the caller's, in place, and returns their number.</summary>
+    private int Deliver(int steps, Span<float> output)
     {
-        int last = _startIsKnown ? (int)Math.Min(_taken, Memory) : Memory;
-        for (int age = last + 1; age <= Memory; age++)
+        ReadOnlySpan<float> priors = _timeline.Priors(_readOut, steps);
+        output = output[..priors.Length];
+        if (_engine.IsSoft)
         {
-            sample -= _taps[age] * _before[Memory + last - age];
+            TensorPrimitives.Subtract(output, priors, output);
         }
 
-        for (int age = Math.Max(0, pastEnd - after.Length); age < pastEnd; age++)
+        for (int i = 0; _loneLlr is float lone && i < output.Length; i++)
         {
-            sample -= _taps[age] * after[pastEnd - 1 - age];
+            // Such a bit's posterior keeps its sign, also against its prior.
+            float sign = MathF.CopySign(1, output[i]);
+            output[i] = Metric.IsPossible(-sign * output[i]) ? output[i] : sign * (lone + Math.Max(0, -sign * priors[i]));
         }
 
-        _metric.Set(Channel, pastEnd, last);
-        int written = Step([sample], priors, extrinsics);
-        if (pastEnd == 0 && last == Memory - 1)
-        {
-            _metric.Set(Channel, 0, Memory);
-        }
-
-        return written;
+        _readOut += steps;
+        _timeline.DiscardBefore(_readOut - _engine.LookBack);
+        int lead = Math.Min(_leadBits, output.Length);
+        output[lead..(lead > 0 ? output.Length : 0)].CopyTo(output);
+        _leadBits -= lead;
+        return output.Length - lead;
     }
 }

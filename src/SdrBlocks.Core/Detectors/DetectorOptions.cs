@@ -2,23 +2,53 @@ using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Detectors;
 
-/// <summary>The detectors. Each is a search, a readout and a semiring on the Euclidean metric.</summary>
-public enum DetectorAlgorithm
+/// <summary>Which recursion of the reduced-state BCJR chooses the survivors.</summary>
+public enum SurvivorMap
 {
-    /// <summary>Forward-backward detection, on a whole frame or on sliding windows.</summary>
-    Bcjr,
+    /// <summary>The forward one, for a channel whose energy comes early.</summary>
+    Forward,
 
-    /// <summary>The optimum soft-output algorithm: exact posteriors at a fixed lag, forward only.</summary>
-    Osa,
+    /// <summary>The backward one, for a channel whose energy comes late.</summary>
+    Backward,
 
-    /// <summary>The suboptimum soft-output algorithm: the add-compare-select form of the OSA.</summary>
-    Ssa,
-
-    /// <summary>Viterbi sequence detection. Its outputs are decisions: +1 for a 0 and −1 for a 1.</summary>
-    Mlse,
+    /// <summary>Each makes a map of its own, and the output is the mean of the two LLRs.</summary>
+    Both,
 }
 
-/// <summary>Chooses a detector. What is left null gets a value that suits the channel's length.</summary>
+/// <summary>How a fixed-lag M-BCJR judges the samples ahead.</summary>
+public enum LookaheadKind
+{
+    /// <summary>As if the later symbols were Gaussian.</summary>
+    Gaussian,
+
+    /// <summary>Exactly, at the cost of a recursion over the full trellis for each symbol.</summary>
+    Exact,
+}
+
+/// <summary>How bias compensation guesses a later symbol from its matched-filter output.</summary>
+public enum TentativeRule
+{
+    /// <summary>The nearest point.</summary>
+    Hard,
+
+    /// <summary>The linear estimate of least mean-square error.</summary>
+    Linear,
+
+    /// <summary>The mean of the points, if the interference were Gaussian.</summary>
+    Tanh,
+}
+
+/// <summary>How much of the bias is compensated.</summary>
+public enum BiasTerms
+{
+    /// <summary>That of every symbol on which contenders may differ.</summary>
+    Full,
+
+    /// <summary>Only that of the newest of them.</summary>
+    Leading,
+}
+
+/// <summary>Chooses a detector. What is left null gets a value that suits the channel; what the algorithm has no use for is refused.</summary>
 public sealed record DetectorOptions
 {
     /// <summary>The longest lag, in symbols.</summary>
@@ -27,48 +57,136 @@ public sealed record DetectorOptions
     /// <summary>The longest window, in symbols.</summary>
     public const int MaxWindow = 1 << 20;
 
+    /// <summary>The most paths of a beam.</summary>
+    public const int MaxSurvivors = 1 << 16;
+
     /// <summary>The algorithm.</summary>
-    public DetectorAlgorithm Algorithm { get; init; }
+    public DetectorAlgorithm Algorithm { get; init; } = DetectorAlgorithm.Bcjr;
+
+    /// <summary>The front end, if not the algorithm's usual one.</summary>
+    public FrontEnd? FrontEnd { get; init; }
 
     /// <summary>
-    /// The later samples seen before a symbol's output: exactly so many for the OSA and SSA, and at least so many otherwise.
+    /// The later samples seen before a symbol's output: exactly so many for the fixed-lag detectors and mmse, and else at least so many.
+    /// For fl-m-bcjr it is the look-ahead.
     /// </summary>
     public int? Lag { get; init; }
 
-    /// <summary>The symbols that BCJR and MLSE read out at once. A frame no longer than this is detected exactly.</summary>
+    /// <summary>The symbols that a traceback or a backward recursion reads out at once. A frame no longer than this is read out whole.</summary>
     public int? Window { get; init; }
 
-    /// <summary>By default log-sum for the OSA, and max-log otherwise.</summary>
+    /// <summary>How paths are combined; by default log-sum for the forms of osa and bcdfe, and max-log otherwise.</summary>
     public Semiring? Semiring { get; init; }
 
-    /// <summary>How the SSA makes its output; by default the maximum over the states.</summary>
+    /// <summary>How ssa makes one output from all states; by default max.</summary>
     public FixedLagOutput? Output { get; init; }
 
-    /// <summary>The table from each algorithm to its parts.</summary>
-    internal TrellisSearch CreateSearch(Trellis trellis)
+    /// <summary>The symbols in a reduced state, or in a shortened channel's; by default as many as make 16 states.</summary>
+    public int? Memory { get; init; }
+
+    /// <summary>The most paths of a beam; by default 16, and 256 with a threshold.</summary>
+    public int? Survivors { get; init; }
+
+    /// <summary>How far a path's log-probability may lie below the best; by default 10 for t-bcjr, and any distance otherwise.</summary>
+    public double? Threshold { get; init; }
+
+    /// <summary>Whether the M-algorithm keeps only the best of the paths that end in one state; by default it does.</summary>
+    public bool? Merge { get; init; }
+
+    /// <summary>Which recursion of rs-bcjr chooses the survivors; by default the forward one.</summary>
+    public SurvivorMap? SurvivorMap { get; init; }
+
+    /// <summary>How fl-m-bcjr judges the samples ahead; by default as Gaussian.</summary>
+    public LookaheadKind? Lookahead { get; init; }
+
+    /// <summary>The transitions that fl-m-bcjr-2b tries from each state; by default 4.</summary>
+    public int? Transitions { get; init; }
+
+    /// <summary>How bias compensation guesses the later symbols; by default hard.</summary>
+    public TentativeRule? Tentative { get; init; }
+
+    /// <summary>For soft guesses: the interference to assume, as a share of a symbol's energy; by default the channel's.</summary>
+    public double? Interference { get; init; }
+
+    /// <summary>How much of the bias is compensated; by default all.</summary>
+    public BiasTerms? Bias { get; init; }
+
+    /// <summary>The searches of bias compensation, each of which takes the decisions of the one before as its guesses; by default 1.</summary>
+    public int? Stages { get; init; }
+
+    /// <summary>The response to which the channel is shortened; by default the one of least mean-square error.</summary>
+    public IReadOnlyList<Complex32>? Target { get; init; }
+
+    /// <summary>The symbols that the detector's own whitening, zero-forcing or shortening filter looks ahead.</summary>
+    public int? Reach { get; init; }
+
+    /// <summary>The extrinsic LLR of a bit on which all surviving paths agree. By default a beam estimates it, and bcdfe gives 8.</summary>
+    public double? LoneLlr { get; init; }
+
+    /// <summary>The options of an algorithm with all its defaults.</summary>
+    /// <exception cref="FormatException">There is none of that name.</exception>
+    public static DetectorOptions Parse(string name) => new() { Algorithm = DetectorAlgorithm.Parse(name) };
+
+    /// <summary>The front end that the detector will work behind, given samples of this shape.</summary>
+    /// <exception cref="ArgumentException">The samples have passed a front end that does not suit it.</exception>
+    public FrontEnd FrontEndFor(ChannelShape input)
     {
-        bool fixedLag = Algorithm is DetectorAlgorithm.Osa or DetectorAlgorithm.Ssa;
-        int lag = Lag ?? (fixedLag ? 5 * trellis.Memory : Math.Max(32, 8 * trellis.Memory));
-        Require.InRange(lag, 0, MaxLag, nameof(Lag));
-        int window = Window ?? WindowedSearch.DefaultWindow(trellis, lag);
-        Require.InRange(window, 1, MaxWindow, nameof(Window));
-        Semiring semiring = Semiring ?? (Algorithm == DetectorAlgorithm.Osa ? Trellises.Semiring.LogSum : Trellises.Semiring.MaxLog);
-        bool maxLog = semiring == Trellises.Semiring.MaxLog;
-
-        Require.That(Window is null || !fixedLag, "The osa and ssa have a lag but no window.", nameof(Window));
-        Require.That(Output is null || Algorithm == DetectorAlgorithm.Ssa, "Only the ssa has a choice of output.", nameof(Output));
+        string Suitable() => Words.Or(Algorithm.FrontEnds.Select(frontEnd => Words.Of(frontEnd)));
         Require.That(
-            maxLog || Algorithm is DetectorAlgorithm.Bcjr or DetectorAlgorithm.Osa,
-            "The ssa and mlse are max-log; their log-sum forms are the osa and bcjr.",
-            nameof(Semiring));
+            FrontEnd is not { } asked || Algorithm.FrontEnds.Contains(asked),
+            $"The front end of {Algorithm} is {Suitable()}.",
+            nameof(FrontEnd));
 
-        return Algorithm switch
+        // White samples from one sender are those of a pulse without correlation.
+        foreach (FrontEnd frontEnd in FrontEnd is { } only ? [only] : Algorithm.FrontEnds)
         {
-            DetectorAlgorithm.Bcjr => new Smoother(trellis, trellis.SymbolLabels(), semiring, window, lag),
-            DetectorAlgorithm.Mlse => new Traceback(trellis, trellis.SymbolLabels(), window, lag),
-            DetectorAlgorithm.Osa or DetectorAlgorithm.Ssa =>
-                FixedLagSearch.Create(trellis, semiring, lag, Output ?? (maxLog ? FixedLagOutput.Max : FixedLagOutput.Sum)),
-            _ => throw new ArgumentException($"There is no algorithm {Algorithm}."),
-        };
+            if (frontEnd == input.FrontEnd || FrontEnds.FrontEndFilter.CanMake(input, frontEnd)
+                || (frontEnd == Detectors.FrontEnd.PulseMatched && input is { FrontEnd: Detectors.FrontEnd.White, Senders: 1, Period: 1 }))
+            {
+                return frontEnd;
+            }
+        }
+
+        throw Require.Refusal(
+            $"It is behind the wrong front end: {Algorithm} needs samples that are {(FrontEnd is null ? Suitable() : Words.Of(FrontEnd))}, "
+            + $"and these are {Words.Of(input.FrontEnd)}{(input.Senders > 1 ? ", from several senders" : "")}. "
+            + "Where no front end comes before it, it adds its own.",
+            nameof(Algorithm));
+    }
+
+    /// <summary>Refuses values out of range, and settings that the algorithm would ignore.</summary>
+    internal void Check()
+    {
+        (Search search, Readout readout, Ranking ranking) = (Algorithm.Search, Algorithm.Readout, Algorithm.Ranking);
+        bool isBeam = search == Search.Beam, isShortened = (FrontEnd ?? Algorithm.FrontEnds[0]) == Detectors.FrontEnd.Shortened;
+        Allow(Window, search != Search.Linear && readout is Readout.Traceback or Readout.Smoother, nameof(Window), 1, MaxWindow);
+        Allow(Lag, true, nameof(Lag), 0, MaxLag);
+        Allow(Output, readout == Readout.SoftRegisters && Algorithm.OwnSemiring == Trellises.Semiring.MaxLog, nameof(Output));
+        Allow(Memory, search is Search.Reduced or Search.ReducedIfLarge || isShortened, nameof(Memory), 0, MaxLag);
+        Allow(Survivors, isBeam, nameof(Survivors), 1, MaxSurvivors);
+        Allow(Threshold, isBeam, nameof(Threshold), 0, 1e9);
+        Allow(Merge, isBeam && readout == Readout.Traceback, nameof(Merge));
+        Allow(SurvivorMap, search == Search.Reduced && readout == Readout.Smoother, nameof(SurvivorMap));
+        Allow(Lookahead, ranking > Ranking.Bias, nameof(Lookahead));
+        Allow(Transitions, ranking == Ranking.EachSender, nameof(Transitions), 1, 4096);
+        Allow(Tentative, ranking == Ranking.Bias, nameof(Tentative));
+        Allow(Interference, ranking == Ranking.Bias, nameof(Interference), 0, 1e6);
+        Allow(Bias, ranking == Ranking.Bias, nameof(Bias));
+        Allow(Stages, ranking == Ranking.Bias, nameof(Stages), 1, 16);
+        Allow(Target, isShortened, nameof(Target));
+        Allow(LoneLlr, readout == Readout.HardRegisters || (isBeam && readout == Readout.Smoother), nameof(LoneLlr), 0.01, 1e4);
+        Require.That(
+            Semiring is null or Trellises.Semiring.MaxLog || (Algorithm.IsSoft && Algorithm.OwnSemiring != Trellises.Semiring.MaxLog),
+            $"{Algorithm} is max-log; the log-sum detectors are osa, bcjr and their reduced forms.",
+            nameof(Semiring));
+    }
+
+    private void Allow(object? value, bool applies, string name, double least = 0, double most = 0)
+    {
+        Require.That(value is null || applies, $"{Algorithm} has no setting '{Words.Of(name)}'.", name);
+        if (value is int or double)
+        {
+            Require.InRange(value as int? ?? (double)value, least, most, name);
+        }
     }
 }

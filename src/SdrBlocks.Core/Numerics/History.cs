@@ -19,6 +19,9 @@ public sealed class History<T>
     /// <summary>The number of items held.</summary>
     public int Count => (int)(End - Start);
 
+    /// <summary>The items held; valid until the next is added.</summary>
+    public ReadOnlySpan<T> Held => _items.AsSpan(_offset, Count);
+
     /// <summary>Forgets everything, and puts <paramref name="zerosBefore"/> zeros in front of position 0.</summary>
     public void Reset(int zerosBefore = 0)
     {

@@ -31,6 +31,15 @@ internal interface ILanes<TSelf>
     /// </summary>
     static abstract TSelf Select(TSelf mask, TSelf set, TSelf clear);
 
+    /// <summary>A mask for <see cref="Select"/>.</summary>
+    static abstract TSelf GreaterThan(TSelf left, TSelf right);
+
+    /// <summary>
+    /// table[index] in each lane. The indices are the bits of integers below <paramref name="length"/>,
+    /// and the table can be read up to the end of a whole vector.
+    /// </summary>
+    static abstract TSelf Lookup(ref float table, int length, TSelf indices);
+
     /// <summary>Interleaves two vectors: even[0], odd[0], even[1], ...</summary>
     static abstract void Zip(TSelf even, TSelf odd, out TSelf first, out TSelf second);
 

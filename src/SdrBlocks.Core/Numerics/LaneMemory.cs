@@ -10,6 +10,17 @@ internal static class LaneMemory
     public static ref TLanes First<TLanes>(ReadOnlySpan<float> values)
         where TLanes : unmanaged => ref Unsafe.As<float, TLanes>(ref MemoryMarshal.GetReference(values));
 
+    /// <summary>Integers, for <see cref="ILanes{TSelf}.Lookup"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref TLanes First<TLanes>(ReadOnlySpan<int> indices)
+        where TLanes : unmanaged => ref Unsafe.As<int, TLanes>(ref MemoryMarshal.GetReference(indices));
+
+    /// <summary>The width of the widest vector that this processor has, up to <paramref name="most"/>.</summary>
+    public static int LanesUpTo(int most) =>
+        most >= Lanes256.Count && Lanes256.IsSupported ? Lanes256.Count
+        : most >= Lanes128.Count && Lanes128.IsSupported ? Lanes128.Count
+        : ScalarLane.Count;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ref T At<T>(this ref T first, nint index)
         where T : unmanaged => ref Unsafe.Add(ref first, index);

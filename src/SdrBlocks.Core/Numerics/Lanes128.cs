@@ -51,6 +51,16 @@ internal readonly struct Lanes128(Vector128<float> lanes) : ILanes<Lanes128>
         new(Vector128.ConditionalSelect(mask._lanes, set._lanes, clear._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 GreaterThan(Lanes128 left, Lanes128 right) => new(Vector128.GreaterThan(left._lanes, right._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes128 Lookup(ref float table, int length, Lanes128 indices) => new(LookupEach(ref table, indices._lanes.AsInt32()));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<float> LookupEach(ref float table, Vector128<int> at) =>
+        Vector128.Create(table.At(at[0]), table.At(at[1]), table.At(at[2]), table.At(at[3]));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Zip(Lanes128 even, Lanes128 odd, out Lanes128 first, out Lanes128 second)
     {
         first = new(Sse.IsSupported ? Sse.UnpackLow(even._lanes, odd._lanes) : AdvSimd.Arm64.ZipLow(even._lanes, odd._lanes));

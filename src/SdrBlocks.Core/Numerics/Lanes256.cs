@@ -49,6 +49,29 @@ internal readonly struct Lanes256(Vector256<float> lanes) : ILanes<Lanes256>
         new(Avx.BlendVariable(clear._lanes, set._lanes, mask._lanes));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 GreaterThan(Lanes256 left, Lanes256 right) => new(Vector256.GreaterThan(left._lanes, right._lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes256 Lookup(ref float table, int length, Lanes256 indices)
+    {
+        // A permutation for each vector of the table is several times faster than a gather, until the table is long.
+        Vector256<int> at = indices._lanes.AsInt32();
+        if (length > 64)
+        {
+            return LookupEach(ref table, at);
+        }
+
+        Vector256<float> found = Avx2.PermuteVar8x32(Vector256.LoadUnsafe(ref table), at);
+        for (int first = 8; first < length; first += 8)
+        {
+            Vector256<float> isHere = Vector256.GreaterThan(at, Vector256.Create(first - 1)).AsSingle();
+            found = Avx.BlendVariable(found, Avx2.PermuteVar8x32(Vector256.LoadUnsafe(ref table, (nuint)first), at), isHere);
+        }
+
+        return new(found);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Zip(Lanes256 even, Lanes256 odd, out Lanes256 first, out Lanes256 second)
     {
         // AVX unpacks within each 128-bit half.
@@ -66,4 +89,8 @@ internal readonly struct Lanes256(Vector256<float> lanes) : ILanes<Lanes256>
         even = new(Avx.Shuffle(low, high, 0b10_00_10_00));
         odd = new(Avx.Shuffle(low, high, 0b11_01_11_01));
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Lanes256 LookupEach(ref float table, Vector256<int> at) => new(Vector256.Create(
+        Lanes128.LookupEach(ref table, at.GetLower()), Lanes128.LookupEach(ref table, at.GetUpper())));
 }

@@ -22,21 +22,21 @@ public static class Llr
         }
     }
 
-    /// <summary>Clips to ±<see cref="Certain"/>, and turns NaN into 0.</summary>
+    /// <summary>Clips to ±<paramref name="limit"/>, and turns NaN into 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    internal static void Clip(ReadOnlySpan<float> values, Span<float> clipped)
+    internal static void Clip(ReadOnlySpan<float> values, Span<float> clipped, float limit = Certain)
     {
         ReadOnlySpan<Vector<float>> source = MemoryMarshal.Cast<float, Vector<float>>(values);
         Span<Vector<float>> target = MemoryMarshal.Cast<float, Vector<float>>(clipped)[..source.Length];
         for (int i = 0; i < source.Length; i++)
         {
             Vector<float> number = Vector.AndNot(source[i], Vector.IsNaN(source[i]));
-            target[i] = Vector.ClampNative(number, new Vector<float>(-Certain), new Vector<float>(Certain));
+            target[i] = Vector.ClampNative(number, new Vector<float>(-limit), new Vector<float>(limit));
         }
 
         for (int i = source.Length * Vector<float>.Count; i < values.Length; i++)
         {
-            clipped[i] = float.IsNaN(values[i]) ? 0 : Math.Clamp(values[i], -Certain, Certain);
+            clipped[i] = float.IsNaN(values[i]) ? 0 : Math.Clamp(values[i], -limit, limit);
         }
     }
 }

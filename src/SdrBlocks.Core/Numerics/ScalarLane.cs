@@ -11,6 +11,8 @@ internal readonly struct ScalarLane(float value) : ILanes<ScalarLane>
 
     public float Largest => _value;
 
+    private int Bits => BitConverter.SingleToInt32Bits(_value);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ScalarLane operator +(ScalarLane left, ScalarLane right) => new(left._value + right._value);
 
@@ -35,7 +37,15 @@ internal readonly struct ScalarLane(float value) : ILanes<ScalarLane>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ScalarLane Select(ScalarLane mask, ScalarLane set, ScalarLane clear) =>
-        BitConverter.SingleToInt32Bits(mask._value) != 0 ? set : clear;
+        new(BitConverter.Int32BitsToSingle((mask.Bits & set.Bits) | (~mask.Bits & clear.Bits)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ScalarLane GreaterThan(ScalarLane left, ScalarLane right) =>
+        new(BitConverter.Int32BitsToSingle(-(left._value > right._value ? 1 : 0)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ScalarLane Lookup(ref float table, int length, ScalarLane indices) =>
+        new(table.At(indices.Bits));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Zip(ScalarLane even, ScalarLane odd, out ScalarLane first, out ScalarLane second) => (first, second) = (even, odd);

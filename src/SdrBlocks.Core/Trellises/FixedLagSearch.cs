@@ -16,6 +16,26 @@ public enum FixedLagOutput
     Best,
 }
 
+/// <summary>What a state's register keeps of the paths that lose to its survivor.</summary>
+internal enum Losers
+{
+    /// <summary>Their whole registers: the OSA and SSA.</summary>
+    Registers,
+
+    /// <summary>Their own decisions: the soft-output Viterbi algorithm (Hagenauer and Hoeher 1989).</summary>
+    Decisions,
+
+    /// <summary>Only their share of the state's probability, so that registers hold hard decisions: the BCDFE.</summary>
+    Nothing,
+}
+
+/// <summary>The settings of a <see cref="FixedLagSearch"/>.</summary>
+internal sealed record FixedLag(int Lag, FixedLagOutput Output, Losers Losers = Losers.Registers)
+{
+    /// <summary>The oldest symbol that the registers must hold, if that is beyond the lag.</summary>
+    public int Depth { get; init; }
+}
+
 /// <summary>
 /// The forward-only readout of the OSA and SSA (Hafeez, sections 6.2 and 6.3). Each state has a soft register: for both values of
 /// each bit of the last lag + 1 symbols, the metric of the paths into that state which agree with it.
@@ -29,7 +49,8 @@ internal abstract class FixedLagSearch : TrellisSearch
     private const int BatchRows = 16;
 
     private readonly int _lag;
-    private readonly FixedLagOutput _output;
+    private readonly int _symbols;
+    private readonly FixedLag _settings;
     private readonly int _entries;
     private readonly AlignedBuffer _rows;
     private AlignedBuffer _registers;
@@ -37,11 +58,11 @@ internal abstract class FixedLagSearch : TrellisSearch
     private long _steps;
     private int _bestState;
 
-    private FixedLagSearch(Trellis trellis, int lag, FixedLagOutput output)
+    private FixedLagSearch(Trellis trellis, FixedLag settings)
         : base(trellis, trellis.SymbolLabels())
     {
-        (_lag, _output) = (lag, output);
-        _entries = LaneMemory.RoundUp(1 + (2 * trellis.SymbolBits * (lag + 1)), trellis.WidestLanes);
+        (_lag, _symbols, _settings) = (settings.Lag, Math.Max(settings.Lag, settings.Depth) + 1, settings);
+        _entries = LaneMemory.RoundUp(1 + (2 * trellis.SymbolBits * _symbols), trellis.WidestLanes);
         Trellis.RequireWorkspace((2L * _entries * trellis.States) + ((long)BatchRows * trellis.Branches));
         _rows = new(BatchRows * trellis.Branches);
         _registers = new(_entries * trellis.States);
@@ -52,8 +73,21 @@ internal abstract class FixedLagSearch : TrellisSearch
 
     public override bool IsSoft => true;
 
-    public static FixedLagSearch Create(Trellis trellis, Semiring semiring, int lag, FixedLagOutput output) =>
-        new Factory(trellis, lag, output).For(trellis.WidestLanes, semiring);
+    public static FixedLagSearch Create(Trellis trellis, Semiring semiring, FixedLag settings) =>
+        new Factory(trellis, settings).For(trellis.WidestLanes, semiring);
+
+    /// <summary>The likeliest symbol of some age, given a state or else the best one: (6.30).</summary>
+    public int Decision(int? state, int age)
+    {
+        ReadOnlySpan<float> entries = _registers.Span[(((state ?? _bestState) * _entries) + FirstEntryOf(_steps - 1 - age + _symbols))..];
+        int symbol = 0;
+        for (int bit = 0; bit < Labels.Length; bit++)
+        {
+            symbol = (2 * symbol) + (entries[(2 * bit) + 1] > entries[2 * bit] ? 1 : 0);
+        }
+
+        return symbol;
+    }
 
     public override void Reset(int? startState)
     {
@@ -102,7 +136,7 @@ internal abstract class FixedLagSearch : TrellisSearch
     /// <summary>Moves every register one step on, and subtracts <paramref name="offset"/> to keep the metrics small.</summary>
     protected abstract void Extend(ReadOnlySpan<float> row, ReadOnlySpan<float> registers, Span<float> next, float offset);
 
-    private int FirstEntryOf(long step) => 1 + (2 * Labels.Length * (int)(step % (_lag + 1)));
+    private int FirstEntryOf(long step) => 1 + (2 * Labels.Length * (int)(step % _symbols));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void EnterNewestSymbol(int firstEntry)
@@ -132,8 +166,8 @@ internal abstract class FixedLagSearch : TrellisSearch
     private void ReadOut(int age, int? endState, Span<float> llrs)
     {
         // One state alone is certain of the symbols that it consists of, so (6.21) serves only older ones.
-        int? only = endState ?? (_output == FixedLagOutput.Best && age >= Trellis.Memory ? _bestState : null);
-        Semiring semiring = _output == FixedLagOutput.Sum ? Semiring.LogSum : Semiring.MaxLog;
+        int? only = endState ?? (_settings.Output == FixedLagOutput.Best && age >= Trellis.Memory ? _bestState : null);
+        Semiring semiring = _settings.Output == FixedLagOutput.Sum ? Semiring.LogSum : Semiring.MaxLog;
         ReadOnlySpan<float> registers = only is int state ? _registers.Span.Slice(state * _entries, _entries) : _registers.Span;
         for (int bit = 0, entry = FirstEntryOf(_steps - 1 - age); bit < Labels.Length; bit++, entry += 2)
         {
@@ -148,14 +182,16 @@ internal abstract class FixedLagSearch : TrellisSearch
         }
     }
 
-    private sealed class Factory(Trellis trellis, int lag, FixedLagOutput output) : ISpecializable<FixedLagSearch>
+    private sealed class Factory(Trellis trellis, FixedLag settings) : ISpecializable<FixedLagSearch>
     {
         public FixedLagSearch Specialize<TLanes, TSemiring>()
             where TLanes : unmanaged, ILanes<TLanes>
-            where TSemiring : struct, ISemiring => new Loops<TLanes, TSemiring>(trellis, lag, output);
+            where TSemiring : struct, ISemiring => settings.Losers == Losers.Registers
+                ? new Loops<TLanes, TSemiring>(trellis, settings)
+                : new SurvivorLoops<TLanes, TSemiring>(trellis, settings);
     }
 
-    private sealed class Loops<TLanes, TSemiring>(Trellis trellis, int lag, FixedLagOutput output) : FixedLagSearch(trellis, lag, output)
+    private sealed class Loops<TLanes, TSemiring>(Trellis trellis, FixedLag settings) : FixedLagSearch(trellis, settings)
         where TLanes : unmanaged, ILanes<TLanes>
         where TSemiring : struct, ISemiring
     {
@@ -180,6 +216,53 @@ internal abstract class FixedLagSearch : TrellisSearch
                     {
                         TLanes both = TSemiring.Combine(first.At(i) + firstMetric, second.At(i) + secondMetric);
                         target.At(i) = branch == state ? both : TSemiring.Combine(target.At(i), both);
+                    }
+                }
+            }
+        }
+    }
+
+    /// <summary>Each state takes over its survivor's register, and at most the decisions of the others.</summary>
+    private sealed class SurvivorLoops<TLanes, TSemiring>(Trellis trellis, FixedLag settings) : FixedLagSearch(trellis, settings)
+        where TLanes : unmanaged, ILanes<TLanes>
+        where TSemiring : struct, ISemiring
+    {
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        protected override void Extend(ReadOnlySpan<float> row, ReadOnlySpan<float> registers, Span<float> next, float offset)
+        {
+            (int states, int branches, int symbolBits, int[] positions) =
+                (Trellis.States, Trellis.Branches, Trellis.SymbolBits, Trellis.PositionOf);
+            nint vectors = _entries / TLanes.Count;
+            ref TLanes sources = ref LaneMemory.First<TLanes>(registers[..(states * _entries)]);
+            ref TLanes target = ref LaneMemory.First<TLanes>(next[..(states * _entries)]);
+            TLanes impossible = TLanes.Broadcast(Metric.Impossible);
+            for (int state = 0; state < states; state++, target = ref target.At(vectors))
+            {
+                (int survivor, float best, ScalarLane total) = (state, Metric.Impossible, new(Metric.Impossible));
+                for (int branch = state; branch < branches; branch += states)
+                {
+                    float metric = registers[(branch >> symbolBits) * _entries] + row[positions[branch]];
+                    survivor ^= (survivor ^ branch) & -(metric > best ? 1 : 0);
+                    (best, total) = (float.MaxNative(best, metric), TSemiring.Combine(total, new(metric)));
+                }
+
+                ref TLanes source = ref sources.At((survivor >> symbolBits) * vectors);
+                TLanes step = TLanes.Broadcast(row[positions[survivor]] - offset + (total.Largest - best));
+                for (nint i = 0; i < vectors; i++)
+                {
+                    target.At(i) = source.At(i) + step;
+                }
+
+                // An entry that equals its state's metric is that path's own decision. The survivor's change nothing.
+                for (int branch = state; _settings.Losers == Losers.Decisions && branch < branches; branch += states)
+                {
+                    source = ref sources.At((branch >> symbolBits) * vectors);
+                    TLanes own = TLanes.Broadcast(registers[(branch >> symbolBits) * _entries]);
+                    step = TLanes.Broadcast(row[positions[branch]] - offset);
+                    for (nint i = 0; i < vectors; i++)
+                    {
+                        target.At(i) = TLanes.Max(
+                            target.At(i), TLanes.Select(TLanes.GreaterThan(own, source.At(i)), impossible, source.At(i) + step));
                     }
                 }
             }

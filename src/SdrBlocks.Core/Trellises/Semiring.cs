@@ -11,6 +11,9 @@ public enum Semiring
 
     /// <summary>Add the probabilities. Soft outputs are exact, at about three times the cost.</summary>
     LogSum,
+
+    /// <summary>Max-log recursions, and a log-sum completion of each output (Colavolpe, Ferrari and Raheli 2001).</summary>
+    Hybrid,
 }
 
 internal interface ISemiring
@@ -57,7 +60,12 @@ internal static class Metric
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Combine(this Semiring semiring, float left, float right) =>
-        semiring == Semiring.MaxLog ? float.MaxNative(left, right) : AddProbabilities(left, right);
+        semiring == Semiring.LogSum ? AddProbabilities(left, right) : float.MaxNative(left, right);
+
+    /// <summary>How the paths of one output are combined.</summary>
+    public static Semiring OfCompletion(this Semiring semiring) => semiring == Semiring.Hybrid ? Semiring.LogSum : semiring;
+
+    public static bool IsPossible(float metric) => metric > Impossible / 2;
 
     /// <summary>Makes every state equally likely, or only <paramref name="state"/> possible.</summary>
     public static void Pin(Span<float> metrics, int? state)

@@ -14,9 +14,9 @@ internal sealed class Smoother : WindowedSearch
         : base(trellis, labels, semiring, window, lag)
     {
         // Labels that ignore the oldest symbol can be read from the states, which are fewer than the branches.
-        _kind = labels.All(mask => mask < trellis.States) ? Posteriors.OfStates : Posteriors.OfBranches;
+        _kind = labels.All(mask => mask < trellis.States) && semiring != Semiring.Hybrid ? Posteriors.OfStates : Posteriors.OfBranches;
         int[] order = _kind == Posteriors.OfStates ? [.. Enumerable.Range(0, trellis.States)] : trellis.BranchAt;
-        _completion = Completion.Create(trellis, semiring, order, labels);
+        _completion = Completion.Create(trellis, semiring.OfCompletion(), order, labels);
         _beta = new(trellis.States);
         _posteriors = new(Completion.BatchSteps * order.Length);
     }

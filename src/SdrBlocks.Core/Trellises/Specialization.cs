@@ -30,7 +30,7 @@ internal readonly struct No : IFlag
 internal static class Specialization
 {
     public static TResult For<TResult>(this ISpecializable<TResult> loop, int lanes, Semiring semiring) =>
-        semiring == Semiring.MaxLog ? For<TResult, MaxLog>(loop, lanes) : For<TResult, LogSum>(loop, lanes);
+        semiring == Semiring.LogSum ? For<TResult, LogSum>(loop, lanes) : For<TResult, MaxLog>(loop, lanes);
 
     private static TResult For<TResult, TSemiring>(ISpecializable<TResult> loop, int lanes)
         where TSemiring : struct, ISemiring =>

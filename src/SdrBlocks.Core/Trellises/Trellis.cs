@@ -21,8 +21,8 @@ internal sealed class Trellis
         RequireSize(symbolBits, memory);
         (SymbolBits, Memory, Radix, States) = (symbolBits, memory, 1 << symbolBits, 1 << (symbolBits * memory));
         Branches = States * Radix;
-        WidestLanes = LanesUpTo(maxLanes);
-        Lanes = LanesUpTo(Math.Min(maxLanes, States / Radix));
+        WidestLanes = LaneMemory.LanesUpTo(maxLanes);
+        Lanes = LaneMemory.LanesUpTo(Math.Min(maxLanes, States / Radix));
 
         BranchAt = new int[Branches];
         PositionOf = new int[Branches];
@@ -82,9 +82,4 @@ internal sealed class Trellis
 
     /// <summary>The masks of the newest symbol's bits, highest first.</summary>
     public int[] SymbolLabels() => [.. Enumerable.Range(1, SymbolBits).Select(bit => Radix >> bit)];
-
-    private static int LanesUpTo(int most) =>
-        most >= Lanes256.Count && Lanes256.IsSupported ? Lanes256.Count
-        : most >= Lanes128.Count && Lanes128.IsSupported ? Lanes128.Count
-        : ScalarLane.Count;
 }

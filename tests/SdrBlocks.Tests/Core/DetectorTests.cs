@@ -10,7 +10,7 @@ public sealed class DetectorTests
     private static readonly Complex32[] Dispersive =
         [new(0.6f, 0.2f), new(0.4f, -0.4f), new(-0.2f, 0.4f), new(0.2f, 0.1f), new(-0.1f, 0.14f)];
 
-    public static TheoryData<DetectorAlgorithm> Algorithms => [.. Enum.GetValues<DetectorAlgorithm>()];
+    public static TheoryData<string> Algorithms => [.. DetectorAlgorithm.All.Select(algorithm => algorithm.Name)];
 
     /// <summary>The shapes reach every loop: scalar, both vector widths, registers and memory, binary and larger alphabets.</summary>
     public static TheoryData<string, int, int> Shapes => new()
@@ -67,12 +67,12 @@ public sealed class DetectorTests
 
     [Theory]
     [MemberData(nameof(Algorithms))]
-    public void A_stream_gives_the_same_bits_however_it_is_cut(DetectorAlgorithm algorithm)
+    public void A_stream_gives_the_same_bits_however_it_is_cut(string algorithm)
     {
         var random = new RandomSource(2);
         Complex32[] samples = random.Samples(1500);
         float[] priors = random.Llrs(2 * samples.Length);
-        var detector = new Detector(Constellation.Qpsk, new(Dispersive.AsSpan(0, 3), 0.4f), new() { Algorithm = algorithm });
+        var detector = new Detector(Constellation.Qpsk, new(Dispersive.AsSpan(0, 3), 0.4f), DetectorOptions.Parse(algorithm));
         float[][] outputs = Signals.Make(4, cutting =>
         {
             List<float> output = [];
@@ -94,31 +94,31 @@ public sealed class DetectorTests
     }
 
     [Theory]
-    [InlineData(DetectorAlgorithm.Bcjr, Semiring.MaxLog)]
-    [InlineData(DetectorAlgorithm.Bcjr, Semiring.LogSum)]
-    [InlineData(DetectorAlgorithm.Ssa, Semiring.MaxLog)]
-    [InlineData(DetectorAlgorithm.Osa, Semiring.LogSum)]
-    public void The_end_of_a_long_stream_is_as_exact_as_a_short_frame(DetectorAlgorithm algorithm, Semiring semiring)
+    [InlineData("bcjr", Semiring.MaxLog)]
+    [InlineData("bcjr", Semiring.LogSum)]
+    [InlineData("ssa", Semiring.MaxLog)]
+    [InlineData("osa", Semiring.LogSum)]
+    public void The_end_of_a_long_stream_is_as_exact_as_a_short_frame(string algorithm, Semiring semiring)
     {
         Complex32[] samples = Receive(new RandomSource(3).Bits(200_000), 0.25);
         var channel = new ChannelEstimate(Dispersive, 0.25f);
         float[] frame =
             new Detector(Constellation.Bpsk, channel, new() { Semiring = semiring, Window = 2000 }).Detect(samples.AsSpan(^1200..));
         float[] stream =
-            new Detector(Constellation.Bpsk, channel, new() { Algorithm = algorithm, Semiring = semiring, Lag = 48 }).Detect(samples);
+            new Detector(Constellation.Bpsk, channel, DetectorOptions.Parse(algorithm) with { Semiring = semiring, Lag = 48 }).Detect(samples);
         Signals.AssertClose(frame[^1000..].Select(llr => (double)llr), stream[^1000..]);
     }
 
     [Theory]
     [MemberData(nameof(Algorithms))]
-    public void Samples_and_priors_that_are_not_finite_spoil_only_their_neighbours(DetectorAlgorithm algorithm)
+    public void Samples_and_priors_that_are_not_finite_spoil_only_their_neighbours(string algorithm)
     {
         byte[] bits = new RandomSource(4).Bits(600);
         Complex32[] samples = Receive(bits, 0.01);
         (samples[100], samples[101], samples[300]) = (Complex32.NaN, Complex32.PositiveInfinity, new(-3e38f, 1e20f));
         float[] priors = new float[bits.Length], llrs = new float[bits.Length];
         (priors[102], priors[301]) = (float.NaN, float.NegativeInfinity);
-        new Detector(Constellation.Bpsk, new(Dispersive, 0.01f), new() { Algorithm = algorithm }).Detect(samples, priors, llrs);
+        new Detector(Constellation.Bpsk, new(Dispersive, 0.01f), DetectorOptions.Parse(algorithm)).Detect(samples, priors, llrs);
         Assert.All(llrs, llr => Assert.True(float.IsFinite(llr)));
         Assert.All(
             Enumerable.Range(0, bits.Length - 4).Where(i => Math.Abs(i - 100) > 24 && Math.Abs(i - 300) > 24),
@@ -139,9 +139,9 @@ public sealed class DetectorTests
 
     [Theory]
     [MemberData(nameof(Algorithms))]
-    public void A_frame_allocates_nothing(DetectorAlgorithm algorithm)
+    public void A_frame_allocates_nothing(string algorithm)
     {
-        var detector = new Detector(Constellation.Bpsk, new(Dispersive, 0.3f), new() { Algorithm = algorithm });
+        var detector = new Detector(Constellation.Bpsk, new(Dispersive, 0.3f), DetectorOptions.Parse(algorithm));
         (Complex32[] samples, float[] llrs) = (new RandomSource(6).Samples(2004), new float[2000]);
         Assert.Equal(0, Signals.SteadyAllocation(() =>
         {
