@@ -30,7 +30,7 @@ public sealed record ThrottleBlock : Block
 
         internal override int MostItems => Math.Max(1, (int)(Format.Rate * speed * StepSeconds));
 
-        public static Port Connect(Wiring wiring, double speed) =>
+        public static Port<T> Connect(Wiring wiring, double speed) =>
             wiring.Add(wiring.Input<T>(), new Pacing<T>(wiring.Input().Format, speed));
 
         public override void Process(ReadOnlySpan<T> input, Output<T> output)
