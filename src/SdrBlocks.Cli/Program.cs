@@ -1,14 +1,22 @@
 using System.CommandLine;
 using SdrBlocks.Cli;
 using SdrBlocks.Cli.Commands;
+using SdrBlocks.Cli.Options;
 
+Option<string[]> plugins = Valued.Many("--plugin", "FILE.dll", "Adds the blocks of this .NET assembly, whose code then runs as you.");
+plugins.Recursive = true;
 RootCommand root =
-    new("Decodes recorded and piped IQ with near-optimal detectors.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M")
+    new("Decodes recorded and live signals with near-optimal detectors.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M")
 {
     new RunCommand(),
     new CheckCommand(),
+    new InfoCommand(),
+    new ConvertCommand(),
+    new DevicesCommand(),
     new BlocksCommand(),
     new DescribeCommand(),
+    new SchemaCommand(),
+    plugins,
 };
 
 try
@@ -20,6 +28,7 @@ try
         throw ArgumentErrors.Explain(parsed);
     }
 
+    Library.AddPlugins(parsed.GetValue(plugins) ?? []);
     return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
 }
 catch (Exception failure)

@@ -10,14 +10,26 @@ public static class TextFile
     /// </summary>
     /// <param name="path">The file.</param>
     /// <param name="kind">What it should be, for messages: "a flowgraph".</param>
-    /// <param name="maxMebibytes">A larger file is refused without being read.</param>
+    /// <param name="maxMebibytes">A larger file is refused.</param>
     /// <exception cref="BadInputException">It cannot be read, is too large, or is not text.</exception>
     public static string Read(string path, string kind, int maxMebibytes)
     {
         using FileStream file = OpenRead(path);
+        return Read(file, path, kind, maxMebibytes);
+    }
+
+    /// <summary>As <see cref="Read(string, string, int)"/>, from the rest of a stream; <paramref name="path"/> names it.</summary>
+    public static string Read(Stream file, string path, string kind, int maxMebibytes)
+    {
         int limit = maxMebibytes << 20;
-        byte[] bytes = new byte[(file.CanSeek && file.Length > 0 ? Math.Min(file.Length, limit) : limit) + 1];
-        int count = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+        byte[] bytes = [];
+        int count = 0;
+        while (count == bytes.Length && count <= limit)
+        {
+            Array.Resize(ref bytes, Math.Clamp(8 * count, 1 << 14, limit + 1));
+            count += file.ReadAtLeast(bytes.AsSpan(count), bytes.Length - count, throwOnEndOfStream: false);
+        }
+
         if (count > limit)
         {
             throw new BadInputException($"{path}:1:1: The file is larger than {maxMebibytes} MiB, the limit for {kind}.");

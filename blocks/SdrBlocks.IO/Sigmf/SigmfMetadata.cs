@@ -9,14 +9,16 @@ internal sealed class SigmfMetadata(string datatype, StreamFormat format, string
     /// <summary>Keeps an endless run's memory, and the file, within what readers take.</summary>
     public const int MaxEntries = 50_000;
 
-    private readonly List<(long Start, double Time)> _captures = [];
+    private readonly List<(long Start, double Time, double Shift)> _captures = [];
     private readonly List<(long Start, int Count, double Time, bool Ok)> _annotations = [];
 
+    public int Entries => _captures.Count + _annotations.Count;
+
     /// <summary>Whether captures or annotations were left out.</summary>
-    public bool IsFull => _captures.Count + _annotations.Count >= MaxEntries;
+    public bool IsFull => Entries >= MaxEntries;
 
     /// <summary>The item at <paramref name="start"/> does not follow on from the one before it, and has this input time.</summary>
-    public void AddCapture(long start, double time) => _captures.AddRange(IsFull ? [] : [(start, time)]);
+    public void AddCapture(long start, double time, double shift) => _captures.AddRange(IsFull ? [] : [(start, time, shift)]);
 
     public void Annotate(long start, int count, double time, bool ok) => _annotations.AddRange(IsFull ? [] : [(start, count, time, ok)]);
 
@@ -42,7 +44,12 @@ internal sealed class SigmfMetadata(string datatype, StreamFormat format, string
         json.WriteString("core:recorder", "SdrBlocks");
         if (format.Rate > 0)
         {
-            json.WriteNumber("core:sample_rate", format.Rate);
+            json.WriteNumber("core:sample_rate", format.ChannelRate);
+        }
+
+        if (format.Channels > 1)
+        {
+            json.WriteNumber("core:num_channels", format.Channels);
         }
 
         if (description is not null)
@@ -56,23 +63,23 @@ internal sealed class SigmfMetadata(string datatype, StreamFormat format, string
     private void WriteCaptures(Utf8JsonWriter json)
     {
         json.WriteStartArray("captures");
-        foreach ((long start, double time) in _captures.DefaultIfEmpty())
+        foreach ((long start, double time, double shift) in _captures.DefaultIfEmpty())
         {
             json.WriteStartObject();
             json.WriteNumber("core:sample_start", start);
             if (format.Rate > 0 && _captures.Count > 1)
             {
-                json.WriteNumber("core:global_index", Math.Max(0, (long)Math.Round(time * format.Rate)));
+                json.WriteNumber("core:global_index", Math.Max(0, (long)Math.Round(time * format.ChannelRate)));
             }
 
             if (format.CenterFrequency is double frequency)
             {
-                json.WriteNumber("core:frequency", frequency);
+                json.WriteNumber("core:frequency", frequency + shift);
             }
 
-            if (format.StartTime is DateTimeOffset began)
+            if (format.StartTime.After(time) is DateTimeOffset began)
             {
-                json.WriteString("core:datetime", began.AddSeconds(time).UtcDateTime);
+                json.WriteString("core:datetime", began.UtcDateTime);
             }
 
             json.WriteEndObject();

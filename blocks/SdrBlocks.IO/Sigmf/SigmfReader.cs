@@ -1,38 +1,72 @@
+using System.Security.Cryptography;
 using System.Text.Json;
 
 namespace SdrBlocks.IO.Sigmf;
 
 /// <summary>Reads SigMF metadata. It is lenient about form, and refuses whatever would make it misread the samples.</summary>
-internal sealed class SigmfReader(string path)
+internal sealed class SigmfReader
 {
-    private const int MaxMebibytes = 16;
+    public const int MaxMebibytes = 16;
+
     private const double LongestSeconds = 1e8;
 
-    private static readonly JsonDocumentOptions Options = new()
-    {
-        MaxDepth = 64,
-        AllowTrailingCommas = true,
-        CommentHandling = JsonCommentHandling.Skip,
-    };
+    private readonly Recording _recording;
+    private readonly string _name;
+    private readonly List<(long Sample, long HeaderBytes, Break? Break)> _captures = [];
+    private long _trailingBytes;
+    private string? _checksum;
 
-    /// <summary>With <paramref name="formatIsGiven"/>, a datatype that cannot be read is no error.</summary>
-    public static Recording Read(SigmfPaths paths, bool formatIsGiven)
+    private SigmfReader(Recording recording, string name) => (_recording, _name) = (recording, name);
+
+    public static JsonDocumentOptions Options { get; } =
+        new() { MaxDepth = 64, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+
+    /// <summary>The name of the data file, if it is not that of the metadata.</summary>
+    public string? Dataset { get; private set; }
+
+    /// <summary>Tells a recording what the metadata says.</summary>
+    public static SigmfReader Read(Recording recording, string name, string text)
     {
         try
         {
-            using var document = JsonDocument.Parse(TextFile.Read(paths.Meta, "SigMF metadata", MaxMebibytes), Options);
-            return new SigmfReader(paths.Meta).Describe(document.RootElement, paths.Data, formatIsGiven);
+            using var document = JsonDocument.Parse(text, Options);
+            var reader = new SigmfReader(recording, name);
+            reader.Describe(document.RootElement);
+            return reader;
         }
         catch (JsonException failure)
         {
             string cause = failure.Message.Split(" LineNumber:")[0];
             throw new BadInputException(
-                $"{paths.Meta}:{failure.LineNumber + 1}:{failure.BytePositionInLine + 1}: This is not valid JSON: {cause}", failure);
+                $"{name}:{failure.LineNumber + 1}:{failure.BytePositionInLine + 1}: This is not valid JSON: {cause}", failure);
         }
         catch (InvalidOperationException failure)
         {
-            throw new BadInputException($"{paths.Meta}: A text in it is not valid Unicode.", failure);
+            throw new BadInputException($"{name}: A text in it is not valid Unicode.", failure);
         }
+    }
+
+    /// <summary>Makes the rest of these bytes the recording's samples.</summary>
+    /// <param name="data">The data file.</param>
+    /// <param name="reopen">Gives the same bytes again, if that can be done.</param>
+    public void Attach(ByteReader data, Func<ByteReader>? reopen)
+    {
+        if (_trailingBytes > 0)
+        {
+            Refuse(data.End == long.MaxValue, "core:trailing_bytes cannot be used with compressed samples. Unpack them first.");
+            Refuse(_trailingBytes > data.Remaining, $"core:trailing_bytes is {_trailingBytes}, but the data has {data.Remaining}.");
+            data.End -= _trailingBytes;
+        }
+
+        if (_captures is [(0, long headerBytes, _), ..])
+        {
+            Refuse(headerBytes > data.Remaining, $"core:header_bytes is {headerBytes}, but the data has {data.Remaining}.");
+        }
+
+        _recording.MatchesChecksum = _checksum is null || reopen is null
+            ? null
+            : () => Convert.ToHexString(SHA512.HashData(reopen())).Equals(_checksum, StringComparison.OrdinalIgnoreCase);
+        StoredSamples.Attach(_recording, data, Extents(data));
     }
 
     private static JsonElement Field(JsonElement owner, string key) =>
@@ -49,70 +83,103 @@ internal sealed class SigmfReader(string path)
     /// <summary>A time that cannot be read counts as absent.</summary>
     private static DateTimeOffset? Time(JsonElement capture) => Times.TryParse(Text(capture, "core:datetime"));
 
-    private Recording Describe(JsonElement root, string dataPath, bool formatIsGiven)
+    private IEnumerable<Extent> Extents(ByteReader data)
+    {
+        int sampleBytes = _recording.Format!.Value.Coding.Bytes * _recording.Width;
+        (long position, Break? pending) = (0, null);
+        foreach ((long sample, long headerBytes, Break? next) in _captures)
+        {
+            yield return new(long.CreateSaturating((Int128)(sample - position) * sampleBytes), pending);
+            data.Skip(headerBytes);
+            if (data.Peek(1).IsEmpty)
+            {
+                yield break;
+            }
+
+            (position, pending) = (sample, next);
+        }
+
+        yield return Extent.Rest with { Break = pending };
+    }
+
+    private void Describe(JsonElement root)
     {
         JsonElement global = Field(root, "global");
         JsonElement[] captures = List(root, "captures");
         JsonElement first = captures.FirstOrDefault();
         Refuse(global.ValueKind != JsonValueKind.Object, "There is no object 'global', so this is not SigMF metadata.");
         Refuse(Field(global, "core:metadata_only").ValueKind == JsonValueKind.True, "core:metadata_only is true: there are no samples.");
-        Refuse(
-            Number(global, "core:num_channels") is not (null or 1),
-            $"core:num_channels is {Text(global, "core:num_channels")}; only one channel can be read.");
-        Refuse(
-            captures.Skip(1).Any(capture => Number(capture, "core:header_bytes") > 0),
-            "core:header_bytes can be read only before the first capture.");
+        DescribeSamples(global);
 
-        string? datatype = Text(global, "core:datatype"), dataset = Text(global, "core:dataset");
-        SampleFormat? format = datatype is null ? null : SampleFormat.Find(datatype);
-        string readable = string.Join(", ", SampleFormat.All.Select(known => known.Datatype));
-        Refuse(
-            format is null && !formatIsGiven,
-            $"core:datatype is {(datatype is null ? "missing" : $"'{datatype}'")}; these can be read: {readable}.");
-        Refuse(dataset.AsSpan().ContainsAny(@"/\:"), $"core:dataset is '{dataset}'; it must name a file in the same folder.");
+        (Dataset, _checksum) = (Text(global, "core:dataset"), Text(global, "core:sha512"));
+        Refuse(Dataset.AsSpan().ContainsAny("/\\:\0"), $"core:dataset is '{Dataset}'; it must name a file in the same folder.");
+        _trailingBytes = Count(global, "core:trailing_bytes");
 
-        (double? rate, double? frequency) = (Number(global, "core:sample_rate"), Number(first, "core:frequency"));
+        double? rate = _recording.Rate?.Value ?? Number(global, "core:sample_rate");
+        Refuse(rate <= 0, $"core:sample_rate is {Text(global, "core:sample_rate")}; it must be above 0. Give --sample-rate.");
+        _recording.Offer("core:sample_rate", rate);
+        _recording.Offer("core:frequency", frequency: Number(first, "core:frequency"));
 
         // Indices include the offset of a file in a series, although some writers leave it out.
-        double offset = Number(global, "core:offset") is double stated && stated <= Start(first) ? stated : 0;
+        long offset = Count(global, "core:offset") is long stated && stated <= Start(first) ? stated : 0;
+        _recording.FirstIndex = offset;
         double lead = (Start(first) - offset) / rate ?? 0;
-        return new(dataset is null ? dataPath : Path.Join(Path.GetDirectoryName(path), dataset))
+        _recording.Offer("core:datetime", start: Time(first).After(lead < LongestSeconds ? -lead : 0));
+        for (int i = 0; i < captures.Length; i++)
         {
-            MetaPath = path,
-            Format = format,
-            SampleRate = rate,
-            CenterFrequency = frequency == 0 ? null : frequency,
-            StartTime = Time(first)?.AddSeconds(lead is > 0 and < LongestSeconds ? -lead : 0),
-            Breaks = [.. captures.Zip(captures.Skip(1), (before, after) => BreakBetween(before, after, offset, rate)).OfType<Break>()],
-            HeaderBytes = ByteCount(first, "core:header_bytes"),
-            TrailingBytes = ByteCount(global, "core:trailing_bytes"),
-            Warnings =
-            [
-                .. List(global, "core:extensions").Where(extension => Field(extension, "optional").ValueKind == JsonValueKind.False)
-                    .Select(extension => $"{path}: The extension '{Text(extension, "name")}' is required, but is not understood."),
-            ],
-        };
+            Break? before = i == 0 ? null : BreakBetween(captures[i - 1], captures[i], first, rate ?? 1);
+            _captures.Add((Start(captures[i]) - offset, Count(captures[i], "core:header_bytes"), before));
+        }
+
+        foreach (JsonElement extension in List(global, "core:extensions"))
+        {
+            if (Field(extension, "optional").ValueKind == JsonValueKind.False)
+            {
+                _recording.Warn($"The extension '{Text(extension, "name")}' is required, but is not understood.");
+            }
+        }
+    }
+
+    private void DescribeSamples(JsonElement global)
+    {
+        string? datatype = Text(global, "core:datatype");
+        _recording.Format ??= SampleFormat.Find(datatype ?? "") is SampleFormat format ? new(format, "core:datatype") : null;
+        Refuse(
+            _recording.Format is null,
+            $"core:datatype is {(datatype is null ? "missing" : $"'{datatype}'")}. A datatype is c or r; "
+            + "then f64, f32, i32, i16, u32 or u16 with _le or _be, or i8 or u8. Give --format.");
+        int channels = _recording.RequireChannels(Number(global, "core:num_channels") ?? 1, "core:num_channels");
+        _recording.IsComplex = new(_recording.Format!.Value.IsComplex, _recording.Format.Source);
+        _recording.Width = channels * _recording.Format.Value.Parts;
     }
 
     /// <summary>The radio's own count is exact. Time stamps jitter, so they count only beyond a millisecond.</summary>
-    private Break? BreakBetween(JsonElement before, JsonElement after, double offset, double? rate)
+    private Break? BreakBetween(JsonElement before, JsonElement after, JsonElement first, double rate)
     {
         double samples = Start(after) - Start(before);
         Refuse(samples < 0, "The captures are not sorted by core:sample_start.");
-        double? counted = (Number(after, "core:global_index") - Number(before, "core:global_index") - samples) / rate;
+        double? counted = Number(after, "core:global_index") - Number(before, "core:global_index") - samples;
         double? stamped = (Time(after) - Time(before))?.TotalSeconds - (samples / rate);
-        double missing = counted ?? (stamped > 1e-3 ? stamped.Value : 0);
-        return missing != 0 || Number(after, "core:frequency") - Number(before, "core:frequency") is not (null or 0)
-            ? new((long)(Start(after) - offset), Math.Clamp(missing, 0, LongestSeconds))
+        double missing = counted ?? (stamped > 1e-3 ? stamped.Value * rate : 0);
+        double? frequency = Number(after, "core:frequency");
+        bool isRetuned = frequency - Number(before, "core:frequency") is not (null or 0);
+        return missing != 0 || isRetuned
+            ? new(Math.Clamp(missing, 0, LongestSeconds * rate), isRetuned ? frequency - Number(first, "core:frequency") ?? 0 : null)
             : null;
     }
 
-    private double Start(JsonElement capture) => Number(capture, "core:sample_start") ?? 0;
+    private long Start(JsonElement capture) => Count(capture, "core:sample_start");
 
-    private long ByteCount(JsonElement owner, string key)
+    private long Count(JsonElement owner, string key)
     {
+        // A double would round the index of a radio that counts from 1970.
+        if (Field(owner, key) is { ValueKind: JsonValueKind.Number } field && field.TryGetInt64(out long exact) && exact >= 0)
+        {
+            return exact;
+        }
+
         double count = Number(owner, key) ?? 0;
-        Refuse(!(double.IsInteger(count) && count is >= 0 and < 1e18), $"{key} is {Text(owner, key)}; it must be a whole number of bytes.");
+        Refuse(!(double.IsInteger(count) && count is >= 0 and < 9e18), $"{key} is {Text(owner, key)}; it must be a whole number.");
         return (long)count;
     }
 
@@ -125,7 +192,7 @@ internal sealed class SigmfReader(string path)
         }
         catch (FormatException failure)
         {
-            throw new BadInputException($"{path}: {key} is '{text}', which is not a number.", failure);
+            throw new BadInputException($"{_name}: {key} is '{text}', which is not a number.", failure);
         }
     }
 
@@ -133,7 +200,7 @@ internal sealed class SigmfReader(string path)
     {
         if (condition)
         {
-            throw new BadInputException($"{path}: {cause}");
+            throw new BadInputException($"{_name}: {cause}");
         }
     }
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using SdrBlocks.IO;
 using SdrBlocks.Runtime.Flowgraphs;
+using SdrBlocks.ZeroMQ;
 
 namespace SdrBlocks.Cli.Commands;
 
@@ -17,26 +18,30 @@ internal sealed class CheckCommand : FlowgraphCommand
             + "Example:\n  sdrblocks check my-receiver.yaml --sample-rate 250k") =>
         SetAction(Check);
 
-    private static Graph Build(Flowgraph flowgraph, Func<Block, Block> withInput)
+    /// <summary>Standard input of a known format is not read until the graph runs, so it stands in for what is absent or would be opened.</summary>
+    private static Block StandIn(Block block, double usualRate) => block is InputBlock { Path: null } or SoapyInputBlock
+        ? new InputBlock().WithValuesOf(block) with
+        {
+            Path = "-",
+            Format = (block as InputBlock)?.Format ?? (block is InputBlock { Items: not InputItems.Samples } ? null : SampleFormat.Cf32),
+            SampleRate = ((SignalInputBlock)block).SampleRate ?? usualRate,
+        }
+        : block is ZmqInputBlock { SampleRate: null } stream ? stream with { SampleRate = usualRate }
+        : block;
+
+    private Graph Build(ParseResult parsed, Flowgraph flowgraph, Job job)
     {
+        bool guesses = job.Inputs.Values.Any(input => input.SampleRate is null && !ReferenceEquals(StandIn(input, 1), input));
         (BadInputException? Error, int Connected) furthest = (null, -1);
-        foreach (double usualRate in UsualRates)
+        foreach (double usualRate in UsualRates[..(guesses ? ^0 : 1)])
         {
             var graph = new Graph();
-            bool guessed = false;
             try
             {
-                flowgraph.Build(graph, block =>
-                {
-                    block = withInput(block);
-                    guessed |= block is InputBlock { Path: null, SampleRate: null };
-                    return block is InputBlock { Path: null } input
-                        ? input with { Path = "-", Format = SampleFormat.Cf32, SampleRate = input.SampleRate ?? usualRate }
-                        : block;
-                });
+                Build(parsed, flowgraph, job, graph, block => StandIn(block, usualRate));
                 return graph;
             }
-            catch (BadInputException error) when (guessed)
+            catch (BadInputException error)
             {
                 furthest = graph.Outputs.Count > furthest.Connected ? (error, graph.Outputs.Count) : furthest;
                 graph.Dispose();
@@ -48,8 +53,13 @@ internal sealed class CheckCommand : FlowgraphCommand
 
     private int Check(ParseResult parsed)
     {
-        (Flowgraph flowgraph, Func<Block, Block> withInput) = Load(parsed);
-        using Graph graph = Build(flowgraph, withInput);
+        (Flowgraph flowgraph, IReadOnlyList<Job> jobs) = Load(parsed);
+        foreach (Job job in jobs.Skip(1))
+        {
+            Build(parsed, flowgraph, job).Dispose();
+        }
+
+        using Graph graph = Build(parsed, flowgraph, jobs[0]);
         if (parsed.GetValue(Json))
         {
             Terminal.Print(new JsonObject { ["name"] = flowgraph.Name, ["ok"] = true });

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using SdrBlocks.Blocks;
+using SdrBlocks.Cli.Options;
 using SdrBlocks.IO;
 using SdrBlocks.Runtime.Flowgraphs;
 
@@ -11,27 +13,22 @@ internal abstract class FlowgraphCommand : Command
     {
         Description = "A YAML file, or a name that 'sdrblocks blocks' lists.",
     };
+
     private readonly Argument<string[]> _inputs = new("INPUT")
     {
-        Description = "A raw or SigMF recording, or - for standard input; one for each input block.",
+        Description = $"For each input block: {InputOptions.Forms}. A flowgraph with one takes many recordings or folders in turn.",
     };
-    private readonly Option<string[]> _set =
-        Valued<string[]>("--set", "NAME=VALUE", "Sets a parameter of the flowgraph, or of a block as BLOCK.NAME.");
-    private readonly Option<string> _format =
-        Valued<string>("--format", "cf32|cs16|cs8|cu8", "How the input's samples are stored.");
-    private readonly Option<string> _sampleRate =
-        Valued<string>("--sample-rate", "RATE", "The input's samples a second, such as 2.4M.");
-    private readonly Option<string> _centerFrequency =
-        Valued<string>("--center-frequency", "HZ", "The radio frequency at the input's centre.");
-    private readonly Option<string> _startTime =
-        Valued<string>("--start-time", "TIME", "When the input began, such as 2026-03-11T18:45:02Z.");
+
+    private readonly Option<string[]> _set = Valued.Many("--set", "NAME=VALUE", "Sets a parameter of the flowgraph, or of a block as BLOCK.NAME.");
+    private readonly InputOptions _input = new();
+    private readonly TuningOptions _tuning = new();
 
     protected FlowgraphCommand(string name, string description)
         : base(name, description)
     {
         Arguments.Add(_flowgraph);
         Arguments.Add(_inputs);
-        foreach (Option option in (Option[])[_set, .. InputOptions, Json])
+        foreach (Option option in (Option[])[_set, .. _input.All, .. _tuning.All, Json])
         {
             Options.Add(option);
         }
@@ -39,68 +36,55 @@ internal abstract class FlowgraphCommand : Command
 
     protected Option<bool> Json { get; } = new("--json") { Description = "Prints one JSON object a line, and nothing else." };
 
-    private Option<string>[] InputOptions => [_format, _sampleRate, _centerFrequency, _startTime];
+    protected string FlowgraphName(ParseResult parsed) => parsed.GetRequiredValue(_flowgraph);
 
-    protected static Option<T> Valued<T>(string name, string value, string description) =>
-        new(name) { HelpName = value, Description = description };
-
-    /// <summary>Splits each NAME=VALUE of an option.</summary>
-    protected static IEnumerable<(string Name, string Value)> Pairs(ParseResult parsed, Option<string[]> option) =>
-        (parsed.GetValue(option) ?? []).Select(pair => pair.Split('=', 2) is [{ Length: > 0 } name, string value]
-            ? (name, value)
-            : throw new BadInputException($"{option.Name} {pair}: Write it as {option.HelpName}."));
-
-    /// <summary>Opens the flowgraph's file, if it has one, so that no output can replace it.</summary>
-    protected FileStream? HoldFile(ParseResult parsed) =>
-        new FileInfo(parsed.GetRequiredValue(_flowgraph)) is { Exists: true, Length: > 0 } file ? TextFile.OpenRead(file.FullName) : null;
-
-    /// <summary>Loads the flowgraph, and gives each of its input blocks what the command line says.</summary>
-    protected (Flowgraph Flowgraph, Func<Block, Block> WithInput) Load(ParseResult parsed)
+    /// <summary>Loads the flowgraph, and plans its runs: one, or one for each recording of a batch.</summary>
+    protected (Flowgraph Flowgraph, IReadOnlyList<Job> Jobs) Load(ParseResult parsed)
     {
-        string name = parsed.GetRequiredValue(_flowgraph);
-        string[] paths = parsed.GetValue(_inputs) ?? [];
-        ArgumentErrors.RefuseOptions(this, paths.Prepend(name));
-        SampleFormat? format = Read(parsed, _format, SampleFormat.Parse);
-        double? sampleRate = Read<double?>(parsed, _sampleRate, text => Numbers.Parse(text) is > 0 and <= StreamFormat.MaxRate and double rate
-            ? rate
-            : throw new FormatException($"It must be above 0 and at most {Numbers.Format(StreamFormat.MaxRate)}."));
-        double? centerFrequency = Read<double?>(parsed, _centerFrequency, text => Numbers.Parse(text));
-        DateTimeOffset? startTime = Read<DateTimeOffset?>(parsed, _startTime, text => Times.Parse(text));
-
+        string[] named = parsed.GetValue(_inputs) ?? [];
+        ArgumentErrors.RefuseOptions(this, named.Prepend(FlowgraphName(parsed)));
         Flowgraph flowgraph = Library.Load(
-            name, Pairs(parsed, _set).GroupBy(pair => pair.Name).ToDictionary(pairs => pairs.Key, pairs => pairs.Last().Value));
-        List<string?> inputs = [.. flowgraph.Blocks.OfType<InputBlock>().Select(input => input.Id)];
-        if (paths.Length > inputs.Count)
-        {
-            throw new BadInputException($"{paths[inputs.Count]}: This input is one too many; {flowgraph.Name} takes {inputs.Count}.");
-        }
-
-        if (inputs.Count == 0 && InputOptions.FirstOrDefault(option => parsed.GetValue(option) is not null) is { } unused)
+            FlowgraphName(parsed), parsed.Pairs(_set).GroupBy(pair => pair.Name).ToDictionary(pairs => pairs.Key, pairs => pairs.Last().Value));
+        SignalInputBlock[] blocks = [.. flowgraph.Blocks.OfType<SignalInputBlock>()];
+        if (blocks.Length == 0 && _input.All.Concat(_tuning.All).FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } unused)
         {
             throw new BadInputException(
                 $"{unused.Name}: That describes an input, and {flowgraph.Name} has none. Its parameters are set with --set.");
         }
 
-        return (flowgraph, block => block is not InputBlock input ? block : input with
+        Job JobOf(IReadOnlyList<string> inputs, string? name) => new(name, blocks.Index().ToDictionary(
+            block => block.Item.Id!, block => _tuning.Tune(parsed, _input.Resolve(parsed, inputs.ElementAtOrDefault(block.Index), block.Item))));
+        if (blocks.Length == 1 && !named.Any(input => input == "-" || InputOptions.IsLive(input)) && RecordingList.Of(named) is var files
+            && (files.Count > 1 || named.Any(Directory.Exists)))
         {
-            Path = paths.ElementAtOrDefault(inputs.IndexOf(input.Id)) ?? input.Path,
-            Format = format ?? input.Format,
-            SampleRate = sampleRate ?? input.SampleRate,
-            CenterFrequency = centerFrequency ?? input.CenterFrequency,
-            StartTime = startTime ?? input.StartTime,
-        });
+            return (flowgraph, [.. files.Select(file => JobOf([file], file))]);
+        }
+
+        named = blocks.Length == 1 && !named.Any(InputOptions.IsLive) ? [.. RecordingList.Of(named)] : named;
+        return named.Length <= blocks.Length
+            ? (flowgraph, [JobOf(named, null)])
+            : throw new BadInputException($"{named[blocks.Length]}: This input is one too many; {flowgraph.Name} takes {blocks.Length}.");
     }
 
-    private static T? Read<T>(ParseResult parsed, Option<string> option, Func<string, T> parse)
+    /// <summary>Connects the flowgraph with a job's inputs, and returns what each block's readers get.</summary>
+    protected IReadOnlyDictionary<string, Port> Build(ParseResult parsed, Flowgraph flowgraph, Job job, Graph graph, Func<Block, Block> replace)
     {
-        string? text = parsed.GetValue(option);
-        try
+        Dictionary<string, Port> ports = [];
+        flowgraph.Build(graph, block => replace(job.Inputs.GetValueOrDefault(block.Id!) ?? block), (block, port) =>
         {
-            return text is null ? default : parse(text);
-        }
-        catch (FormatException failure)
-        {
-            throw new BadInputException($"{option.Name} {text}: {failure.Message}", failure);
-        }
+            // The shift goes behind an input's DC blocker: that must see the radio's centre, not the signal's.
+            string input = block is DcBlockerBlock ? flowgraph.InputsOf(block.Id!)[0] : block.Id!;
+            bool isBlocked = flowgraph.Blocks.OfType<DcBlockerBlock>().Any(blocker => flowgraph.InputsOf(blocker.Id!).Contains(input));
+            port = block is SignalInputBlock ? _tuning.Pace(parsed, port) : port;
+            return ports[block.Id!] = job.Inputs.TryGetValue(input, out SignalInputBlock? given) && isBlocked == block is DcBlockerBlock
+                ? _tuning.Shift(parsed, port, isStandIn: given is InputBlock { Path: null })
+                : port;
+        });
+        return ports;
     }
+
+    /// <summary>One run of a flowgraph.</summary>
+    /// <param name="Name">The recording, if the run is one of a batch.</param>
+    /// <param name="Inputs">Each input block by its id, as the command line has it.</param>
+    protected sealed record Job(string? Name, IReadOnlyDictionary<string, SignalInputBlock> Inputs);
 }

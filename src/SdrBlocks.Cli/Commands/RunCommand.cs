@@ -1,5 +1,5 @@
 using System.CommandLine;
-using System.Diagnostics;
+using SdrBlocks.Cli.Options;
 using SdrBlocks.IO;
 using SdrBlocks.Runtime.Definitions;
 using SdrBlocks.Runtime.Flowgraphs;
@@ -9,70 +9,136 @@ namespace SdrBlocks.Cli.Commands;
 internal sealed class RunCommand : FlowgraphCommand
 {
     private readonly Option<bool> _failed = new("--failed") { Description = "Also prints frames that failed their check." };
-    private readonly Option<string[]> _dump = Valued<string[]>("--dump", "BLOCK=FILE", "Records that block's output as SigMF.");
+    private readonly Option<string[]> _dump = Valued.Many("--dump", "BLOCK=FILE", "Records that block's output as SigMF.");
+    private readonly Option<string> _record = Valued.One("--record", "FILE", "Records the input; as SigMF, with the frames as annotations.");
+    private readonly Option<bool> _annotate = new("--annotate") { Description = "Adds the frames to the SigMF input's metadata." };
+    private readonly OutputOptions _outputs = new();
 
     public RunCommand()
-        : base("run", "Runs a flowgraph.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M --json")
+        : base(
+            "run",
+            "Runs a flowgraph.\n\nExamples:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M --json\n"
+            + "  sdrblocks run gsm-bcch rtltcp://localhost --frequency 941.8M --gain 30")
     {
-        Options.Add(_failed);
-        Options.Add(_dump);
-        SetAction((parsed, _) => RunAsync(parsed));
-    }
-
-    private static void Summarize(string flowgraph, Graph graph, TimeSpan elapsed)
-    {
-        IReadOnlyList<BlockReport> blocks = graph.Report();
-        double rate = graph.Outputs.GetValueOrDefault(blocks[0].Name)?.Format.Rate ?? 0;
-        string input = rate > 0 ? FormattableString.Invariant($"{blocks[0].Sent / rate:0.###} s of input ") : "ran ";
-        Terminal.Report(FormattableString.Invariant($"{flowgraph}: {input}in {elapsed.TotalSeconds:0.00} s"));
-        static string Counts(BlockReport block) => string.Join(", ", block.Counters.Select(counter => $"{counter.Value} {counter.Name}")
-            .Prepend(block.ItemType is null ? "" : $"{block.Sent} {Port.NounFor(block.ItemType)}").Where(count => count.Length > 0));
-        foreach (string line in Terminal.Table(blocks.Select(block => (block.Name, Counts(block)))))
+        foreach (Option option in (Option[])[_failed, _dump, _record, _annotate, .. _outputs.All])
         {
-            Terminal.Report(line);
+            Options.Add(option);
         }
+
+        SetAction((parsed, _) => RunAsync(parsed));
     }
 
     private async Task<int> RunAsync(ParseResult parsed)
     {
         using var stop = new StopSignals();
-        (Flowgraph flowgraph, Func<Block, Block> withInput) = Load(parsed);
-        using FileStream? file = HoldFile(parsed);
+        (Flowgraph flowgraph, IReadOnlyList<Job> jobs) = Load(parsed);
+        if (jobs[0].Name is not null && new Option[] { _dump, _record }.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } single)
+        {
+            throw new BadInputException($"{single.Name}: That takes one input, not a batch of them.");
+        }
+
+        using var held = new HeldFiles([FlowgraphName(parsed), .. flowgraph.IncludedFiles, .. jobs.Select(job => job.Name).OfType<string>()]);
+        using var batch = new Batch();
+        (int exitCode, int refused) = (ExitCode.Done, 0);
+        for (int i = 0; i < jobs.Count && exitCode == ExitCode.Done && stop.Reason == ExitCode.Done; i++)
+        {
+            try
+            {
+                exitCode = await RunAsync(parsed, flowgraph, jobs[i], jobs[i].Name is null ? null : $"{i + 1}/{jobs.Count}", batch, stop);
+            }
+            catch (BadInputException refusal) when (jobs[i].Name is string name)
+            {
+                // One bad file must not cost the frames of the others.
+                Terminal.Report(refusal.Message.StartsWith(name, StringComparison.Ordinal) ? refusal.Message : $"{name}: {refusal.Message}");
+                refused++;
+            }
+        }
+
+        if (exitCode != ExitCode.Failed && refused < jobs.Count)
+        {
+            batch.Finish();
+        }
+
+        return refused > 0 && exitCode == ExitCode.Done
+            ? throw new BadInputException($"{refused} of {jobs.Count} recordings could not be used.")
+            : Math.Max(exitCode, exitCode == ExitCode.Done ? stop.Reason : 0);
+    }
+
+    private async Task<int> RunAsync(ParseResult parsed, Flowgraph flowgraph, Job job, string? place, Batch batch, StopSignals stop)
+    {
+        // Annotations are added when the graph has ended, and with it any recording that they belong to.
+        using var annotations = new Batch();
         using var graph = new Graph();
-        graph.Warning += message => Terminal.Report($"warning: {message}");
-        flowgraph.Build(graph, block => block is OutputBlock output
-            ? output with { Json = output.Json || parsed.GetValue(Json), Failed = output.Failed || parsed.GetValue(_failed) }
-            : withInput(block));
-        foreach ((string block, string path) in Pairs(parsed, _dump))
+        IReadOnlyDictionary<string, Port> ports = Build(
+            parsed, flowgraph, job, graph, block => batch.Enlist(block is OutputBlock output ? Adapt(parsed, flowgraph, graph, output) : block, job.Name));
+        Port[] results = [.. flowgraph.Blocks.OfType<OutputBlock>().SelectMany(output => flowgraph.InputsOf(output.Id!)).Distinct().Select(id => ports[id])];
+        Port[] frames = [.. results.OfType<Port<Frame>>()];
+        void Attach(Block block, Batch owner) => graph.Connect(
+            owner.Enlist(block, job.Name),
+            frames.Length > 0 ? frames : results.Length > 0 ? results[..1] : throw new BadInputException($"{block.Id}: {flowgraph.Name} has no block 'output'."));
+
+        foreach (Block block in _outputs.Blocks(parsed))
+        {
+            Attach(block, batch);
+        }
+
+        foreach (Block block in Record(parsed, job, graph, frames.Length > 0).Concat(Annotate(parsed, job)))
+        {
+            Attach(block, annotations);
+        }
+
+        Dump(parsed, graph);
+        int exitCode = await new GraphRun(graph, job.Name ?? flowgraph.Name, place).RunAsync(stop);
+        if (exitCode != ExitCode.Failed)
+        {
+            annotations.Finish();
+        }
+
+        return exitCode;
+    }
+
+    private OutputBlock Adapt(ParseResult parsed, Flowgraph flowgraph, Graph graph, OutputBlock output)
+    {
+        Type? item = flowgraph.InputsOf(output.Id!).Select(id => graph.Outputs[id]?.ItemType).FirstOrDefault();
+        return output with
+        {
+            Json = output.Json || parsed.GetValue(Json),
+            Failed = output.Failed || parsed.GetValue(_failed),
+            Path = output.Path ?? (_outputs.Diverts(parsed, item) ? OutputBlock.Nowhere : null),
+        };
+    }
+
+    /// <summary>Connects the recorder, and returns the block that annotates its recording, if that can be done.</summary>
+    private Block[] Record(ParseResult parsed, Job job, Graph graph, bool hasFrames)
+    {
+        if (parsed.GetValue(_record) is not string path)
+        {
+            return [];
+        }
+
+        (string id, SignalInputBlock input) = job.Inputs.Count == 1
+            ? job.Inputs.Single()
+            : throw new BadInputException($"--record: That needs a flowgraph with one input; this has {job.Inputs.Count}. Use --dump.");
+
+        // A dongle's bytes are kept as they are, which takes a quarter of the room.
+        var recorder = new OutputBlock { Id = _record.Name, Path = path };
+        graph.Outputs[id]!.To(recorder with { Format = recorder.IsSigmf && input is RtlTcpInputBlock ? SampleFormat.Cu8 : null });
+        return hasFrames && recorder.IsSigmf ? [new SigmfAnnotationsBlock { Id = "--record annotations", Path = path, Start = input.Start ?? 0 }] : [];
+    }
+
+    private Block[] Annotate(ParseResult parsed, Job job) => !parsed.GetValue(_annotate) ? []
+        : job.Inputs.Values.ToArray() is [InputBlock { Path: string path } input] && RecordingList.MetadataOf(path) is string metadata
+            ? [new SigmfAnnotationsBlock { Id = _annotate.Name, Path = metadata, SampleRate = input.SampleRate }]
+        : throw new BadInputException("--annotate: That needs one input that is a SigMF pair. --record NAME.sigmf-meta makes one from any.");
+
+    private void Dump(ParseResult parsed, Graph graph)
+    {
+        foreach ((string block, string path) in parsed.Pairs(_dump))
         {
             IEnumerable<string> names = graph.Outputs.Where(output => output.Value is not null).Select(output => output.Key);
             Port port = graph.Outputs.GetValueOrDefault(block)
                 ?? throw new BadInputException($"--dump {block}: No block of that name has an output. {Names.Suggest(block, names)}");
             port.To(new SigmfOutputBlock { Path = path, Id = $"--dump {block}" });
         }
-
-        long start = Stopwatch.GetTimestamp();
-        void Report(params string[] lastWords)
-        {
-            if (stop.Reason != ExitCode.OutputClosed)
-            {
-                Summarize(flowgraph.Name, graph, Stopwatch.GetElapsedTime(start));
-                Array.ForEach(lastWords, Terminal.Report);
-            }
-        }
-
-        stop.GivingUp = () => Report("warning: The graph did not drain in time, so the last samples were not decoded.");
-        try
-        {
-            await graph.RunAsync(stop.Token);
-        }
-        catch (BlockFailedException failure)
-        {
-            Report(failure.Message);
-            return ExitCode.Failed;
-        }
-
-        Report();
-        return stop.Reason;
     }
 }

@@ -21,6 +21,9 @@ public sealed class BlockCatalog
         }
     }
 
+    /// <summary>The text of each flowgraph that files can name as they name a block.</summary>
+    public IReadOnlyDictionary<string, string> Flowgraphs { get; init; } = new Dictionary<string, string>();
+
     /// <summary>The blocks, by name.</summary>
     public IReadOnlyDictionary<string, BlockDefinition> Blocks => _blocks;
 }

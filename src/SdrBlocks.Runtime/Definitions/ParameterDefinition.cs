@@ -39,16 +39,15 @@ public sealed class ParameterDefinition
         };
 
     /// <summary>For a choice among names: each, with what it means.</summary>
-    public IReadOnlyList<(string Name, string Summary)> Choices =>
-        Type.IsEnum
-            ? [.. Type.GetFields(BindingFlags.Public | BindingFlags.Static).Select(
-                choice => (Names.Kebab(choice.Name), Summaries.Of(choice)))]
-            : [];
+    public IReadOnlyList<(string Name, string Summary)> Choices => Type.IsEnum ? ChoicesOf(Type) : [];
 
     /// <summary>For a group of settings: its own parameters.</summary>
     public IReadOnlyList<ParameterDefinition> Members => IsGroup(Type) ? Of(Type) : [];
 
     internal PropertyInfo Property { get; }
+
+    internal static IReadOnlyList<(string Name, string Summary)> ChoicesOf(Type names) =>
+        [.. names.GetFields(BindingFlags.Public | BindingFlags.Static).Select(choice => (Names.Kebab(choice.Name), Summaries.Of(choice)))];
 
     /// <summary>A class that can be made empty and then filled in.</summary>
     internal static bool IsGroup(Type type) => type.IsClass && type.GetConstructor([]) is not null;

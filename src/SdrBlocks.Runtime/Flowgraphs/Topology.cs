@@ -9,7 +9,7 @@ namespace SdrBlocks.Runtime.Flowgraphs;
 internal sealed record BlockEntry(string Id, YamlScalar Type, YamlMap Settings)
 {
     /// <summary>The ids that feed it, each with the place of that connection.</summary>
-    public List<YamlScalar> Inputs { get; } = [];
+    public List<YamlScalar> Inputs { get; init; } = [];
 }
 
 /// <summary>Reads a file's blocks and connections, and orders the blocks so that each follows its inputs.</summary>
@@ -33,7 +33,7 @@ internal static class Topology
         foreach (YamlNode item in items)
         {
             (YamlScalar type, YamlMap settings) = ReadBlock(item);
-            string id = settings["id"]?.AsText("id") ?? Names.Unused(type.Text, blocks.ContainsKey);
+            string id = settings["id"]?.AsText("id") ?? Names.Unused(FlowgraphFile.NameOf(type.Text), blocks.ContainsKey);
             var block = new BlockEntry(id, type, settings.With(new(item.Place, "id"), null));
             if (!blocks.TryAdd(id, block))
             {

@@ -126,12 +126,12 @@ internal static class ValueBinder
         }
     }
 
-    private static MethodInfo? ParserOf(Type type) =>
+    public static MethodInfo? ParserOf(Type type) =>
         type.GetMethod("Parse", [typeof(string), typeof(IFormatProvider)]) ?? type.GetMethod("Parse", [typeof(string)]);
 
-    private static bool TakesOneList(ConstructorInfo constructor) =>
+    public static bool TakesOneList(ConstructorInfo constructor) =>
         constructor.GetParameters() is [var only] && ElementOf(only.ParameterType) is not null;
 
-    private static Type? ElementOf(Type type) =>
+    public static Type? ElementOf(Type type) =>
         type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IReadOnlyList<>) ? type.GenericTypeArguments[0] : null;
 }

@@ -34,7 +34,8 @@ internal abstract class YamlNode
     /// <summary>True where a key has no value.</summary>
     public bool IsNull => this is YamlScalar { IsPlain: true, Text: "" or "~" or "null" };
 
-    private long Values { get; }
+    /// <summary>Itself and all that it holds, with aliases written out.</summary>
+    public long Values { get; }
 
     private int Depth { get; }
 

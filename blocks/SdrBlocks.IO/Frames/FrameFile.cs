@@ -1,0 +1,24 @@
+namespace SdrBlocks.IO;
+
+/// <summary>A binary file of a header and a record for each frame.</summary>
+internal sealed class FrameFile(string path, byte[] header, Func<Frame, FrameOrigin, byte[]> encode) : FrameWriter
+{
+    private OutputFile? _file;
+    private byte[] _unwritten = header;
+
+    public override void Start() => _file = path != "-" || Console.IsOutputRedirected
+        ? new(path)
+        : throw new BadInputException("standard output: Binary data is not for a terminal. Name a file, or redirect it.");
+
+    public override void Write(Frame frame, FrameOrigin origin) => Append(encode(frame, origin));
+
+    public override void Finish() => Append([]);
+
+    public override void Close() => _file?.Dispose();
+
+    private void Append(byte[] record)
+    {
+        _file!.Write([.. _unwritten, .. record]);
+        _unwritten = [];
+    }
+}

@@ -1,0 +1,113 @@
+using NetMQ;
+using NetMQ.Sockets;
+
+namespace SdrBlocks.ZeroMQ;
+
+/// <summary>How an input gets its messages.</summary>
+public enum ZmqInputSocket
+{
+    /// <summary>From a PUB Sink, which drops what is not read in time.</summary>
+    Sub,
+
+    /// <summary>From a PUSH Sink, which waits and loses nothing.</summary>
+    Pull,
+
+    /// <summary>From a REP Sink, which waits too.</summary>
+    Req,
+}
+
+/// <summary>Takes a stream from one of GNU Radio's ZeroMQ sinks, or frames as PDUs from a message sink.</summary>
+/// <remarks>
+/// On the command line it is zmq://HOST:PORT. Tags are recognised and become marks. With them, what the sender drops is a gap,
+/// rx_time gives the start time, and rx_freq retunes.
+/// </remarks>
+[Block("zmq-input")]
+public sealed record ZmqInputBlock : SignalInputBlock
+{
+    /// <summary>The sink's address, as HOST:PORT.</summary>
+    public required Endpoint Address { get; init; }
+
+    /// <summary>sub for a PUB Sink, pull for a PUSH Sink, req for a REP Sink.</summary>
+    public ZmqInputSocket Socket { get; init; }
+
+    /// <summary>Listen at the address, for a sink that connects.</summary>
+    public bool Bind { get; init; }
+
+    /// <summary>How the items are stored; by default cf32, or f32 for soft bits.</summary>
+    public SampleFormat? Format { get; init; }
+
+    /// <summary>The channels, which is the sink's vector length.</summary>
+    [Limits(1, 64)]
+    public int? Channels { get; init; }
+
+    /// <inheritdoc/>
+    protected override Intake CreateIntake()
+    {
+        Sockets.RequirePort(Address);
+        if (Items == InputItems.Frames)
+        {
+            return new Receiving(this, new(0), null);
+        }
+
+        SampleFormat format = FormatOf(Format, SampleFormat.Cf32);
+        double rate = SampleRate
+            ?? throw new ParameterException("ZeroMQ's messages do not say their sample rate. Give --sample-rate.", nameof(SampleRate));
+        SampleLayout layout = LayoutOf(format, rate, Channels);
+        return new Receiving(this, layout, new(new(format, layout.Width), layout, CenterFrequency));
+    }
+
+    private sealed class Receiving(ZmqInputBlock block, SampleLayout layout, StreamMessages? stream) : Intake($"zmq://{block.Address}", layout)
+    {
+        private const int ItemsRequested = 8192;
+
+        private NetMQSocket? _socket;
+
+        public override bool IsLive => block.Socket == ZmqInputSocket.Sub;
+
+        public override void Start()
+        {
+            _socket = block.Socket switch
+            {
+                ZmqInputSocket.Sub => new SubscriberSocket(),
+                ZmqInputSocket.Pull => new PullSocket(),
+                _ => new RequestSocket(),
+            };
+            _socket.Options.ReceiveHighWatermark = 32;
+            Sockets.Attach(_socket, block.Address, block.Bind);
+            (_socket as SubscriberSocket)?.SubscribeToAnyTopic();
+        }
+
+        public override void Run(Feed feed)
+        {
+            for (bool mustAsk = block.Socket == ZmqInputSocket.Req; feed.IsWanted;)
+            {
+                mustAsk = mustAsk && !_socket!.TrySendFrame(Sockets.Patience, BitConverter.GetBytes(ItemsRequested));
+
+                // A publisher's key is a part of its own, before the data.
+                if (!mustAsk && _socket!.TryReceiveFrameBytes(Sockets.Patience, out byte[]? message, out bool hasMore) && !hasMore)
+                {
+                    mustAsk = block.Socket == ZmqInputSocket.Req;
+                    Take(message, feed);
+                }
+            }
+        }
+
+        public override void Close() => _socket?.Dispose();
+
+        private void Take(byte[] message, Feed feed)
+        {
+            if (stream is not null)
+            {
+                stream.Take(message, feed);
+            }
+            else if (Pdus.Read(message) is var (content, fields))
+            {
+                feed.Write(NamedFields.FrameOf(content, fields, feed));
+            }
+            else
+            {
+                feed.Warn("A message is not a PDU of bytes, and was left out. Frames come from a message sink.");
+            }
+        }
+    }
+}
