@@ -9,23 +9,25 @@ internal sealed class StepBuffer(int length, int lead = 0)
     public const int MostSteps = 1024;
 
     private readonly Complex32[] _held = new Complex32[lead + length - (lead % length)];
+    private readonly int _length = length;
+    private readonly int _lead = lead;
     private int _count = lead;
 
     /// <summary>Takes the next steps off the input, if there is a whole one. They are valid until the next call.</summary>
     public bool TryTake(ref ReadOnlySpan<Complex32> input, out ReadOnlySpan<Complex32> steps)
     {
-        if (_count == 0 && input.Length >= length)
+        if (_count == 0 && input.Length >= _length)
         {
-            steps = input[..(Math.Min(input.Length / length, MostSteps) * length)];
+            steps = input[..(Math.Min(input.Length / _length, MostSteps) * _length)];
             input = input[steps.Length..];
             return true;
         }
 
-        int more = Math.Min(input.Length, length - (_count % length));
+        int more = Math.Min(input.Length, _length - (_count % _length));
         input[..more].CopyTo(_held.AsSpan(_count));
         input = input[more..];
         _count += more;
-        steps = more > 0 && _count % length == 0 ? _held.AsSpan(0, _count) : [];
+        steps = more > 0 && _count % _length == 0 ? _held.AsSpan(0, _count) : [];
         _count -= steps.Length;
         return !steps.IsEmpty;
     }
@@ -33,6 +35,6 @@ internal sealed class StepBuffer(int length, int lead = 0)
     public void Reset()
     {
         Array.Clear(_held);
-        _count = lead;
+        _count = _lead;
     }
 }

@@ -13,6 +13,8 @@ RootCommand root =
     new InfoCommand(),
     new ConvertCommand(),
     new DevicesCommand(),
+    new BerCommand(),
+    new SweepCommand(),
     new BlocksCommand(),
     new DescribeCommand(),
     new SchemaCommand(),

@@ -43,19 +43,8 @@ public abstract record ConvolutionalBlock<T> : Block<T, T>
     [Limits(1, 1 << 20)]
     public int? Bits { get; init; }
 
-    private protected ConvolutionalCode CreateCode()
-    {
-        int outputs = Octal.Count > 0 ? Octal[0].Count : 0;
-        if (Puncture is not null && (Puncture.Count != outputs || Puncture.Any(row => row.Count != Puncture[0].Count)))
-        {
-            throw new ParameterException($"The puncturing pattern needs {outputs} rows of one length.", nameof(Puncture));
-        }
-
-        return new(
-            [.. Octal.Select(row => ReadOctal(row, nameof(Octal)))],
-            Feedback is null ? null : ReadOctal(Feedback, nameof(Feedback)),
-            Puncture is [var first, ..] ? [.. first.SelectMany((_, step) => Puncture.Select(row => row[step]))] : null);
-    }
+    private protected ConvolutionalCode CreateCode() =>
+        new CodeSettings { Octal = Octal, Feedback = Feedback, Puncture = Puncture }.CreateConvolutional();
 
     /// <summary>Null for an endless code.</summary>
     private protected Termination? TerminationOn(StreamFormat input)
@@ -77,17 +66,5 @@ public abstract record ConvolutionalBlock<T> : Block<T, T>
     {
         double length = input.Get<Periodic>()?.Length * ratio ?? 0, whole = Math.Round(length);
         return input.Derive(input.Rate * ratio).With(whole > 0 && Math.Abs(length - whole) < 1e-6 ? new Periodic((int)whole) : null);
-    }
-
-    private static int[] ReadOctal(IReadOnlyList<int> numbers, string parameter)
-    {
-        try
-        {
-            return ConvolutionalCode.Octal([.. numbers]);
-        }
-        catch (Exception failure) when (failure is FormatException or ArgumentException)
-        {
-            throw new ArgumentException("An octal polynomial has only the digits 0 to 7.", parameter, failure);
-        }
     }
 }

@@ -43,13 +43,8 @@ public abstract record PermutationBlock : Block
 
     private PeriodMap<T, T> Bind<T>(StreamFormat input)
     {
-        Interleaver interleaver = (Rows, Columns, Order, Length) switch
-        {
-            (int rows, int columns, null, null) => Interleaver.Block(rows, columns),
-            (null, null, { } order, null) => new(order),
-            (null, null, null, int length) => Interleaver.Random(length, Seed, Spread),
-            _ => throw new ArgumentException("Give either 'rows' and 'columns', or 'order', or 'length'."),
-        };
+        Interleaver interleaver =
+            new InterleaverSettings { Rows = Rows, Columns = Columns, Order = Order, Length = Length, Seed = Seed, Spread = Spread }.Create();
         int size = interleaver.Length, period = input.Get<Periodic>()?.Length ?? size;
         if (Undoes && period % size != 0)
         {

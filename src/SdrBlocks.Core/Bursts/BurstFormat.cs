@@ -1,3 +1,4 @@
+using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Estimation;
 using SdrBlocks.Core.Modulation;
 
@@ -7,17 +8,26 @@ namespace SdrBlocks.Core.Bursts;
 /// <param name="Constellation">How bits become symbols.</param>
 /// <param name="Code">How the payload is coded. Its bits fill the segments one after the other.</param>
 /// <param name="Segments">The separate transmissions of one burst.</param>
-/// <param name="Symbols">The symbols of a segment.</param>
+/// <param name="Symbols">The symbols of a segment, from each sender.</param>
 /// <param name="Taps">The delays, one symbol apart, within which the finder has placed the channel.</param>
 public sealed record BurstFormat(Constellation Constellation, FrameCode Code, int Segments, int Symbols, int Taps)
 {
+    /// <summary>The senders and the receivers; by default one of each.</summary>
+    public ChannelShape Shape { get; init; } = ChannelShape.Scalar;
+
+    /// <summary>Whether each sender has a frame of its own. If not, one frame's symbols go to the senders in turn.</summary>
+    public bool IsMultiuser { get; init; }
+
+    /// <summary>How the frames share the data bits.</summary>
+    public FrameTurns Turns => new(IsMultiuser ? Shape.Senders : 1, Constellation.BitsPerSymbol);
+
     /// <summary>The samples of a segment: all that its symbols reach.</summary>
-    public int SegmentSamples => Symbols + Taps - 1;
+    public int SegmentSamples => (Symbols + Taps - 1) * Shape.Receivers;
 }
 
 /// <summary>One candidate transmission, as a finder cuts it: one sample a symbol, with timing and carrier offset taken out.</summary>
 /// <param name="Samples">The segments, end to end. A segment's first sample is the first that its first symbol reaches.</param>
-/// <param name="Layout">The known bits of each segment.</param>
+/// <param name="Layout">The known bits of each segment, step by step and then sender by sender.</param>
 /// <param name="Prior">What is expected of each segment's channel.</param>
 /// <param name="NoiseVariance">A first estimate of the noise, if the finder has one.</param>
 public readonly record struct BurstSignal(
@@ -26,6 +36,6 @@ public readonly record struct BurstSignal(
 /// <summary>What the burst receiver made of a burst.</summary>
 /// <param name="Ok">Whether the check holds.</param>
 /// <param name="Payload">The payload, or its last guess.</param>
-/// <param name="SnrDb">Es/N₀ over the whole burst.</param>
+/// <param name="SnrDb">Es/N₀ over the whole burst, and all its receivers together.</param>
 /// <param name="Passes">The passes of detector and decoder that were run.</param>
 public readonly record struct BurstResult(bool Ok, byte[] Payload, double SnrDb, int Passes);

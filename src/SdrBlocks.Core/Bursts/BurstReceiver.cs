@@ -1,23 +1,13 @@
-using System.Numerics.Tensors;
-using SdrBlocks.Core.Detectors;
-using SdrBlocks.Core.Trellises;
-
 namespace SdrBlocks.Core.Bursts;
 
 /// <summary>How much work the burst receiver spends on a burst.</summary>
-public sealed record BurstReceiverOptions
+public sealed record BurstReceiverOptions : IterationOptions
 {
-    /// <summary>The detector.</summary>
-    public DetectorOptions Detector { get; init; } = new();
-
-    /// <summary>The taps that the detector's trellis covers.</summary>
+    /// <summary>The delays that the detector covers.</summary>
     public int Taps { get; init; } = 5;
 
-    /// <summary>The most passes for one burst. Each gives noise one more chance to pass the check.</summary>
-    public int Iterations { get; init; } = 4;
-
-    /// <summary>Scales the decoder's extrinsics, which max-log overstates, on their way back to the detector.</summary>
-    public float Weight { get; init; } = 0.8f;
+    /// <summary>Whether each pass estimates the channel from the last one's soft bits too, and not from the known ones alone.</summary>
+    public bool Reestimate { get; init; } = true;
 }
 
 /// <summary>
@@ -30,53 +20,51 @@ public sealed class BurstReceiver
     private const double SnrLimitDb = 60;
 
     private readonly BurstFormat _format;
-    private readonly BurstReceiverOptions _options;
     private readonly SegmentEqualizer _equalizer;
-    private readonly FrameDecoder _decoder;
-    private readonly float[] _fromDetector;
-    private readonly float[] _fromDecoder;
+    private readonly TurboLoop _loop;
 
     /// <summary>Prepares for bursts of one format.</summary>
     public BurstReceiver(BurstFormat format, BurstReceiverOptions? options = null)
     {
-        (_format, _options) = (format, options ??= new());
+        options ??= new();
         Require.InRange(options.Taps, 1, 64);
-        Require.InRange(options.Iterations, 1, 100);
-        Require.InRange(options.Weight, 0, 1);
-        _equalizer = new(format, options.Taps, options.Detector);
-        _decoder = new(format.Code, options.Detector.Semiring ?? Semiring.MaxLog);
-        (_fromDetector, _fromDecoder) = (new float[format.Code.CodedBits], new float[format.Code.CodedBits]);
+        Require.That(format.Code.Check is not null, "The burst receiver needs a code with a check.");
+        (_format, _equalizer, _loop) = (format, new(format, options), new(format.Code, options, format.Turns));
     }
 
-    /// <summary>Decodes one burst. A clean one leaves after the first pass.</summary>
-    public BurstResult Decode(BurstSignal burst)
+    /// <summary>Decodes a burst of one frame. A clean one leaves after the first pass.</summary>
+    public BurstResult Decode(BurstSignal burst) => DecodeAll(burst)[0];
+
+    /// <summary>Decodes all the frames of a burst together. Each one's soft bits help to detect the others.</summary>
+    public BurstResult[] DecodeAll(BurstSignal burst)
     {
-        int bits = burst.Layout.DataBits;
+        (int bits, int frames, int senders) = (burst.Layout.DataBits, _format.Turns.Frames, _format.Shape.Senders);
         Require.Length(burst.Samples.Length, _format.Segments * _format.SegmentSamples, "The burst");
         Require.That(
-            burst.Layout.Symbols == _format.Symbols && bits * _format.Segments == _format.Code.CodedBits,
+            burst.Layout.Symbols == _format.Symbols * senders && bits * _format.Segments == _format.Code.CodedBits * frames,
             "The burst's layout does not fit its format.");
-        Array.Clear(_fromDetector);
-        Array.Clear(_fromDecoder);
-        for (int pass = 1; ; pass++)
+        Span<double> energies = stackalloc double[frames];
+        double noise;
+        _loop.Reset();
+        do
         {
-            double signal = 0, noise = 0;
+            energies.Clear();
+            noise = 0;
             for (int segment = 0; segment < _format.Segments; segment++)
             {
-                (float segmentSignal, float segmentNoise) =
-                    _equalizer.Equalize(
-                        burst, segment, _fromDecoder.AsSpan(segment * bits, bits), _fromDetector.AsSpan(segment * bits, bits));
-                (signal, noise) = (signal + segmentSignal, noise + segmentNoise);
+                noise += _equalizer.Equalize(
+                    burst, segment, _loop.Priors.Slice(segment * bits, bits), _loop.Extrinsics.Slice(segment * bits, bits), energies);
             }
-
-            bool ok = _decoder.Decode(_fromDetector, _fromDecoder);
-            if (ok || pass == _options.Iterations)
-            {
-                double snrDb = noise > 0 ? Math.Clamp(10 * Math.Log10(signal / noise), -SnrLimitDb, SnrLimitDb) : -SnrLimitDb;
-                return new(ok, _decoder.Payload(), snrDb, pass);
-            }
-
-            TensorPrimitives.Multiply(_fromDecoder, _options.Weight, _fromDecoder);
         }
+        while (_loop.Decode());
+
+        var results = new BurstResult[frames];
+        for (int frame = 0; frame < frames; frame++)
+        {
+            double snrDb = noise > 0 ? 10 * Math.Log10(energies[frame] * frames / senders / noise) : -SnrLimitDb;
+            results[frame] = new(_loop.IsOk(frame), _loop.Payload(frame), Math.Clamp(snrDb, -SnrLimitDb, SnrLimitDb), _loop.Passes);
+        }
+
+        return results;
     }
 }

@@ -38,7 +38,11 @@ public sealed class Detector
     }
 
     internal Detector(
-        Constellation constellation, ChannelEstimate channel, DetectorOptions options, int maxLanes, TentativeSymbols? guesses = null)
+        Constellation constellation,
+        ChannelEstimate channel,
+        DetectorOptions options,
+        int maxLanes,
+        Func<Timeline, TentativeSymbols>? guesses = null)
     {
         ChannelShape shape = channel.Shape;
         options.Check();
@@ -57,7 +61,7 @@ public sealed class Detector
         _timeline = _feed.Timeline;
 
         var builder = new EngineBuilder(options, _timeline, FrontEnd, maxLanes);
-        (_engine, int delay) = builder.Build(guesses);
+        (_engine, int delay) = builder.Build(guesses?.Invoke(_timeline));
         Delay = _feed.Delay + (((delay * _timeline.Alphabet.Bits) + BitsPerStep - 1) / BitsPerStep);
         (_loneLlr, _lastOutputs) = (builder.LoneLlr, new float[(Delay + _feed.TailSteps) * BitsPerStep]);
         SetChannel(channel);

@@ -6,14 +6,14 @@ namespace SdrBlocks.Core.Detectors;
 
 /// <summary>Takes a detector's input to its timeline through a front end of its own, and holds the priors back as long as that takes.</summary>
 /// <remarks>
-/// A filter spreads a symbol over more samples than the frame has. So the known symbols around white samples are taken out of them first,
+/// An inverse filter reaches beyond the frame's samples. So the known symbols around white ones are taken out of them first,
 /// which leaves a frame between two silences, and that passes every filter exactly.
 /// </remarks>
 internal sealed class FrontEndFeed : Feed
 {
     private readonly FrontEndFilter _filter;
     private readonly ChannelShape _shape;
-    private readonly bool _isWhite;
+    private readonly bool _removesEdges;
     private readonly int _memory;
     private readonly int _bitsPerSample;
     private readonly Complex32[] _taps;
@@ -28,7 +28,7 @@ internal sealed class FrontEndFeed : Feed
         : base(filter.Shape, filter.TapCount, constellation)
     {
         (_filter, _shape, _memory) = (filter, channel.Shape, channel.Shape.MemoryOf(channel.Taps.Length));
-        (_isWhite, _bitsPerSample) = (_shape.FrontEnd == FrontEnd.White, Timeline.Alphabet.Bits);
+        (_removesEdges, _bitsPerSample) = (_shape.FrontEnd == FrontEnd.White && filter is InverseFilter, Timeline.Alphabet.Bits);
         _taps = new Complex32[_shape.IndexOf(_memory + 1, 0, 0, 0)];
         (_before, _after) = (new Complex32[_memory * _shape.Senders], new Complex32[_memory * _shape.Senders]);
         _step = new Complex32[_shape.Receivers];
@@ -51,7 +51,7 @@ internal sealed class FrontEndFeed : Feed
 
     public override void Reset(FrameEdge start)
     {
-        Writer.Reset(_isWhite && start.IsKnown ? FrameEdge.Silence : start);
+        Writer.Reset(_removesEdges && start.IsKnown ? FrameEdge.Silence : start);
         _filter.Reset();
         _priors.Reset();
         start.CopyLast(_before);
@@ -71,7 +71,7 @@ internal sealed class FrontEndFeed : Feed
         long symbols = (LeadBits + _priors.End) / _bitsPerSample;
         if (end.IsKnown)
         {
-            Writer.EndSymbols(symbols, _isWhite ? FrameEdge.Silence : end);
+            Writer.EndSymbols(symbols, _removesEdges ? FrameEdge.Silence : end);
             end.CopyFirst(_after);
             Filter(tail, _taken);
         }
@@ -83,7 +83,7 @@ internal sealed class FrontEndFeed : Feed
 
     private void Filter(ReadOnlySpan<Complex32> samples, long tailStart)
     {
-        for (; _isWhite && !samples.IsEmpty && (_taken < _memory || _taken >= tailStart); samples = samples[_step.Length..], _taken++)
+        for (; _removesEdges && !samples.IsEmpty && (_taken < _memory || _taken >= tailStart); samples = samples[_step.Length..], _taken++)
         {
             samples[.._step.Length].CopyTo(_step);
             for (int i = 0, senders = _shape.Senders; i < _taps.Length; i++)

@@ -17,7 +17,10 @@ public sealed class ChannelEstimator
     /// <summary>A noise level that the caller gives counts as this many samples.</summary>
     private const float SamplesInGuess = 16;
 
+    private const int MostShapes = 256;
+
     private readonly int _length;
+    private readonly int _senders;
     private readonly Complex32[] _samples;
     private readonly Complex32[] _regressors;
     private readonly Complex32[] _weights;
@@ -30,20 +33,22 @@ public sealed class ChannelEstimator
     private readonly Complex32[] _taps;
     private readonly float[] _powers;
 
-    /// <summary>Prepares for so many samples at a time, and priors of so many taps.</summary>
-    public ChannelEstimator(int samples, int taps)
+    /// <summary>Prepares for so many samples at a time, and so many taps for each sender.</summary>
+    public ChannelEstimator(int samples, int taps, int senders = 1)
     {
         Require.InRange(samples, 1, 1 << 16);
-        Require.InRange(taps, 1, 1024);
-        _length = samples;
+        Require.InRange((long)taps * senders, 1, 4096, nameof(taps));
+        (_length, _senders, taps) = (samples, senders, taps * senders);
+        int mostShapes = Math.Min(taps, MostShapes);
         (_samples, _weights, _weighted, _model) =
             (new Complex32[samples], new Complex32[samples], new Complex32[samples], new Complex32[samples]);
-        (_regressors, _unknownPower) = (new Complex32[samples * taps], new float[samples]);
-        (_normal, _solution) = (new Complex[taps * taps], new Complex[taps]);
+        (_regressors, _unknownPower) = (new Complex32[samples * mostShapes], new float[samples]);
+        (_normal, _solution) = (new Complex[mostShapes * mostShapes], new Complex[mostShapes]);
         (_gains, _taps, _powers) = (new Complex32[taps], new Complex32[taps], new float[taps]);
     }
 
     /// <summary>Fits samples[n] = Σ taps[l] × symbols[n + T − 1 − l], where T is the number of taps.</summary>
+    /// <remarks>Several senders' taps take turns, and their means and variances follow one another, sender by sender.</remarks>
     /// <param name="samples">The samples.</param>
     /// <param name="means">The mean of every symbol that reaches them, T − 1 more than the samples. Put zeros between symbols that last
     /// several samples.</param>
@@ -58,7 +63,8 @@ public sealed class ChannelEstimator
         float? noiseVariance = null)
     {
         Require.Length(samples.Length, _length, nameof(samples));
-        Require.Length(means.Length, _length + _taps.Length - 1, nameof(means));
+        Require.InRange(prior.Rank, 1, _solution.Length, "The number of shapes");
+        Require.Length(means.Length, _senders * LineLength, nameof(means));
         Require.Length(variances.Length, means.Length, nameof(variances));
         Require.Length(prior.Taps, _taps.Length, nameof(prior));
         Span<Complex32> gains = _gains.AsSpan(0, prior.Rank);
@@ -92,6 +98,11 @@ public sealed class ChannelEstimator
         return Describe(gains, noise * power);
     }
 
+    private int LineLength => _length + (_taps.Length / _senders) - 1;
+
+    /// <summary>Where the symbols lie that a tap brings to the first sample.</summary>
+    private int SourceOf(int tap) => (tap % _senders * LineLength) + LineLength - _length - (tap / _senders);
+
     private Span<Complex32> Regressor(int shape) => _regressors.AsSpan(shape * _length, _length);
 
     private void FillRegressors(ReadOnlySpan<Complex32> means, ChannelPrior prior)
@@ -104,7 +115,7 @@ public sealed class ChannelEstimator
             {
                 if (!shape[tap].IsZero())
                 {
-                    ComplexSpan.AddScaled(means[(shape.Length - 1 - tap)..], shape[tap], Regressor(index));
+                    ComplexSpan.AddScaled(means[SourceOf(tap)..], shape[tap], Regressor(index));
                 }
             }
         }
@@ -115,7 +126,10 @@ public sealed class ChannelEstimator
         Array.Clear(_unknownPower);
         for (int tap = 0; tap < _powers.Length; tap++)
         {
-            TensorPrimitives.MultiplyAdd(variances.Slice(_powers.Length - 1 - tap, _length), _powers[tap], _unknownPower, _unknownPower);
+            if (_powers[tap] > 0)
+            {
+                TensorPrimitives.MultiplyAdd(variances.Slice(SourceOf(tap), _length), _powers[tap], _unknownPower, _unknownPower);
+            }
         }
     }
 
@@ -204,7 +218,7 @@ public sealed class ChannelEstimator
         for (int tap = 0; tap < _taps.Length; tap++)
         {
             total += _powers[tap];
-            delay += tap * (double)_powers[tap];
+            delay += tap / _senders * (double)_powers[tap];
         }
 
         // The offset is the slope of a weighted straight line through the phase errors.

@@ -44,6 +44,13 @@ public sealed class ChannelPrior
         return new(taps, [.. Enumerable.Range(0, taps * taps).Select(i => i % (taps + 1) == 0 ? Complex32.One : Complex32.Zero)]);
     }
 
+    /// <summary>These shapes of one length, each with a gain of the same power.</summary>
+    public static ChannelPrior OfShapes(IReadOnlyList<Complex32[]> shapes)
+    {
+        Require.That(shapes.Count > 0 && shapes.All(shape => shape.Length == shapes[0].Length), "Shapes have one length.", nameof(shapes));
+        return new(shapes[0].Length, [.. shapes.SelectMany(shape => shape)]);
+    }
+
     /// <summary>
     /// Paths of equal power one sample apart, behind a pulse and its matched filter. The gains are then those of the paths.
     /// </summary>

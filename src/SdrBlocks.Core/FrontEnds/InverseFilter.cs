@@ -17,7 +17,7 @@ namespace SdrBlocks.Core.FrontEnds;
 internal sealed class InverseFilter : FrontEndFilter
 {
     /// <summary>The least that is added to the diagonal, relative to it.</summary>
-    private const double LeastLoading = 1e-6;
+    private const double LeastLoading = 1e-8;
 
     /// <summary>The share of a filter's energy that may lie beyond its reach.</summary>
     private const double MostCutOff = 1e-4;

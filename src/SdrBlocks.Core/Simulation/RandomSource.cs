@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace SdrBlocks.Core.Simulation;
 
 /// <summary>Seeded random numbers that are the same in every version and on every platform (SplitMix64).</summary>
@@ -29,5 +31,74 @@ public sealed class RandomSource(ulong seed)
         double radius = Math.Sqrt(-variance * Math.Log(Uniform()));
         (double sin, double cos) = double.SinCosPi(2 * Uniform());
         return new((float)(radius * cos), (float)(radius * sin));
+    }
+
+    /// <summary>Adds complex Gaussian noise to some samples, several times faster than <see cref="Noise"/> would.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddNoise(Span<Complex32> samples, double variance)
+    {
+        float deviation = (float)Math.Sqrt(variance / 2);
+        double[] edges = Ziggurat.Edges;
+        foreach (ref float value in Numerics.ComplexSpan.Floats(samples))
+        {
+            ulong bits = Next();
+            int layer = (int)(bits % Ziggurat.Layers);
+            double x = ((long)bits >> 11) * (1.0 / (1L << 52)) * edges[layer];
+            value += deviation * (float)(Math.Abs(x) < edges[layer + 1] ? x : Ziggurat.Settle(this, layer, x));
+        }
+    }
+
+    /// <summary>Layers of equal area under the Gaussian density (Marsaglia and Tsang 2000). Most draws fall wholly inside one.</summary>
+    private static class Ziggurat
+    {
+        public const int Layers = 256;
+
+        private const double TailStart = 3.6541528853610088, Area = 0.00492867323399;
+
+        public static double[] Edges { get; } = FindEdges();
+
+        /// <summary>Decides on a draw from the part of a layer that the density crosses, and draws anew if it fails.</summary>
+        public static double Settle(RandomSource random, int layer, double x)
+        {
+            for (; ; layer = random.Below(Layers), x = ((2 * random.Uniform()) - 1) * Edges[layer])
+            {
+                if (layer == 0 && Math.Abs(x) >= TailStart)
+                {
+                    return Math.CopySign(Tail(random), x);
+                }
+
+                double low = layer == 0 ? 0 : Density(Edges[layer]);
+                if (low + (random.Uniform() * (Density(Edges[layer + 1]) - low)) < Density(x))
+                {
+                    return x;
+                }
+            }
+        }
+
+        private static double Density(double x) => Math.Exp(-x * x / 2);
+
+        private static double Tail(RandomSource random)
+        {
+            while (true)
+            {
+                double beyond = -Math.Log(random.Uniform()) / TailStart;
+                if (-2 * Math.Log(random.Uniform()) > beyond * beyond)
+                {
+                    return TailStart + beyond;
+                }
+            }
+        }
+
+        private static double[] FindEdges()
+        {
+            double[] edges = new double[Layers + 1];
+            (edges[0], edges[1]) = (Area / Density(TailStart), TailStart);
+            for (int layer = 2; layer < Layers; layer++)
+            {
+                edges[layer] = Math.Sqrt(-2 * Math.Log((Area / edges[layer - 1]) + Density(edges[layer - 1])));
+            }
+
+            return edges;
+        }
     }
 }

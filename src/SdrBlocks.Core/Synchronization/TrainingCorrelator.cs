@@ -32,7 +32,7 @@ public sealed class TrainingCorrelator
     public TrainingCorrelator(ReadOnlySpan<Complex32> training, int samplesPerSymbol, int taps, double maxOffset, int positions)
     {
         Require.InRange(training.Length, 1, 4096, "training symbols");
-        Require.InRange(samplesPerSymbol, 1, 64);
+        Require.InRange(samplesPerSymbol, 1, 4096);
         Require.InRange(taps, 1, 64);
         Require.InRange(maxOffset, 0, 0.25);
         Require.InRange(positions, 1, 1 << 16);

@@ -71,7 +71,7 @@ public sealed class ConvolutionalCodeTests
         (float[] llrs, float[] priors) = (random.Llrs(code.CodedLength(DataBits, termination)), random.Llrs(DataBits));
         (byte[] Bits, double Score)[] words =
             BruteForce.Enumerate(DataBits, bits => BruteForce.Prior(bits, priors) + BruteForce.Prior(code.Encode(bits, termination), llrs));
-        foreach (Semiring semiring in Enum.GetValues<Semiring>())
+        foreach (Semiring semiring in new[] { Semiring.MaxLog, Semiring.LogSum })
         {
             (float[] data, float[] coded) = (new float[DataBits], new float[llrs.Length]);
             new SisoDecoder(code, DataBits, termination, semiring).Decode(llrs, priors, data, coded);

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using SdrBlocks.Core.Detectors;
+using SdrBlocks.Core.FrontEnds;
 using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Trellises;
 
@@ -43,6 +44,68 @@ public sealed class DetectorVectorTests
                 decisions.Chunk(ConstellationOf(vector).BitsPerSymbol)
                     .Select(bits => (byte)bits.Aggregate(0, (label, sign) => (2 * label) + (sign < 0 ? 1 : 0)))));
         }
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void The_reduced_searches_give_the_posteriors_when_they_keep_everything(string name)
+    {
+        JsonElement vector = Vectors.Case("isi", name);
+        foreach (DetectorOptions options in Setups.KeepingEverything(ConstellationOf(vector).BitsPerSymbol, vector.List("taps").Length - 1))
+        {
+            AssertPosteriors(vector, vector.Numbers("exact.llrs"), options with { Semiring = Semiring.LogSum });
+            AssertPosteriors(vector, vector.Numbers("max_log.llrs"), options);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void The_matched_filter_gives_the_statistics_and_its_detectors_the_posteriors(string name)
+    {
+        JsonElement vector = Vectors.Case("isi", name);
+        AssertPosteriors(vector, vector.Numbers("exact.llrs"), new() { FrontEnd = FrontEnd.Matched, Semiring = Semiring.LogSum });
+        Assert.All(
+            DetectAtEveryWidth(vector, [], DetectorOptions.Parse("mlse-ungerboeck")),
+            decisions => Assert.Equal(DetectAtEveryWidth(vector, [], DetectorOptions.Parse("mlse"))[0], decisions));
+
+        var filter = FrontEndFilter.Create(new(vector.Complexes("taps"), 1), FrontEnd.Matched);
+        (Complex32[] z, Complex32[][] s) = Setups.Run(filter, vector.Complexes("received"));
+        int first = (int)vector.Number("matched.first_data"), count = vector.List("sent").Length;
+        Signals.AssertClose(vector.Complexes("matched.z")[first..][..count], z[..count], 1e-4);
+        for (int n = filter.TapCount - 1; n < count; n++)
+        {
+            Signals.AssertClose(Vectors.Complexes(vector.List("matched.s")[first + n]), s[n], 1e-4);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void Mf_osa_and_mf_ssa_give_the_posteriors_at_each_lag(string name)
+    {
+        JsonElement vector = Vectors.Case("isi", name);
+        Assert.All(vector.List("matched.fixed_lag"), lagged =>
+        {
+            int lag = (int)lagged.Number("lag");
+            AssertPosteriors(vector, lagged.Numbers("exact"), DetectorOptions.Parse("mf-osa") with { Lag = lag });
+            AssertPosteriors(vector, lagged.Numbers("max_log"), DetectorOptions.Parse("mf-ssa") with { Lag = lag });
+        });
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void Mbcdfe_and_1b_are_the_osa_when_they_keep_everything(string name)
+    {
+        JsonElement vector = Vectors.Case("isi", name);
+        Assert.All(vector.List("fixed_lag"), lagged =>
+        {
+            var exact = new DetectorOptions { Lag = (int)lagged.Number("lag"), Semiring = Semiring.LogSum };
+            AssertPosteriors(
+                vector, lagged.Numbers("exact"), exact with { Algorithm = DetectorAlgorithm.Mbcdfe, Memory = 9, FrontEnd = FrontEnd.White });
+            AssertPosteriors(
+                vector,
+                lagged.Numbers("exact"),
+                exact with { Algorithm = DetectorAlgorithm.FlMBcjr1B, Survivors = 256, Lookahead = LookaheadKind.Exact });
+        });
     }
 
     private static Constellation ConstellationOf(JsonElement vector) =>

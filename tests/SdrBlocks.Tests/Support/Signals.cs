@@ -84,6 +84,11 @@ internal static class Vectors
 
     public static byte[] Bytes(this JsonElement owner, string path) => [.. owner.Numbers(path).Select(value => (byte)value)];
 
-    public static Complex32[] Complexes(this JsonElement owner, string path) =>
-        [.. owner.List(path).Select(pair => new Complex32(pair[0].GetSingle(), pair[1].GetSingle()))];
+    public static Complex32[] Complexes(this JsonElement owner, string path) => Complexes(owner.At(path));
+
+    /// <summary>The pairs in lists of any depth, in their order.</summary>
+    public static Complex32[] Complexes(JsonElement list) => list is { ValueKind: JsonValueKind.Array } && list.GetArrayLength() == 2
+        && list[0].ValueKind == JsonValueKind.Number
+            ? [new(list[0].GetSingle(), list[1].GetSingle())]
+            : [.. list.EnumerateArray().SelectMany(Complexes)];
 }

@@ -1,0 +1,117 @@
+using SdrBlocks.Core.Bursts;
+using SdrBlocks.Core.Codes;
+
+namespace SdrBlocks.Blocks;
+
+/// <summary>An interleaver, as a file writes it. With neither rows nor an order, it is random.</summary>
+public sealed record InterleaverSettings
+{
+    /// <summary>With columns: a block that is written by rows and read by columns.</summary>
+    [Limits(1, Interleaver.MaxLength)]
+    public int? Rows { get; init; }
+
+    /// <summary>The length of a row.</summary>
+    [Limits(1, Interleaver.MaxLength)]
+    public int? Columns { get; init; }
+
+    /// <summary>A listed order: output i is input order[i], from 0.</summary>
+    public IReadOnlyList<int>? Order { get; init; }
+
+    /// <summary>The length of a random order; by default what it has to hold.</summary>
+    [Limits(1, Interleaver.MaxLength)]
+    public int? Length { get; init; }
+
+    /// <summary>Draws the random order.</summary>
+    public ulong Seed { get; init; } = 1;
+
+    /// <summary>Makes the random order S-random: outputs up to this far apart come from inputs further apart.</summary>
+    [Limits(0, 64)]
+    public int Spread { get; init; }
+
+    internal Interleaver Create(int? needed = null) => (Rows, Columns, Order, Length) switch
+    {
+        (int rows, int columns, null, null) => Interleaver.Block(rows, columns),
+        (null, null, { } order, null) => new(order),
+        (null, null, null, _) when (Length ?? needed) is int length => Interleaver.Random(length, Seed, Spread),
+        _ => throw new ArgumentException("Give either 'rows' and 'columns', or 'order', or 'length'."),
+    };
+}
+
+/// <summary>A convolutional code, or a turbo code of two, as a file writes it.</summary>
+public sealed record CodeSettings
+{
+    /// <summary>
+    /// The generators in octal, such as [133, 171]; the top bit taps the newest input. A code with several inputs has a row for each.
+    /// </summary>
+    public required IReadOnlyList<IReadOnlyList<int>> Octal { get; init; }
+
+    /// <summary>Makes the code recursive: an octal polynomial for each input. A generator equal to it gives the systematic bit.</summary>
+    public IReadOnlyList<int>? Feedback { get; init; }
+
+    /// <summary>
+    /// A row for each output and a column for each step, in which 1 keeps the bit.
+    /// A turbo code's rows are the data bit, the first encoder's parities and the second's.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<bool>>? Puncture { get; init; }
+
+    /// <summary>How a frame ends.</summary>
+    public Termination End { get; init; } = Termination.ZeroTail;
+
+    /// <summary>Makes it a parallel turbo code: the interleaver before a second encoder, such as { seed: 1 }.</summary>
+    public InterleaverSettings? Turbo { get; init; }
+
+    /// <summary>Puts a frame's steps together.</summary>
+    /// <param name="code">The code, if there is one.</param>
+    /// <param name="interleaver">The interleaver, if there is one.</param>
+    /// <param name="payloadBits">The bits of the payload.</param>
+    /// <param name="check">The check, if there is one.</param>
+    /// <param name="multiple">Zeros fill the coded bits up to a multiple of this.</param>
+    public static FrameCode Frame(CodeSettings? code, InterleaverSettings? interleaver, int payloadBits, FrameCheck? check, int multiple)
+    {
+        int dataBits = payloadBits + (check?.Crc.Width ?? 0);
+        BlockCode block = code?.Create(dataBits) ?? BlockCode.None(dataBits);
+        int length = (block.CodedBits + multiple - 1) / multiple * multiple;
+        var frame = new FrameCode(block, check, interleaver?.Create(length) ?? Interleaver.Block(1, length));
+        return frame.CodedBits % multiple == 0
+            ? frame
+            : throw new ArgumentException($"The interleaver's length must be a multiple of {multiple}, such as {length}.", nameof(interleaver));
+    }
+
+    internal ConvolutionalCode CreateConvolutional() => CreateComponent(Pattern(Octal.Count > 0 ? Octal[0].Count : 0));
+
+    private static int[] ReadOctal(IReadOnlyList<int> numbers, string parameter)
+    {
+        try
+        {
+            return ConvolutionalCode.Octal([.. numbers]);
+        }
+        catch (Exception failure) when (failure is FormatException or ArgumentException)
+        {
+            throw new ArgumentException("An octal polynomial has only the digits 0 to 7.", parameter, failure);
+        }
+    }
+
+    private BlockCode Create(int dataBits)
+    {
+        if (Turbo?.Create(dataBits) is not { } interleaver)
+        {
+            return BlockCode.Of(CreateConvolutional(), dataBits, End);
+        }
+
+        ConvolutionalCode component = CreateComponent(null);
+        return interleaver.Length == dataBits
+            ? new TurboCode(component, interleaver, End, Pattern((2 * component.Outputs) - 1))
+            : throw new ParameterException($"The turbo code's interleaver must hold the {dataBits} data bits of a frame.", nameof(Turbo));
+    }
+
+    private ConvolutionalCode CreateComponent(bool[]? puncture) =>
+        new([.. Octal.Select(row => ReadOctal(row, nameof(Octal)))], Feedback is null ? null : ReadOctal(Feedback, nameof(Feedback)), puncture);
+
+    private bool[]? Pattern(int rows) => Puncture switch
+    {
+        null => null,
+        [var first, ..] when Puncture.Count == rows && Puncture.All(row => row.Count == first.Count) =>
+            [.. first.SelectMany((_, step) => Puncture.Select(row => row[step]))],
+        _ => throw new ParameterException($"The puncturing pattern needs {rows} rows of one length.", nameof(Puncture)),
+    };
+}

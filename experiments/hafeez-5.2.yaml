@@ -1,0 +1,12 @@
+name: hafeez-5.2
+summary: Bias compensation on a mild channel (Hafeez's thesis, figure 5.2)
+target: 1e-4
+stop: { errors: 1500, bits: 20M, ber: 1e-4 }
+sweep: { ebn0: [5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16] }
+channel: { taps: [0.9617, -0.2005, 0.1551, -0.1040], ebn0: $ebn0 }
+receivers:
+  - { name: MLSE, detector: { algorithm: mlse-ungerboeck, lag: 30 } }
+  - { name: WF-DFSE, detector: { algorithm: dfse, memory: 1, lag: 30 } }
+  - { name: MF-DFSE, detector: { algorithm: mf-dfse, memory: 1, lag: 30 } }
+  - { name: BC-MF-DFSE, detector: { algorithm: bc-mf-dfse, memory: 1, lag: 30 } }
+  - { name: SBC-MF-DFSE, detector: { algorithm: bc-mf-dfse, tentative: linear, memory: 1, lag: 30 } }

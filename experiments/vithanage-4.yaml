@@ -1,0 +1,21 @@
+name: vithanage-4
+summary: The transitions of 2B, on turbo-coded 2 x 2 8PSK (Vithanage, Andrieu and Piechocki 2007, figure 4)
+target: 1e-3
+stop: { errors: 2000, frame-errors: 150, bits: 1.5M, ber: 3e-4 }
+quick: { errors: 100, frame-errors: 5, bits: 6k, ber: 1e-2 }
+parameters:
+  lone: 8     # the paper does not say what LLR a bit without a rival gets
+sweep:
+  transitions: [1, 4, 64]
+  ebn0: [-2, 0, 2, 4, 6, 8, 10]
+transmitter:
+  # The paper gives no interleavers, puncturing or tail. Without a tail, 144 bits fill 48 steps.
+  constellation: 8psk
+  bits: 144
+  code: { octal: [7, 5], feedback: 7, end: truncated, turbo: { seed: 1 }, puncture: [[1, 1], [1, 0], [0, 1]] }
+  interleaver: { seed: 2 }
+  after: 12
+channel: { rayleigh: [0.0515, 0.2116, 0.4738, 0.2116, 0.0515], senders: 2, receivers: 2, ebn0: $ebn0 }
+receivers:
+  - name: 2B
+    detector: { algorithm: fl-m-bcjr-2b, semiring: log-sum, survivors: 16, transitions: $transitions, lone-llr: $lone }

@@ -1,0 +1,78 @@
+using System.CommandLine;
+using System.Diagnostics;
+using SdrBlocks.Cli.Options;
+using SdrBlocks.Core.Detectors;
+using SdrBlocks.Lab;
+
+namespace SdrBlocks.Cli.Commands;
+
+internal sealed class BerCommand : Command
+{
+    /// <summary>The interval comes from the spread between frames, so even a short run has this many.</summary>
+    private const int LeastFrames = 50;
+
+    private readonly Option<string> _taps = Valued.One("--taps", "A,B,...", "The channel, such as 0.8,0.3+0.4j; it is scaled to unit energy.");
+    private readonly Option<string> _modulation = Valued.One("--modulation", "NAME", "bpsk (the default), qpsk, 8psk, 16qam or 64qam.");
+    private readonly Option<string> _detector = Valued.One("--detector", "ID", "The detector; by default bcjr. See 'describe detector'.");
+    private readonly Option<string[]> _set = Valued.Many("--set", "NAME=VALUE", "Gives the detector a setting.");
+    private readonly Option<string> _ebn0 = Valued.One("--ebn0", "DB", "Eb/N0.");
+    private readonly Option<string> _bits = Valued.One("--bits", "COUNT", "The bits to count; by default 1M.");
+    private readonly MeasuringOptions _measuring = new();
+
+    public BerCommand()
+        : base("ber", "Measures a detector's bit error rate on a known channel.\n\nExample:\n"
+            + "  sdrblocks ber --taps 0.407,0.815,0.407 --modulation qpsk --detector dfse --set memory=1 --ebn0 10")
+    {
+        _ebn0.Required = true;
+        foreach (Option option in (Option[])[_taps, _modulation, _detector, _set, _ebn0, _bits, .. _measuring.All])
+        {
+            Options.Add(option);
+        }
+
+        SetAction(Measure);
+    }
+
+    /// <summary>A list needs no brackets here.</summary>
+    private static string Listed(string text) => text.Contains(',') && text is not ['[' or '{', ..] ? $"[{text}]" : text;
+
+    private static (string, string, string)[] Given(ParseResult parsed, Option<string> option, string key) =>
+        parsed.GetValue(option) is string text ? [(key, key is "taps" or "constellation" ? Listed(text) : text, option.Name)] : [];
+
+    private int Measure(ParseResult parsed)
+    {
+        StopRule stop = Experiment.ReadSettings<StopRule>("ber", [("bits", "1M", ""), .. Given(parsed, _bits, "bits")]) with { Errors = long.MaxValue };
+        TransmitterSettings sending = Experiment.ReadSettings<TransmitterSettings>("ber", Given(parsed, _modulation, "constellation"));
+        DetectorOptions detector = Experiment.ReadSettings<DetectorOptions>(
+            "detector",
+            [.. Given(parsed, _detector, "algorithm"), .. parsed.Pairs(_set).Select(pair => (pair.Name, Listed(pair.Value), $"--set {pair.Name}"))]);
+        var setup = new Setup(
+            sending with { Bits = (int)Math.Clamp(stop.Bits / LeastFrames, 1, sending.Bits) },
+            Experiment.ReadSettings<ChannelSettings>("ber", [.. Given(parsed, _taps, "taps"), .. Given(parsed, _ebn0, "ebn0")]),
+            new() { Detector = detector });
+        var measurement = new Measurement(setup, stop, _measuring.Seed(parsed) ?? 1);
+
+        using var signals = new StopSignals();
+        long start = Stopwatch.GetTimestamp();
+        ErrorCount count;
+        try
+        {
+            using var status = new StatusLine(() => StatusLine.Bar(measurement.Progress, Stopwatch.GetElapsedTime(start)));
+            count = measurement.Run(_measuring.Threads(parsed), signals.Token)[0];
+        }
+        catch (ArgumentException refusal)
+        {
+            throw new BadInputException($"sdrblocks ber: {Experiment.Reason(refusal)}", refusal);
+        }
+
+        if (parsed.GetValue(_measuring.Json))
+        {
+            Terminal.Print(Result.Describe(setup, count));
+        }
+        else
+        {
+            Terminal.Print($"BER {MeasuringOptions.Rate(count.OfBits)}: {count.Errors} errors in {count.Bits} bits");
+        }
+
+        return signals.Reason;
+    }
+}

@@ -1,0 +1,87 @@
+using SdrBlocks.Core.Trellises;
+
+namespace SdrBlocks.Core.Codes;
+
+/// <summary>How a block is decoded.</summary>
+public sealed record DecoderOptions
+{
+    /// <summary>How paths are combined; by default as in the detector, if that is stated, and else max-log.</summary>
+    public Semiring? Semiring { get; init; }
+
+    /// <summary>For a turbo code: the rounds of its two decoders in each pass.</summary>
+    public int Iterations { get; init; } = 4;
+
+    /// <summary>For a turbo code: scales what they tell each other; by default 0.75 for max-log, which overstates it, and else 1.</summary>
+    public float? Weight { get; init; }
+}
+
+/// <summary>The soft-in soft-out decoder of a <see cref="BlockCode"/>. One instance serves one thread.</summary>
+public interface IBlockDecoder
+{
+    /// <summary>Forgets what it has learnt of the last block.</summary>
+    void Reset();
+
+    /// <summary>One more pass over a block.</summary>
+    /// <param name="coded">An LLR for each coded bit.</param>
+    /// <param name="data">Gets the posterior of each data bit.</param>
+    /// <param name="extrinsics">Gets each coded bit's posterior, less its own input.</param>
+    void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics);
+}
+
+/// <summary>A code for blocks of one length. Any of them serves any iterative receiver.</summary>
+public abstract class BlockCode(int dataBits, int codedBits)
+{
+    /// <summary>The bits that go in.</summary>
+    public int DataBits => dataBits;
+
+    /// <summary>The bits that come out.</summary>
+    public int CodedBits => codedBits;
+
+    /// <summary>No code at all.</summary>
+    public static BlockCode None(int bits) => new Uncoded(bits);
+
+    /// <summary>A convolutional code on blocks of so many data bits.</summary>
+    public static BlockCode Of(ConvolutionalCode code, int dataBits, Termination termination = Termination.ZeroTail) =>
+        new Convolutional(code, dataBits, termination);
+
+    /// <summary>Encodes one block, one byte a bit.</summary>
+    public abstract void Encode(ReadOnlySpan<byte> data, Span<byte> coded);
+
+    /// <summary>Makes a decoder.</summary>
+    public abstract IBlockDecoder CreateDecoder(DecoderOptions options);
+
+    private sealed class Uncoded(int bits) : BlockCode(bits, bits), IBlockDecoder
+    {
+        public override void Encode(ReadOnlySpan<byte> data, Span<byte> coded) => data.CopyTo(coded);
+
+        public override IBlockDecoder CreateDecoder(DecoderOptions options) => this;
+
+        public void Reset()
+        {
+        }
+
+        public void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics)
+        {
+            coded.CopyTo(data);
+            extrinsics.Clear();
+        }
+    }
+
+    private sealed class Convolutional(ConvolutionalCode code, int dataBits, Termination termination)
+        : BlockCode(dataBits, code.CodedLength(dataBits, termination))
+    {
+        public override void Encode(ReadOnlySpan<byte> data, Span<byte> coded) => new ConvolutionalEncoder(code).Encode(data, coded, termination);
+
+        public override IBlockDecoder CreateDecoder(DecoderOptions options) =>
+            new Decoder(new(code, DataBits, termination, options.Semiring ?? Semiring.MaxLog));
+
+        private sealed class Decoder(SisoDecoder siso) : IBlockDecoder
+        {
+            public void Reset()
+            {
+            }
+
+            public void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics) => siso.Decode(coded, [], data, extrinsics);
+        }
+    }
+}

@@ -1,0 +1,203 @@
+using SdrBlocks.Runtime.Definitions;
+using SdrBlocks.Runtime.Flowgraphs;
+
+namespace SdrBlocks.Lab;
+
+/// <summary>One set-up of an experiment.</summary>
+/// <param name="Value">The value of the curve's axis.</param>
+/// <param name="Setup">The set-up.</param>
+public sealed record Point(double Value, Setup Setup);
+
+/// <summary>One receiver over the values of one parameter.</summary>
+/// <param name="Name">The receiver's name, and the values of any other parameters that are swept.</param>
+/// <param name="Axis">The parameter.</param>
+/// <param name="Points">The points, in the order of the file.</param>
+public sealed record Curve(string Name, string Axis, IReadOnlyList<Point> Points);
+
+/// <summary>An experiment file, read and checked down to every point. Every error starts FILE:LINE:COLUMN.</summary>
+public sealed class Experiment
+{
+    /// <summary>The most points of all curves together.</summary>
+    public const int MaxPoints = 2000;
+
+    private static readonly string[] Keys =
+        ["name", "summary", "seed", "target", "parameters", "sweep", "transmitter", "channel", "receivers", "stop", "quick"];
+
+    private readonly YamlMap _root;
+    private readonly IReadOnlyDictionary<string, YamlNode> _settings;
+    private readonly List<Curve> _curves = [];
+    private readonly HashSet<string> _warnings = [];
+    private int _points;
+
+    private Experiment(string text, string file, IReadOnlyDictionary<string, string> settings)
+    {
+        YamlNode document = YamlReader.ReadFile(text, file);
+        _root = document.IsNull ? throw document.Place.Error("The file is empty.") : document.AsMap("An experiment");
+        _root.RequireKeys(Keys, "An experiment", "key");
+        _settings = settings.ToDictionary(setting => setting.Key, setting => ReadSetting(setting.Key, setting.Value));
+        Heading heading = Bind<Heading>(Only(_root, key => key is "name" or "summary" or "seed" or "target" or "stop" or "quick"), "An experiment");
+        (Name, Summary, Seed, Target) = (heading.Name ?? Path.GetFileNameWithoutExtension(file), heading.Summary.Trim(), heading.Seed, heading.Target);
+        Stop = heading.Stop;
+        QuickStop = heading.Quick ?? new() { Errors = 100, FrameErrors = 10, Bits = Math.Min(Stop.Bits, 100_000), Ber = Math.Max(Stop.Ber, 1e-3) };
+
+        YamlNode receivers = _root["receivers"] ?? throw _root.Place.Error("An experiment needs 'receivers'.");
+        string[] names = [.. Map(_root, "parameters").Entries.Concat(Map(_root, "sweep").Entries).Select(entry => entry.Key.Text)];
+        foreach ((string name, YamlNode value) in _settings.Where(setting => !names.Contains(setting.Key)))
+        {
+            throw value.Place.Error($"{Name} has no parameter '{name}'. {Names.Suggest(name, names)}");
+        }
+
+        foreach (YamlNode receiver in receivers.AsList("receivers"))
+        {
+            AddCurves(receiver.AsMap("A receiver"), names);
+        }
+
+        if (_curves.Count == 0)
+        {
+            throw receivers.Place.Error("An experiment needs at least one receiver.");
+        }
+    }
+
+    /// <summary>Its name; by default the file's.</summary>
+    public string Name { get; }
+
+    /// <summary>What it shows, or an empty string.</summary>
+    public string Summary { get; }
+
+    /// <summary>Draws the bits, the taps and the noise.</summary>
+    public ulong Seed { get; }
+
+    /// <summary>The bit error rate at which its curves are compared, if it names one.</summary>
+    public double? Target { get; }
+
+    /// <summary>When to stop.</summary>
+    public StopRule Stop { get; }
+
+    /// <summary>When to stop for a first look.</summary>
+    public StopRule QuickStop { get; }
+
+    /// <summary>Its curves.</summary>
+    public IReadOnlyList<Curve> Curves => _curves;
+
+    /// <summary>What its receivers warn of.</summary>
+    public IReadOnlyCollection<string> Warnings => _warnings;
+
+    /// <summary>Reads a file.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="settings">New values for its parameters; for a swept one, a list.</param>
+    /// <exception cref="BadInputException">The file or a setting is wrong.</exception>
+    public static Experiment Load(string path, IReadOnlyDictionary<string, string>? settings = null) =>
+        Parse(TextFile.Read(path, "an experiment", maxMebibytes: 1), path, settings);
+
+    /// <summary>As <see cref="Load"/>, from text; <paramref name="file"/> names it in messages.</summary>
+    public static Experiment Parse(string text, string file, IReadOnlyDictionary<string, string>? settings = null) =>
+        new(text, file, settings ?? new Dictionary<string, string>());
+
+    /// <summary>Reads settings that a user typed, by the rules of files. Each error starts with its value's source.</summary>
+    /// <exception cref="BadInputException">A key or a value is wrong.</exception>
+    public static T ReadSettings<T>(string owner, IEnumerable<(string Key, string Text, string Source)> settings) => Bind<T>(
+        settings.Aggregate(
+            new YamlMap(new(owner, 0, 0), []),
+            (map, setting) => map.With(new(new(setting.Source, 0, 0), setting.Key), ReadValue(setting.Text, setting.Source))),
+        owner);
+
+    /// <summary>Why a set-up was refused, for the user.</summary>
+    public static string Reason(ArgumentException refusal) => BlockRefusedException.Reason(refusal);
+
+    private static YamlNode ReadSetting(string name, string text) => ReadValue(text, $"--set {name}");
+
+    private static YamlNode ReadValue(string text, string source) =>
+        text is ['[' or '{', ..] ? YamlReader.ReadValue(text, source) : new YamlScalar(new(source, 0, 0), text, isPlain: false);
+
+    private static T Bind<T>(YamlNode node, string owner) => (T)ValueBinder.BindGroup(typeof(T), node.AsMap(owner), owner);
+
+    private static YamlMap Only(YamlMap map, Func<string, bool> keep) => new(map.Place, [.. map.Entries.Where(entry => keep(entry.Key.Text))]);
+
+    private static YamlMap Map(YamlMap owner, string key) => owner[key]?.AsMap(key) ?? new(owner.Place, []);
+
+    /// <summary>A receiver's own 'set' and 'sweep' replace the file's values, and the user's settings replace both.</summary>
+    private void AddCurves(YamlMap receiver, string[] names)
+    {
+        (YamlMap set, YamlMap sweep) = (Map(receiver, "set"), Map(_root, "sweep"));
+        set.RequireKeys([.. names.Where(name => sweep[name] is null)], "The experiment", "parameter");
+        Map(receiver, "sweep").RequireKeys([.. sweep.Entries.Select(entry => entry.Key.Text)], "The experiment", "swept parameter");
+        (YamlScalar Key, IReadOnlyList<YamlNode> Values)[] swept = [.. sweep.Entries.Select(entry => (
+            entry.Key,
+            (_settings.GetValueOrDefault(entry.Key.Text) ?? Map(receiver, "sweep")[entry.Key.Text] ?? entry.Value) switch
+            {
+                YamlList { Items.Count: > 0 } list => list.Items,
+                YamlScalar { IsNull: false } one => [one],
+                YamlNode other => throw other.Place.Error($"The sweep needs a list of values for {entry.Key}."),
+            }))];
+        double points = swept.Aggregate(1.0, (count, parameter) => count * parameter.Values.Count);
+        if (swept.Length == 0 || (_points += (int)Math.Min(points, MaxPoints + 1)) > MaxPoints)
+        {
+            throw sweep.Place.Error($"An experiment has a 'sweep', such as {{ ebn0: [4, 6, 8] }}, with up to {MaxPoints} points in all.");
+        }
+
+        Dictionary<string, YamlNode> overrides = set.Entries.ToDictionary(entry => entry.Key.Text, entry => entry.Value);
+        _settings.Where(setting => sweep[setting.Key] is null).ToList().ForEach(setting => overrides[setting.Key] = setting.Value);
+        IEnumerable<(YamlScalar Key, YamlNode Value)[]> combinations = [[]];
+        foreach ((YamlScalar key, IReadOnlyList<YamlNode> values) in swept[..^1])
+        {
+            combinations = combinations.SelectMany(earlier => values.Select(value => ((YamlScalar, YamlNode)[])[.. earlier, (key, value)]));
+        }
+
+        foreach ((YamlScalar Key, YamlNode Value)[] others in combinations)
+        {
+            (YamlScalar axis, IReadOnlyList<YamlNode> values) = swept[^1];
+            Point[] curve = [.. values.Select(value => new Point(
+                Bind<Axis>(new YamlMap(value.Place, [(new(value.Place, "value"), value)]), axis.Text).Value,
+                ReadSetup(receiver, new(new(sweep.Place, [.. others, (axis, value), .. Map(_root, "parameters").Entries]), overrides))))];
+            IEnumerable<string> labels = new ParameterScope(new(sweep.Place, others), new Dictionary<string, YamlNode>()).Listed
+                .Select(parameter => $"{parameter.Name} {parameter.Value}");
+            string name = string.Join(", ", labels.Prepend(receiver["name"]?.AsText("name") ?? curve[0].Setup.Receiver.Detector.Algorithm.Name));
+            _curves.Add(_curves.Exists(known => known.Name == name)
+                ? throw receiver.Place.Error($"Two curves are called '{name}'. Give each receiver a 'name' of its own.")
+                : new(name, axis.Text, curve));
+        }
+    }
+
+    private Setup ReadSetup(YamlMap receiver, ParameterScope scope)
+    {
+        var setup = new Setup(
+            Bind<TransmitterSettings>(scope.Substitute(_root["transmitter"] ?? Map(_root, "transmitter")), "transmitter"),
+            Bind<ChannelSettings>(scope.Substitute(_root["channel"] ?? Map(_root, "channel")), "channel"),
+            Bind<ReceiverSettings>(scope.Substitute(Only(receiver, key => key is not ("name" or "set" or "sweep"))), "receiver"));
+        Place place = Map(_root, "channel").Place;
+        try
+        {
+            Channel.Create(setup.Channel);
+            place = Map(_root, "transmitter").Place;
+            Blocks.CodeSettings.Frame(setup.Transmitter.Code, setup.Transmitter.Interleaver, setup.Transmitter.Bits, null, 1);
+            place = receiver.Place;
+            _warnings.UnionWith(new Link(setup).Warning is string warning ? [warning] : []);
+            return setup;
+        }
+        catch (ArgumentException refusal)
+        {
+            throw place.Error(Reason(refusal), refusal);
+        }
+    }
+
+    private sealed record Heading
+    {
+        public string? Name { get; init; }
+
+        public string Summary { get; init; } = "";
+
+        public ulong Seed { get; init; } = 1;
+
+        [Limits(1e-15, 1)]
+        public double? Target { get; init; }
+
+        public StopRule Stop { get; init; } = new();
+
+        public StopRule? Quick { get; init; }
+    }
+
+    private sealed record Axis
+    {
+        public required double Value { get; init; }
+    }
+}

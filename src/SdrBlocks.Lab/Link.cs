@@ -1,0 +1,161 @@
+using System.Numerics;
+using SdrBlocks.Blocks;
+using SdrBlocks.Core.Bursts;
+using SdrBlocks.Core.Detectors;
+using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Simulation;
+
+namespace SdrBlocks.Lab;
+
+/// <summary>
+/// A transmitter, a channel and a receiver, of the parts that run live. A trial depends only on the seed and its own number,
+/// so all receivers meet the same bits, taps and noise, on any number of threads. One instance serves one thread.
+/// </summary>
+public sealed class Link
+{
+    private const int UncodedGuard = 64;
+    private const long MaxSamples = 1 << 25;
+
+    private readonly Constellation _constellation;
+    private readonly ReceiverSettings _receiver;
+    private readonly Channel _channel;
+    private readonly FrameCode _code;
+    private readonly FrameTurns _turns;
+    private readonly Detector _detector;
+    private readonly TurboLoop _loop;
+    private readonly float _noiseVariance;
+    private readonly Range _counted;
+    private readonly byte[][] _payloads;
+    private readonly byte[] _bits;
+    private readonly Complex32[] _symbols;
+    private readonly Complex32[] _samples;
+    private readonly float[] _priors;
+    private readonly float[] _extrinsics;
+
+    /// <exception cref="ArgumentException">The settings do not go together.</exception>
+    public Link(Setup setup)
+    {
+        (TransmitterSettings sending, _receiver, _constellation) = (setup.Transmitter, setup.Receiver, setup.Transmitter.Constellation);
+        _channel = Channel.Create(setup.Channel);
+        (int senders, int symbolBits) = (_channel.Shape.Senders, _constellation.BitsPerSymbol);
+        _turns = new(_channel.IsMultiuser ? senders : 1, symbolBits);
+        _code = CodeSettings.Frame(sending.Code, sending.Interleaver, sending.Bits, null, symbolBits * senders / _turns.Frames);
+        if (_receiver.User > _turns.Frames)
+        {
+            throw new ArgumentException($"There is no user {_receiver.User}; the channel has {_turns.Frames}.");
+        }
+
+        double dataBitsPerSymbol = symbolBits * (sending.Code is null ? 1 : (double)_code.PayloadBits / _code.CodedBits);
+        _noiseVariance = (float)((setup.Channel.Ebn0, setup.Channel.Snr) switch
+        {
+            (double ebn0, null) => Math.Pow(10, -ebn0 / 10) / dataBitsPerSymbol,
+            (null, double snr) => Math.Pow(10, -snr / 10),
+            _ => throw new ArgumentException("Give the channel either 'ebn0' or 'snr'."),
+        });
+        _detector = new(_constellation, new(_channel.TapsAt(0), _noiseVariance) { Shape = _channel.Shape }, _receiver.Detector);
+        _loop = new(_code, _receiver, _turns);
+
+        int guard = sending.Code is null ? UncodedGuard : 0, first = (sending.Before ?? guard) * _detector.BitsPerStep;
+        _counted = first..(first + (_turns.Frames * _code.CodedBits));
+        int steps = (_counted.End.Value / _detector.BitsPerStep) + (sending.After ?? guard);
+        long samples = ((long)steps + _detector.Memory) * _detector.SamplesPerStep;
+        _samples = samples <= MaxSamples
+            ? new Complex32[samples]
+            : throw new ArgumentException($"A frame would have {samples} samples; the limit is {MaxSamples}.");
+        (_bits, _symbols) = (new byte[steps * _detector.BitsPerStep], new Complex32[steps * senders]);
+        (_priors, _extrinsics) = (new float[_bits.Length], new float[_bits.Length]);
+        _payloads = [.. Enumerable.Range(0, _turns.Frames).Select(_ => new byte[(_code.PayloadBits + 7) / 8])];
+    }
+
+    /// <summary>The number of counts that a trial gives.</summary>
+    public int Iterations => _receiver.Iterations;
+
+    /// <summary>The data bits that a trial counts.</summary>
+    public int BitsPerTrial => _code.PayloadBits * (_receiver.User is null ? _turns.Frames : 1);
+
+    /// <inheritdoc cref="Detector.Warning"/>
+    public string? Warning => _detector.Warning;
+
+    /// <summary>Sends and receives one frame from each user, and adds the errors after each iteration to its count.</summary>
+    public void Run(ulong seed, long trial, Span<ErrorCount> counts)
+    {
+        var random = new RandomSource(new RandomSource(new RandomSource(seed).Next() + (ulong)trial).Next());
+        Send(random);
+        _loop.Reset();
+        bool goesOn = true;
+        for (int iteration = 0; iteration < Iterations; iteration++)
+        {
+            if (goesOn)
+            {
+                Detect();
+                goesOn = _loop.Decode();
+            }
+
+            counts[iteration] += Count();
+        }
+    }
+
+    private void Send(RandomSource random)
+    {
+        foreach (Range guard in (ReadOnlySpan<Range>)[0.._counted.Start, _counted.End..])
+        {
+            foreach (ref byte bit in _bits.AsSpan(guard))
+            {
+                bit = random.Bit();
+            }
+        }
+
+        for (int frame = 0; frame < _payloads.Length; frame++)
+        {
+            foreach (ref byte octet in _payloads[frame].AsSpan())
+            {
+                octet = (byte)random.Next();
+            }
+
+            _payloads[frame][^1] &= (byte)(0xff << (-_code.PayloadBits & 7));
+            _turns.Put<byte>(frame, _code.Encode(_payloads[frame]), _bits.AsSpan(_counted));
+        }
+
+        _constellation.Map(_bits, _symbols);
+        _channel.Send(_symbols, _samples, _noiseVariance, random);
+    }
+
+    private void Detect()
+    {
+        _loop.Priors.CopyTo(_priors.AsSpan(_counted));
+        (int rate, int bits, int written) = (_detector.SamplesPerStep, _detector.BitsPerStep, 0);
+        int steps = _bits.Length / bits, run = _channel.Varies ? 1 : steps;
+        _detector.Reset(FrameEdge.Silence);
+        for (int step = 0; step < steps; step += run)
+        {
+            _detector.SetChannel(new(_channel.TapsAt(step), _noiseVariance));
+            written += _detector.Process(_samples.AsSpan(step * rate, run * rate), _priors.AsSpan(step * bits, run * bits), _extrinsics.AsSpan(written));
+        }
+
+        if (_channel.Varies)
+        {
+            _detector.SetChannel(new(_channel.TapsAt(steps), _noiseVariance));
+        }
+
+        _detector.Finish(_samples.AsSpan(steps * rate), FrameEdge.Silence, _extrinsics.AsSpan(written));
+        _extrinsics.AsSpan(_counted).CopyTo(_loop.Extrinsics);
+    }
+
+    private ErrorCount Count()
+    {
+        (int first, int frames) = _receiver.User is int user ? (user - 1, 1) : (0, _payloads.Length);
+        (long errors, int wrongFrames) = (0, 0);
+        for (int frame = first; frame < first + frames; frame++)
+        {
+            (byte[] decided, long before) = (_loop.Payload(frame), errors);
+            for (int i = 0; i < decided.Length; i++)
+            {
+                errors += BitOperations.PopCount((uint)(decided[i] ^ _payloads[frame][i]));
+            }
+
+            wrongFrames += errors > before ? 1 : 0;
+        }
+
+        return new(new(1, BitsPerTrial, errors, errors * errors), new(1, frames, wrongFrames, wrongFrames * wrongFrames));
+    }
+}

@@ -1,0 +1,66 @@
+using SdrBlocks.Blocks;
+using SdrBlocks.Core.Bursts;
+using SdrBlocks.Core.Modulation;
+
+namespace SdrBlocks.Lab;
+
+/// <summary>Everything that one error rate depends on, but for the seed.</summary>
+public sealed record Setup(TransmitterSettings Transmitter, ChannelSettings Channel, ReceiverSettings Receiver);
+
+/// <summary>What is sent: frames of random bits, each between two silences.</summary>
+public sealed record TransmitterSettings
+{
+    /// <summary>bpsk, qpsk, 8psk, 16qam, 64qam, or the points in the order of their labels.</summary>
+    public Constellation Constellation { get; init; } = Constellation.Bpsk;
+
+    /// <summary>The data bits of a frame.</summary>
+    [Limits(1, 1 << 19)]
+    public int Bits { get; init; } = 4000;
+
+    /// <summary>The code, if there is one.</summary>
+    public CodeSettings? Code { get; init; }
+
+    /// <summary>The interleaver of the coded bits, if there is one.</summary>
+    public InterleaverSettings? Interleaver { get; init; }
+
+    /// <summary>Random symbols before a frame, which are not counted. By default 64 without a code, so that no edge counts.</summary>
+    [Limits(0, 1 << 16)]
+    public int? Before { get; init; }
+
+    /// <summary>The same after it.</summary>
+    [Limits(0, 1 << 16)]
+    public int? After { get; init; }
+}
+
+/// <summary>A receiver that knows the channel and the noise. By default it makes one pass, and its weights are 1.</summary>
+public sealed record ReceiverSettings : IterationOptions
+{
+    /// <summary>The defaults.</summary>
+    public ReceiverSettings() => (Iterations, Weight) = (1, 1);
+
+    /// <summary>The one user whose errors count, from 1; by default all.</summary>
+    [Limits(1, 64)]
+    public int? User { get; init; }
+}
+
+/// <summary>When a point, and a curve, have been measured.</summary>
+public sealed record StopRule
+{
+    /// <summary>A point ends when its last iteration has so many bit errors, in enough frames.</summary>
+    [Limits(1, 1e15)]
+    public long Errors { get; init; } = 1000;
+
+    /// <summary>Those frames.</summary>
+    [Limits(1, 1e15)]
+    public long FrameErrors { get; init; } = 50;
+
+    /// <summary>Or it ends after so many bits.</summary>
+    [Limits(1, 1e15)]
+    public long Bits { get; init; } = 10_000_000;
+
+    /// <summary>A curve ends with its first point below this bit error rate.</summary>
+    [Limits(0, 1)]
+    public double Ber { get; init; }
+
+    internal bool IsMet(ErrorCount count) => count.Bits >= Bits || (count.Errors >= Errors && count.FrameErrors >= FrameErrors);
+}
