@@ -6,7 +6,7 @@ namespace SdrBlocks.IO;
 /// <summary>Where an <see cref="Intake"/> puts what it reads. It keeps the input's time through every kind of loss.</summary>
 public sealed class Feed
 {
-    private const int EntryValues = 1 << 15, WaitingCapacity = 1 << 18, MostCapacity = 1 << 24;
+    private const int EntryValues = 1 << 14, WaitingCapacity = 1 << 18, MostCapacity = 1 << 24;
     private const double LiveSeconds = 4, WarningSeconds = 10;
 
     private readonly Intake _intake;
@@ -46,7 +46,7 @@ public sealed class Feed
         {
             CenterFrequency = _layout.CenterFrequency ?? block.CenterFrequency,
             StartTime = _layout.StartTime ?? block.StartTime,
-            LateStartTime = () => _statedStart ?? _origin?.Time,
+            LateStartTime = intake is RecordingIntake ? null : () => _statedStart ?? _origin?.Time,
             IsLive = intake.IsLive,
             Channels = channels,
             IsReal = block.Items == InputItems.Samples && !_layout.IsComplex,

@@ -23,7 +23,7 @@ internal sealed class ConvertCommand : Command
     public ConvertCommand()
         : base(
             "convert",
-            "Converts a recording, or records a live input.\n\nExamples:\n  sdrblocks convert pass.ogg pass.wav\n"
+            "Converts a recording, or records a live input.\n\nExample:\n  sdrblocks convert pass.ogg pass.wav\n"
             + "  sdrblocks convert rtltcp://localhost cell.sigmf-meta --center-frequency 941.8M --duration 10 --output-format cu8")
     {
         Arguments.Add(_from);
@@ -43,7 +43,7 @@ internal sealed class ConvertCommand : Command
         Block output = to.StartsWith(OutputOptions.ZmqScheme, StringComparison.OrdinalIgnoreCase) ? OutputOptions.Zmq(to, to)
             : to == "-" && !Console.IsOutputRedirected ? throw new BadInputException("-: Samples are not for a terminal. Name a file, or redirect them.")
             : new OutputBlock { Path = to };
-        output = parsed.GetValue(_format) is string format ? output.With("format", format, _format.Name) : output;
+        output = parsed.GetValue(_format) is string format ? output.With("format", format, $"{_format.Name} {format}") : output;
 
         using var stop = new StopSignals();
         using var graph = new Graph();

@@ -17,7 +17,7 @@ internal sealed class RunCommand : FlowgraphCommand
     public RunCommand()
         : base(
             "run",
-            "Runs a flowgraph.\n\nExamples:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M --json\n"
+            "Runs a flowgraph.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M --json\n"
             + "  sdrblocks run gsm-bcch rtltcp://localhost --frequency 941.8M --gain 30")
     {
         foreach (Option option in (Option[])[_failed, _dump, _record, _annotate, .. _outputs.All])

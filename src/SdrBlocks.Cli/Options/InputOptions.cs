@@ -64,7 +64,7 @@ internal sealed class InputOptions
         {
             string key = option.Name[2..], text = option is Option<string> valued ? parsed.GetValue(valued)! : $"{parsed.GetValue(_biasTee)}";
             block = block.Keys().Contains(key)
-                ? block.With(key, text, option.Name)
+                ? block.With(key, text, $"{option.Name} {text}")
                 : throw new BadInputException($"{option.Name}: That does not apply to {(block is InputBlock ? "a recording" : input ?? written.Id)}.");
         }
 

@@ -31,10 +31,10 @@ internal sealed class OutputOptions
         (Option<string> Option, Func<string, Block> Create)[] outputs =
         [
             (_kiss, path => new KissOutputBlock { Path = path, Times = times }),
-            (_kissServer, text => new KissServerBlock { Times = times }.WithQuery("listen", text, _kissServer.Name)),
-            (_gsmtap, text => new GsmtapOutputBlock().WithQuery("to", text, _gsmtap.Name)),
+            (_kissServer, text => new KissServerBlock { Times = times }.WithQuery("listen", text, $"{_kissServer.Name} {text}")),
+            (_gsmtap, text => new GsmtapOutputBlock().WithQuery("to", text, $"{_gsmtap.Name} {text}")),
             (_pcap, path => new PcapOutputBlock { Path = path }),
-            (_zmq, text => Zmq(text, _zmq.Name)),
+            (_zmq, text => Zmq(text, $"{_zmq.Name} {text}")),
         ];
         return outputs.Where(output => parsed.GetValue(output.Option) is not null)
             .Select(output => output.Create(parsed.GetValue(output.Option)!) with { Id = output.Option.Name });

@@ -12,7 +12,7 @@ public static class BlockSettings
     /// <param name="block">The block.</param>
     /// <param name="key">The parameter's key.</param>
     /// <param name="text">Its value.</param>
-    /// <param name="source">Where the user wrote it; an error starts with that.</param>
+    /// <param name="source">What the user wrote; an error starts with that.</param>
     /// <exception cref="BadInputException">There is no such parameter, or it cannot have that value.</exception>
     public static TBlock With<TBlock>(this TBlock block, string key, string text, string source)
         where TBlock : Block
@@ -22,8 +22,15 @@ public static class BlockSettings
         ParameterDefinition parameter = ParameterDefinition.Of(block.GetType()).FirstOrDefault(known => known.Name == key)
             ?? throw place.Error($"{owner} has no parameter '{key}'. {Names.Suggest(key, block.Keys())}");
         TBlock copy = block with { };
-        ValueBinder.Set(copy, parameter, new YamlScalar(place, text), owner);
-        return copy;
+        try
+        {
+            ValueBinder.Set(copy, parameter, new YamlScalar(place, text), owner);
+            return copy;
+        }
+        catch (BadInputException error) when (error.InnerException is Exception cause)
+        {
+            throw place.Error(BlockRefusedException.Reason(cause), cause);
+        }
     }
 
     /// <summary>A copy of a block with every value that another, of any type, has under the same key.</summary>

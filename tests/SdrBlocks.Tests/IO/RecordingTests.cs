@@ -14,7 +14,7 @@ public sealed class RecordingTests : IDisposable
         """;
 
     private readonly TemporaryFolder _folder = new();
-    private readonly List<string> _warnings = [];
+    private readonly System.Collections.Concurrent.ConcurrentQueue<string> _warnings = [];
 
     public void Dispose() => _folder.Dispose();
 
@@ -87,7 +87,8 @@ public sealed class RecordingTests : IDisposable
              "captures": [{"core:sample_start": 100, {{first}}}, {"core:sample_start": 102, {{second}}}]}
             """);
         Trace<Complex32> trace = Scripts.Chain<Complex32>(new InputBlock { Path = path });
-        Assert.Equal(time is null ? [] : [(2, new Gap())], trace.Marks);
+        Assert.Equal(time is null ? [] : [(2, new Gap())], trace.Marks.Where(entry => entry.Mark is Gap));
+        Assert.Equal(first.Contains("frequency") ? [(2, new Retuned(1e8))] : [], trace.Marks.Where(entry => entry.Mark is not Gap));
         Assert.Equal(time ?? 0.2, trace.Times[2], 1e-9);
     }
 
@@ -108,8 +109,8 @@ public sealed class RecordingTests : IDisposable
     [InlineData("2.4e6", "-5", "core:sample_rate is -5")]
     [InlineData("2.4e6", "\"fast\"", "core:sample_rate is 'fast'")]
     [InlineData("2.4e6", "null", "--sample-rate")]
-    [InlineData("\"other:key\": []", "\"core:trailing_bytes\": 3", "shorter than")]
-    [InlineData("1.0", "2", "core:num_channels is 2")]
+    [InlineData("\"other:key\": []", "\"core:trailing_bytes\": 3", "core:trailing_bytes is 3, but the data has 2")]
+    [InlineData("1.0", "65", "core:num_channels is 65")]
     [InlineData("\"other:key\": []", "\"core:dataset\": \"../secret\"", "same folder")]
     [InlineData("\"other:key\": []", "\"core:dataset\": \"gone\"", "gone: There is no such file")]
     public void Metadata_that_cannot_be_used_is_refused_with_its_cause(string original, string replacement, string cause)
@@ -126,7 +127,8 @@ public sealed class RecordingTests : IDisposable
         Assert.Equal(
             [new(1, 2), 0, 0, 0, new(5, 6)],
             Read(new() { Path = _folder.Write("a.cf32", MemoryMarshal.AsBytes(parts.AsSpan())), SampleRate = 1 }).Samples);
-        Assert.Collection(_warnings, warning => Assert.Contains("NaN", warning), warning => Assert.Contains("last 4 bytes", warning));
+        Assert.Collection(
+            _warnings.Order(), warning => Assert.Contains("last 4 bytes", warning), warning => Assert.Contains("NaN", warning));
     }
 
     [Fact]
@@ -172,7 +174,7 @@ public sealed class RecordingTests : IDisposable
     private (Complex32[] Samples, StreamFormat Format) Read(InputBlock input)
     {
         using var graph = new Graph();
-        graph.Warning += _warnings.Add;
+        graph.Warning += _warnings.Enqueue;
         Port<Complex32> port = graph.From(input);
         Trace<Complex32> trace = port.Listen();
         graph.Run();
@@ -182,7 +184,7 @@ public sealed class RecordingTests : IDisposable
     private void Write(Block source, Block sink)
     {
         using var graph = new Graph();
-        graph.Warning += _warnings.Add;
+        graph.Warning += _warnings.Enqueue;
         graph.Connect(source).To(sink);
         graph.Run();
     }

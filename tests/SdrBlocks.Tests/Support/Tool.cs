@@ -18,7 +18,7 @@ internal sealed record Outcome(int ExitCode, string Output, string Errors)
 internal static class Tool
 {
     /// <summary>Only ends a run that hangs; no test measures time.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
 
     private static readonly Lazy<bool> HasNumpy =
         new(() => File.Exists(Python) && Execute(Python, ["-c", "import numpy, scipy, yaml"]).ExitCode == 0);
@@ -46,15 +46,28 @@ internal static class Tool
         return new(Wait(process), output.Result, errors.Result);
     }
 
-    public static Process Start(string program, string[] arguments, string folder = null) =>
-        Process.Start(new ProcessStartInfo(program, arguments)
+    /// <summary>Skips the test unless a program is installed, and returns its name.</summary>
+    public static string Require(string program)
+    {
+        Assert.SkipUnless(
+            Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Join(folder, program))),
+            $"Needs the program {program}.");
+        return program;
+    }
+
+    public static Process Start(string program, string[] arguments, string folder = null, params (string Name, string Value)[] environment)
+    {
+        var start = new ProcessStartInfo(program, arguments)
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
             WorkingDirectory = folder ?? Path.GetTempPath(),
             Environment = { ["LC_ALL"] = "de_DE.UTF-8" },
-        });
+        };
+        Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
+        return Process.Start(start);
+    }
 
     public static string ReadLine(Process process) => process.StandardOutput.ReadLineAsync().WaitAsync(Patience).Result;
 
