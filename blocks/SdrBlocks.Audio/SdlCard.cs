@@ -13,7 +13,7 @@ internal sealed unsafe class SdlCard(string device, SampleLayout layout) : Devic
 
     private readonly float[] _values = new float[8192 * layout.Width];
     private SDL_AudioStream* _stream;
-    private SDL_AudioDeviceID _id;
+    private SDL_AudioDeviceID[] _watched = [];
     private bool _usesLibrary;
     private string? _conversion;
 
@@ -61,9 +61,12 @@ internal sealed unsafe class SdlCard(string device, SampleLayout layout) : Devic
                 throw new IOException($"The soundcard cannot be opened. {SDL_GetError()}");
             }
 
-            _id = SDL_GetAudioStreamDevice(_stream);
-            Removed.Remove(_id);
-            _conversion = SDL_GetAudioDeviceFormat(_id, &own, null) && (own.channels < wanted.channels || own.freq < wanted.freq)
+            SDL_AudioDeviceID opened = SDL_GetAudioStreamDevice(_stream);
+
+            // A stream on the default card would follow it to another, so the event comes only for the card itself.
+            _watched = [opened, .. cards.Where(each => NameOf(each) == NameOf(opened))];
+            Removed.ExceptWith(_watched);
+            _conversion = SDL_GetAudioDeviceFormat(opened, &own, null) && (own.channels < wanted.channels || own.freq < wanted.freq)
                 ? $"The card gives only {own.channels} channels at {own.freq} Hz; the {wanted.channels} at {wanted.freq} Hz are made from those."
                 : null;
         }
@@ -100,6 +103,7 @@ internal sealed unsafe class SdlCard(string device, SampleLayout layout) : Devic
     {
         try
         {
+            SDL_SetLogPriorities(SDL_LogPriority.SDL_LOG_PRIORITY_CRITICAL);
             SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
             SDL_SetHint(SDL_HINT_AUDIO_DEVICE_SAMPLE_FRAMES, "8192"); // Its usual buffer overruns on a busy machine.
             if (!SDL_InitSubSystem(SDL_InitFlags.SDL_INIT_AUDIO))
@@ -138,7 +142,7 @@ internal sealed unsafe class SdlCard(string device, SampleLayout layout) : Devic
                 }
             }
 
-            return Removed.Remove(_id);
+            return Removed.Overlaps(_watched);
         }
     }
 }

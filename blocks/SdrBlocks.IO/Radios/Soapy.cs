@@ -90,6 +90,10 @@ internal static unsafe partial class Soapy
     [LibraryImport(Name, EntryPoint = Prefix + "setBandwidth")]
     public static partial int SetBandwidth(nint device, int direction, nuint channel, double hertz);
 
+    [LibraryImport(Name, EntryPoint = Prefix + "hasFrequencyCorrection")]
+    [return: MarshalAs(UnmanagedType.U1)]
+    public static partial bool HasFrequencyCorrection(nint device, int direction, nuint channel);
+
     [LibraryImport(Name, EntryPoint = Prefix + "setFrequencyCorrection")]
     public static partial int SetFrequencyCorrection(nint device, int direction, nuint channel, double ppm);
 

@@ -72,7 +72,7 @@ public sealed record SoapyInputBlock : RadioInputBlock
         {
             try
             {
-                _radio ??= new(block with { SampleRate = block.SampleRate ?? Layout.Rate }, frequency);
+                _radio ??= new(block, frequency);
             }
             catch (ParameterException refusal)
             {

@@ -25,8 +25,10 @@ internal sealed class SoapyRadio : IDisposable
 
         try
         {
-            Tune(block, frequency);
-            (Rate, Frequency) = (GetSampleRate(_device, Receive, _channel), GetFrequency(_device, Receive, _channel));
+            // A driver without a correction ignores one silently. Its crystal sets both the tuning and the rate.
+            double crystal = HasFrequencyCorrection(_device, Receive, _channel) ? 1 : 1 + (1e-6 * block.Ppm);
+            Tune(block with { Ppm = crystal == 1 ? block.Ppm : 0 }, Math.Round(frequency / crystal));
+            (Rate, Frequency) = (crystal * GetSampleRate(_device, Receive, _channel), crystal * GetFrequency(_device, Receive, _channel));
             Check(Rate > 0 ? 0 : -1, nameof(block.SampleRate), "run without a sample rate");
         }
         catch

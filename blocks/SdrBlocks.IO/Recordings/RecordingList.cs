@@ -22,6 +22,9 @@ public static class RecordingList
     /// <summary>The metadata of the SigMF pair that a path names, if it names one.</summary>
     public static string? MetadataOf(string path) => SigmfPaths.Find(path, formatIsGiven: true)?.Meta;
 
+    /// <summary>The files that a path stands for: itself, or both of a SigMF pair.</summary>
+    public static IReadOnlyList<string> FilesOf(string path) => SigmfPaths.Find(path, formatIsGiven: true) is var (meta, data) ? [meta, data] : [path];
+
     private static IEnumerable<string> Expand(string path)
     {
         try
@@ -46,7 +49,7 @@ public static class RecordingList
     private static bool LooksLikeRecording(string path)
     {
         string name = Decompression.InnerName(Path.GetFileName(path));
-        return !name.StartsWith('.')
+        return !name.StartsWith('.') && (MetadataOf(path) ?? path) == path
             && (Extensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase) || FileName.FormatOf(name) is not null);
     }
 }

@@ -37,7 +37,7 @@ internal sealed class RunCommand : FlowgraphCommand
             throw new BadInputException($"{single.Name}: That takes one input, not a batch of them.");
         }
 
-        using var held = new HeldFiles([FlowgraphName(parsed), .. flowgraph.IncludedFiles, .. jobs.Select(job => job.Name).OfType<string>()]);
+        using var held = new HeldFiles([FlowgraphName(parsed), .. flowgraph.IncludedFiles, .. jobs.Select(job => job.Name).OfType<string>().SelectMany(RecordingList.FilesOf)]);
         using var batch = new Batch();
         (int exitCode, int refused) = (ExitCode.Done, 0);
         for (int i = 0; i < jobs.Count && exitCode == ExitCode.Done && stop.Reason == ExitCode.Done; i++)

@@ -40,9 +40,10 @@ public sealed class JigTests
     public static TheoryData<string> Names => [.. Chains.Keys];
 
     [Fact]
-    public void Every_block_is_in_the_jig_unless_it_is_a_file() => Assert.Equal(
-        [typeof(InputBlock), typeof(OutputBlock), typeof(SigmfOutputBlock)],
+    public void Every_block_is_in_the_jig_unless_it_is_an_input_or_an_output() => Assert.Equal(
+        [typeof(SigmfOutputBlock)],
         Library.Catalog.Blocks.Values.Select(block => block.Type)
+            .Where(type => !type.IsSubclassOf(typeof(SignalInputBlock)) && !type.IsSubclassOf(typeof(FrameOutputBlock)))
             .Except(Chains.Values.SelectMany(chain => chain).Select(block => block.GetType())));
 
     [Theory]

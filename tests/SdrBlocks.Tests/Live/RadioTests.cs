@@ -87,7 +87,7 @@ public sealed class RadioTests : IDisposable
             "run", "gsm-bcch", SoapyInput(",rate_step=500000"), "--sample-rate", "1.1M", "--center-frequency", "941.55M", "--offset", "250k",
             "--gain", "20", "--ppm", "3", "--duration", "3", "--json");
         AssertFramesOfCell(tool.Wait().Succeeded(), least: 10);
-        Assert.Superset(new HashSet<string> { "frequency 941550000", "gain 20", "ppm 3" }, Log.ToHashSet());
+        Assert.Superset(new HashSet<string> { $"frequency {Math.Round(941.55e6 / 1.000003)}", "gain 20" }, Log.ToHashSet());
     }
 
     [Fact]
@@ -119,14 +119,14 @@ public sealed class RadioTests : IDisposable
     }
 
     [Theory]
-    [InlineData("", "1M", "no-such-library", 1, "apt install libsoapysdr0.8")]
-    [InlineData("-absent", "1M", "", 1, "No such radio")]
-    [InlineData("", "50M", "", 2, "Its rates are 200k to 20M")]
-    public void A_soapy_radio_that_cannot_be_used_says_why(string suffix, string rate, string library, int exitCode, string cause)
+    [InlineData("driver=standin", "1M", "no-such-library", 1, "apt install libsoapysdr0.8")]
+    [InlineData("driver=absent", "1M", "", 1, "No such radio")]
+    [InlineData("driver=standin", "50M", "", 2, "Its rates are 200k to 20M")]
+    public void A_soapy_radio_that_cannot_be_used_says_why(string driver, string rate, string library, int exitCode, string cause)
     {
         using var tool = new Running(
             Tool.Executable,
-            ["convert", $"soapy:driver=standin,file={Fixtures.Cell}.sigmf-data{suffix}", _folder["a"], "--sample-rate", rate, "--center-frequency", "1G"],
+            ["convert", $"soapy:{driver},file={Fixtures.Cell}.sigmf-data", _folder["a"], "--sample-rate", rate, "--center-frequency", "1G"],
             ("SOAPY_SDR_PLUGIN_PATH", $"{Fixtures.StandIns}/soapy"),
             ("SDRBLOCKS_SOAPYSDR", library));
         Outcome outcome = tool.Wait();

@@ -18,7 +18,7 @@ internal sealed record Outcome(int ExitCode, string Output, string Errors)
 internal static class Tool
 {
     /// <summary>Only ends a run that hangs; no test measures time.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     private static readonly Lazy<bool> HasNumpy =
         new(() => File.Exists(Python) && Execute(Python, ["-c", "import numpy, scipy, yaml"]).ExitCode == 0);
