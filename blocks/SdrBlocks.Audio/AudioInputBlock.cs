@@ -41,7 +41,8 @@ public sealed record AudioInputBlock : SignalInputBlock
         }
 
         // Asked for one channel of a stereo card, the system would mix both.
-        SampleLayout layout = LayoutOf(SampleFormat.F32, rate, Channels ?? (Iq is true || Channel is null ? 1 : Math.Max(2, Channel.Value + 1)));
+        SampleLayout layout = LayoutOf(
+            SampleFormat.F32, rate, Channels ?? (Iq is true || Channel is null ? 1 : Math.Max(2, Channel.Value + 1)));
         return OperatingSystem.IsWindows() ? new WasapiCard(Device, layout) : new SdlCard(Device, layout);
     }
 }

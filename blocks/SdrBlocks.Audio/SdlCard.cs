@@ -54,7 +54,8 @@ internal sealed unsafe class SdlCard(string device, SampleLayout layout) : Devic
             SDL_AudioDeviceID card = device == "" && cards.Length > 0
                 ? SDL_AUDIO_DEVICE_DEFAULT_RECORDING
                 : cards[AudioInputBlock.Choose([.. cards.Select(NameOf)], device)];
-            SDL_AudioSpec wanted = new() { format = SDL_AudioFormat.SDL_AUDIO_F32LE, channels = Layout.Width, freq = (int)Layout.Rate }, own;
+            SDL_AudioSpec wanted = new() { format = SDL_AudioFormat.SDL_AUDIO_F32LE, channels = Layout.Width, freq = (int)Layout.Rate };
+            SDL_AudioSpec own;
             _stream = SDL_OpenAudioDeviceStream(card, &wanted, null, 0);
             if (_stream is null || !SDL_ResumeAudioStreamDevice(_stream))
             {

@@ -24,7 +24,8 @@ internal sealed class WasapiCard(string device, SampleLayout layout) : Device($"
     protected override void Open() => _recorder = Translate(() =>
     {
         MMDevice[] cards = Cards();
-        WasapiRecorderBuilder builder = new WasapiRecorderBuilder().WithFormat(WaveFormat.CreateIeeeFloatWaveFormat((int)Layout.Rate, Layout.Width));
+        WasapiRecorderBuilder builder = new WasapiRecorderBuilder()
+            .WithFormat(WaveFormat.CreateIeeeFloatWaveFormat((int)Layout.Rate, Layout.Width));
         if (device != "" || cards.Length == 0)
         {
             builder = builder.WithDevice(cards[AudioInputBlock.Choose([.. cards.Select(card => card.FriendlyName)], device)]);
@@ -32,7 +33,9 @@ internal sealed class WasapiCard(string device, SampleLayout layout) : Device($"
 
         WasapiRecorder recorder = builder.Build();
         recorder.DataAvailable += (bytes, flags, _, _) => _packets.Add((
-            flags.HasFlag(AudioClientBufferFlags.Silent) ? new float[bytes.Length / sizeof(float)] : [.. MemoryMarshal.Cast<byte, float>(bytes)],
+            flags.HasFlag(AudioClientBufferFlags.Silent)
+                ? new float[bytes.Length / sizeof(float)]
+                : [.. MemoryMarshal.Cast<byte, float>(bytes)],
             flags.HasFlag(AudioClientBufferFlags.DataDiscontinuity)));
         recorder.RecordingStopped += (sender, _) => _hasStopped |= sender == _recorder;
         _hasStopped = false;

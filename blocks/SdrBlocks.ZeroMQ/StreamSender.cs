@@ -21,8 +21,11 @@ internal sealed class StreamSender<T> : SinkStage<T>, IDisposable
     private double _shift;
     private bool _restarts = true;
 
-    public StreamSender(ZmqOutputBlock block, Port<T> input) =>
-        (_outlet, _encoder, _format, _sendsTags, _dropped) = (new(block), new(input, block.Format), input.Format, block.Tags, AddCounter("dropped"));
+    public StreamSender(ZmqOutputBlock block, Port<T> input)
+    {
+        (_outlet, _encoder, _format, _sendsTags) = (new(block), new(input, block.Format), input.Format, block.Tags);
+        _dropped = AddCounter("dropped");
+    }
 
     public override void Start() => _outlet.Open(Warn);
 

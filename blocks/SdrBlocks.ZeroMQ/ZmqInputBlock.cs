@@ -56,7 +56,8 @@ public sealed record ZmqInputBlock : SignalInputBlock
         return new Receiving(this, layout, new(new(format, layout.Width), layout, CenterFrequency));
     }
 
-    private sealed class Receiving(ZmqInputBlock block, SampleLayout layout, StreamMessages? stream) : Intake($"zmq://{block.Address}", layout)
+    private sealed class Receiving(ZmqInputBlock block, SampleLayout layout, StreamMessages? stream)
+        : Intake($"zmq://{block.Address}", layout)
     {
         private const int ItemsRequested = 8192;
 

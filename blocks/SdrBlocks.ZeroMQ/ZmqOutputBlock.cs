@@ -65,7 +65,8 @@ public sealed record ZmqOutputBlock : FrameOutputBlock
     {
         public override void Start() => outlet.Open(Warn);
 
-        public override void Write(Frame frame, FrameOrigin origin) => outlet.Send(Pdus.Write(frame, origin), origin.Format.IsLive, Stopping);
+        public override void Write(Frame frame, FrameOrigin origin) =>
+            outlet.Send(Pdus.Write(frame, origin), origin.Format.IsLive, Stopping);
 
         public override void Close() => outlet.Dispose();
     }

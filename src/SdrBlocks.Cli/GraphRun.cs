@@ -62,7 +62,8 @@ internal sealed class GraphRun(Graph graph, string title, string? place = null)
     {
         IReadOnlyList<BlockReport> blocks = graph.Report();
         double rate = graph.Outputs.GetValueOrDefault(blocks[0].Name)?.Format.Rate ?? 0;
-        string heading = Invariant($"{title}: {(rate > 0 ? Invariant($"{blocks[0].Sent / rate:0.###} s of input") : "ran")} in {Elapsed.TotalSeconds:0.00} s");
+        string heading = Invariant(
+            $"{title}: {(rate > 0 ? Invariant($"{blocks[0].Sent / rate:0.###} s of input") : "ran")} in {Elapsed.TotalSeconds:0.00} s");
         return place is null
             ? Terminal.Table(blocks.Select(block => (block.Name, Counts(block)))).Prepend(heading)
             : [string.Join(", ", Frames(blocks).Prepend(heading))];

@@ -6,7 +6,9 @@ public sealed class Batch : IDisposable
     private readonly Dictionary<string, FrameWriter> _writers = [];
     private readonly List<FrameWriter> _started = [];
 
-    /// <summary>Makes a block write through this batch. Blocks of one id share a writer; others than frame outputs stay as they are.</summary>
+    /// <summary>
+    /// Makes a block write through this batch. Blocks of one id share a writer; others than frame outputs stay as they are.
+    /// </summary>
     /// <param name="block">The block.</param>
     /// <param name="input">The recording's name, to be printed with its frames.</param>
     public Block Enlist(Block block, string? input) => block is FrameOutputBlock output ? output with { Member = (this, input) } : block;

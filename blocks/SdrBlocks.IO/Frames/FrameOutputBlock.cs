@@ -33,7 +33,8 @@ public abstract record FrameOutputBlock : Block
                 wiring,
                 Member?.Input is null
                     ? input
-                    : throw new ArgumentException($"Only frames can be collected from several inputs, not {Port.NounFor(input.ItemType)}."));
+                    : throw new ArgumentException(
+                        $"Only frames can be collected from several inputs, not {Port.NounFor(input.ItemType)}."));
         }
 
         return null;

@@ -6,7 +6,7 @@ namespace SdrBlocks.IO;
 /// <summary>Where an <see cref="Intake"/> puts what it reads. It keeps the input's time through every kind of loss.</summary>
 public sealed class Feed
 {
-    private const int EntryValues = 1 << 14, WaitingCapacity = 1 << 18, MostCapacity = 1 << 24;
+    private const int EntryValues = 1 << 14, WaitingCapacity = 1 << 18, MostCapacity = 1 << 24, MostWarnings = 100;
     private const double LiveSeconds = 4, WarningSeconds = 10;
 
     private readonly Intake _intake;
@@ -154,7 +154,8 @@ public sealed class Feed
     /// <summary>Tells the user of trouble that the run survives. The same text is shown at most once in ten seconds.</summary>
     public void Warn(string trouble)
     {
-        if (!_warned.TryGetValue(trouble, out long last) ? _warned.Count < 100 : Stopwatch.GetElapsedTime(last).TotalSeconds > WarningSeconds)
+        bool isRepeated = _warned.TryGetValue(trouble, out long last);
+        if (isRepeated ? Stopwatch.GetElapsedTime(last).TotalSeconds > WarningSeconds : _warned.Count < MostWarnings)
         {
             _warned[trouble] = Stopwatch.GetTimestamp();
             Warning?.Invoke($"{_intake.Name}: {trouble}");

@@ -12,7 +12,9 @@ public sealed record InputBlock : SignalInputBlock
     /// <summary>The file, or - for standard input.</summary>
     public string? Path { get; init; }
 
-    /// <summary>Says that the file is raw samples, and how they are stored: cf32, cs16, cs8, cu8, f32, s16, or any SigMF datatype.</summary>
+    /// <summary>
+    /// Says that the file is raw samples, and how they are stored: cf32, cs16, cs8, cu8, f32, s16, or any SigMF datatype.
+    /// </summary>
     public SampleFormat? Format { get; init; }
 
     /// <summary>The channels of raw samples.</summary>
@@ -27,5 +29,7 @@ public sealed record InputBlock : SignalInputBlock
 
     /// <inheritdoc/>
     protected override Intake CreateIntake() =>
-        Items == InputItems.Frames ? FrameFileIntake.Open(RequiredPath) : new RecordingIntake(RecordingOpener.Open(this, RequiredPath), this);
+        Items == InputItems.Frames
+            ? FrameFileIntake.Open(RequiredPath)
+            : new RecordingIntake(RecordingOpener.Open(this, RequiredPath), this);
 }

@@ -28,7 +28,9 @@ internal sealed class IntakeStage<T> : SourceStage<T>, IDisposable
     {
         (_intake, _feed) = (intake, feed);
         _invalid = typeof(T) == typeof(Frame) ? null : AddCounter("not finite");
-        feed.Counters = intake.IsLive ? new(AddCounter("dropped"), AddCounter("lost"), AddCounter("gaps"), AddCounter("reconnections")) : null;
+        feed.Counters = intake.IsLive
+            ? new(AddCounter("dropped"), AddCounter("lost"), AddCounter("gaps"), AddCounter("reconnections"))
+            : null;
         feed.Warning = Warn;
     }
 
@@ -37,7 +39,8 @@ internal sealed class IntakeStage<T> : SourceStage<T>, IDisposable
         : _intake.Progress;
 
     public override string? Status => !_intake.IsLive ? null
-        : _feed.Trouble ?? (_invalid is null ? "live" : string.Create(CultureInfo.InvariantCulture, $"{10 * Math.Log10(_power + 1e-20):0} dBFS"));
+        : _feed.Trouble
+            ?? (_invalid is null ? "live" : string.Create(CultureInfo.InvariantCulture, $"{10 * Math.Log10(_power + 1e-20):0} dBFS"));
 
     public override void Start()
     {
@@ -196,7 +199,8 @@ internal sealed class IntakeStage<T> : SourceStage<T>, IDisposable
             {
                 if (_invalid!.Value == 0)
                 {
-                    Warn($"{_intake.Name}: Some values are NaN, infinite or above 1e12, and were replaced. If many are, the format is wrong.");
+                    Warn(
+                        $"{_intake.Name}: Values that are NaN, infinite or above 1e12 were replaced. If many are, the format is wrong.");
                 }
 
                 // An infinite soft bit is a certain one, whereas such a sample says nothing.

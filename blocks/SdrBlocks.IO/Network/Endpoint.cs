@@ -51,7 +51,9 @@ public sealed record Endpoint(string Host, int? Port)
     /// <summary>As <see cref="Parse"/> reads it.</summary>
     public override string ToString() => (Host.Contains(':') ? $"[{Host}]" : Host) + (Port is null ? "" : $":{Port}");
 
-    /// <summary>Binds each of its addresses, since a sender to localhost may mean either. One of a kind that the machine lacks is left out.</summary>
+    /// <summary>
+    /// Binds each of its addresses, since a sender to localhost may mean either. One of a kind that the machine lacks is left out.
+    /// </summary>
     /// <exception cref="IOException">That failed.</exception>
     internal List<Socket> Bind(SocketType type)
     {

@@ -28,7 +28,8 @@ internal sealed class OutputFile : IDisposable
         {
             // Exclusive, which also fails where this graph reads or writes the same file under another name.
             bool isDevice = IsDevice(path);
-            _file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, isDevice ? FileShare.ReadWrite : FileShare.None, bufferSize: 0);
+            _file = new FileStream(
+                path, FileMode.OpenOrCreate, FileAccess.Write, isDevice ? FileShare.ReadWrite : FileShare.None, bufferSize: 0);
             if (!isDevice && !OperatingSystem.IsWindows() && _file.CanSeek)
             {
                 // Others may watch the file grow.

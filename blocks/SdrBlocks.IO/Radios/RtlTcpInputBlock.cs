@@ -31,7 +31,8 @@ public sealed record RtlTcpInputBlock : RadioInputBlock
         if (rate is not ((> 225_000 and <= 300_000) or (> 900_000 and <= 3_200_000)))
         {
             throw new ParameterException(
-                $"An RTL dongle cannot sample at {Numbers.Format(rate)}; its rates are 225001 to 300k, and 900001 to 3.2M.", nameof(SampleRate));
+                $"An RTL dongle cannot sample at {Numbers.Format(rate)}; its rates are 225001 to 300k, and 900001 to 3.2M.",
+                nameof(SampleRate));
         }
 
         if (frequency is < 0 or > uint.MaxValue)

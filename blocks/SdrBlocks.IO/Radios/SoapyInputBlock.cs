@@ -104,7 +104,8 @@ public sealed record SoapyInputBlock : RadioInputBlock
                 feed.Warn("The radio has lost samples: its driver or its link does not keep up.");
             }
 
-            (_hasOverflowed, _dueNanoseconds) = ((flags & LossFollows) != 0, jump is null ? null : nanoseconds + (1e9 * count / Layout.Rate));
+            _hasOverflowed = (flags & LossFollows) != 0;
+            _dueNanoseconds = jump is null ? null : nanoseconds + (1e9 * count / Layout.Rate);
             feed.Write(_values.AsSpan(0, 2 * count));
         }
     }

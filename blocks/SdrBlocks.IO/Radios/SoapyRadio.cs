@@ -51,7 +51,8 @@ internal sealed class SoapyRadio : IDisposable
         }
     }
 
-    public int Read(Span<float> values, out int flags, out long nanoseconds) => Soapy.Read(_device, _stream, values, out flags, out nanoseconds);
+    public int Read(Span<float> values, out int flags, out long nanoseconds) =>
+        Soapy.Read(_device, _stream, values, out flags, out nanoseconds);
 
     public void Dispose()
     {
@@ -91,7 +92,8 @@ internal sealed class SoapyRadio : IDisposable
 
         Check(block.Ppm == 0 ? 0 : SetFrequencyCorrection(_device, Receive, _channel, block.Ppm), nameof(block.Ppm), "correct its crystal");
         Check(block.Antenna is null ? 0 : SetAntenna(_device, Receive, _channel, block.Antenna), nameof(block.Antenna), "use that antenna");
-        Check(SetFrequency(_device, Receive, _channel, frequency, 0), nameof(block.CenterFrequency), $"tune to {Numbers.Format(frequency)}");
+        Check(
+            SetFrequency(_device, Receive, _channel, frequency, 0), nameof(block.CenterFrequency), $"tune to {Numbers.Format(frequency)}");
         Check(block.Bandwidth is double width ? SetBandwidth(_device, Receive, _channel, width) : 0, nameof(block.Bandwidth), "filter so");
 
         // Many radios have no automatic gain.

@@ -23,7 +23,9 @@ internal sealed class ByteReader(Stream source) : ForwardStream
 
     public long Remaining => Math.Max(0, End - Offset);
 
-    /// <summary>The next bytes, which are fewer than <paramref name="count"/> only at the end. They are valid until the next call.</summary>
+    /// <summary>
+    /// The next bytes, which are fewer than <paramref name="count"/> only at the end. They are valid until the next call.
+    /// </summary>
     public ReadOnlySpan<byte> Peek(int count)
     {
         ReadOnlySpan<byte> held = PeekAtLeast(count).Span;

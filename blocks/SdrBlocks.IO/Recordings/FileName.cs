@@ -16,7 +16,8 @@ internal static partial class FileName
     [GeneratedRegex("gqrx_(?<utc>[0-9]{8}_[0-9]{6})_(?<hertz>[0-9]+)(_(?<rate>[0-9]+)_fc)?", Options)]
     private static partial Regex Gqrx { get; }
 
-    [GeneratedRegex("(?<utc>[0-9]{4}(-[0-9]{2}){2}_[0-9]{2}(-[0-9]{2}){2})(-(?<ms>[0-9]{1,3}))?_(?<rate>[0-9]+)SPS_(?<hertz>[0-9]+)Hz", Options)]
+    [GeneratedRegex(
+        "(?<utc>[0-9]{4}(-[0-9]{2}){2}_[0-9]{2}(-[0-9]{2}){2})(-(?<ms>[0-9]{1,3}))?_(?<rate>[0-9]+)SPS_(?<hertz>[0-9]+)Hz", Options)]
     private static partial Regex SatDump { get; }
 
     [GeneratedRegex(@"-f(?<hertz>[0-9]\.[0-9]+e\+[0-9]{2})-s(?<rate>[0-9]\.[0-9]+e\+[0-9]{2})", Options)]
@@ -67,12 +68,14 @@ internal static partial class FileName
         : Gqrx.Match(name).Groups["rate"].Success ? SampleFormat.Cf32 : null;
 
     /// <summary>True if a word in it means IQ, false if one means audio.</summary>
-    public static bool? SaysIq(string name) => Word.Matches(name) is { Count: > 0 } words ? words.Any(word => word.Groups["iq"].Success) : null;
+    public static bool? SaysIq(string name) =>
+        Word.Matches(name) is { Count: > 0 } words ? words.Any(word => word.Groups["iq"].Success) : null;
 
     private static double? Number(string text) =>
         double.TryParse(text, CultureInfo.InvariantCulture, out double value) && value < 1e15 ? value : null;
 
     private static DateTimeOffset? Time(string text) => DateTimeOffset.TryParseExact(
-        string.Concat(text.Where(char.IsAsciiDigit)), "yyyyMMddHHmmss", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
+        string.Concat(text.Where(char.IsAsciiDigit)), "yyyyMMddHHmmss", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal,
+        out var time)
         && time.Year < 9000 ? time : null;
 }

@@ -30,7 +30,8 @@ internal static class IqHeaders
         // Seconds before version 6.16.2, and milliseconds since.
         double time = ReadUInt64LittleEndian(header[12..]);
         recording.Offer(
-            "its header", ReadUInt32LittleEndian(header), ReadUInt64LittleEndian(header[4..]), UnixTime.Of(time < 1e11 ? time : time / 1000));
+            "its header", ReadUInt32LittleEndian(header), ReadUInt64LittleEndian(header[4..]),
+            UnixTime.Of(time < 1e11 ? time : time / 1000));
         Attach(recording, "SDRangel", coding, bytes);
     }
 
@@ -54,7 +55,8 @@ internal static class IqHeaders
         Attach(recording, "ZIQ", coding, isCompressed && !bytes.Peek(1).IsEmpty ? Decompression.Open(recording, "zstd", bytes) : bytes);
     }
 
-    private static ReadOnlySpan<byte> Take(Recording recording, ByteReader bytes, int count, string kind) => bytes.Peek(count).Length == count
+    private static ReadOnlySpan<byte> Take(Recording recording, ByteReader bytes, int count, string kind) =>
+        bytes.Peek(count).Length == count
         ? bytes.Take(count)
         : throw recording.Refusal(bytes.Peek(1).IsEmpty ? "It is empty." : $"It ends inside its {kind} header, which has {count} bytes.");
 

@@ -23,7 +23,8 @@ public static class RecordingList
     public static string? MetadataOf(string path) => SigmfPaths.Find(path, formatIsGiven: true)?.Meta;
 
     /// <summary>The files that a path stands for: itself, or both of a SigMF pair.</summary>
-    public static IReadOnlyList<string> FilesOf(string path) => SigmfPaths.Find(path, formatIsGiven: true) is var (meta, data) ? [meta, data] : [path];
+    public static IReadOnlyList<string> FilesOf(string path) =>
+        SigmfPaths.Find(path, formatIsGiven: true) is var (meta, data) ? [meta, data] : [path];
 
     private static IEnumerable<string> Expand(string path)
     {
@@ -38,7 +39,9 @@ public static class RecordingList
 
             string folder = Path.GetDirectoryName(path) is { Length: > 0 } named ? named : ".";
             bool isPattern = Path.GetFileName(path).Contains('*') && !File.Exists(path) && Directory.Exists(folder);
-            return isPattern ? Directory.GetFiles(folder, Path.GetFileName(path)).Order(StringComparer.Ordinal).DefaultIfEmpty(path) : [path];
+            return isPattern
+                ? Directory.GetFiles(folder, Path.GetFileName(path)).Order(StringComparer.Ordinal).DefaultIfEmpty(path)
+                : [path];
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {

@@ -46,7 +46,9 @@ internal sealed class RecordingOpener
 
     public static string NameOf(string path) => path == "-" ? "standard input" : path;
 
-    /// <summary>Opens a file or standard input. No output can replace a file that is open, so one behind a redirection is held too.</summary>
+    /// <summary>
+    /// Opens a file or standard input. No output can replace a file that is open, so one behind a redirection is held too.
+    /// </summary>
     public static ByteReader OpenBytes(Recording recording, string path)
     {
         if (path == "-" && !OperatingSystem.IsWindows())
@@ -72,7 +74,8 @@ internal sealed class RecordingOpener
             throw new BadInputException($"{path}: This is a Git LFS pointer, not the recording. Fetch it with 'git lfs pull'.");
         }
 
-        if (start.StartsWith("<!DOCTYPE html", StringComparison.OrdinalIgnoreCase) || start.StartsWith("<html", StringComparison.OrdinalIgnoreCase))
+        if (start.StartsWith("<!DOCTYPE html", StringComparison.OrdinalIgnoreCase)
+            || start.StartsWith("<html", StringComparison.OrdinalIgnoreCase))
         {
             throw new BadInputException($"{path}: This is a web page (HTML), not the recording. Download the file that the page offers.");
         }
@@ -170,7 +173,8 @@ internal sealed class RecordingOpener
         return open is not null
             || (start.IsEmpty ? false
             : HasExtension(".ziq") ? throw _recording.Refusal("It does not start with ZIQ_. SatDump's packet format ZIQ2 cannot be read.")
-            : bytes.Offset > 0 || HasExtension(".mp3") ? throw _recording.Refusal("It seems to be MP3, which cannot be read. Convert it to WAV.")
+            : bytes.Offset > 0 || HasExtension(".mp3")
+                ? throw _recording.Refusal("It seems to be MP3, which cannot be read. Convert it to WAV.")
             : false);
     }
 

@@ -45,7 +45,9 @@ internal static class StoredSamples
                 {
                     // Ending on a whole sample lets the next turn skip.
                     yield return new(decoder.Decode(bytes.TakeSome(
-                        bytes.IsFile && decoder.Held > 0 && recording.Unwanted > 0 ? Math.Min(left, decoder.SampleBytes - decoder.Held) : left)));
+                        bytes.IsFile && decoder.Held > 0 && recording.Unwanted > 0
+                            ? Math.Min(left, decoder.SampleBytes - decoder.Held)
+                            : left)));
                 }
             }
         }

@@ -4,7 +4,8 @@ namespace SdrBlocks.IO;
 public sealed record SampleFormat
 {
     private static readonly ValueCoding[] Codings =
-        [ValueCoding.F64, ValueCoding.F32, ValueCoding.I32, ValueCoding.I16, ValueCoding.I8, ValueCoding.U32, ValueCoding.U16, ValueCoding.U8];
+        [ValueCoding.F64, ValueCoding.F32, ValueCoding.I32, ValueCoding.I16, ValueCoding.I8, ValueCoding.U32, ValueCoding.U16,
+            ValueCoding.U8];
 
     /// <summary>The extensions of other programs. The 16 of URH's counts both parts.</summary>
     private static readonly Dictionary<string, string> Aliases = new()

@@ -49,7 +49,8 @@ public sealed record SigmfAnnotationsBlock : FrameOutputBlock
             string comment = FrameLines.Words(fields, frame);
             if ((_room -= EntryBytes + comment.Length) > 0)
             {
-                _frames.Add((frame.Time, frame.Duration, Array.Find(fields, field => field.Name == "type").Value as string ?? "frame", comment));
+                _frames.Add(
+                    (frame.Time, frame.Duration, Array.Find(fields, field => field.Name == "type").Value as string ?? "frame", comment));
             }
         }
 

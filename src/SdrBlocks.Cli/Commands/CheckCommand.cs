@@ -18,7 +18,9 @@ internal sealed class CheckCommand : FlowgraphCommand
             + "Example:\n  sdrblocks check my-receiver.yaml --sample-rate 250k") =>
         SetAction(Check);
 
-    /// <summary>Standard input of a known format is not read until the graph runs, so it stands in for what is absent or would be opened.</summary>
+    /// <summary>
+    /// Standard input of a known format is not read until the graph runs, so it stands in for what is absent or would be opened.
+    /// </summary>
     private static Block StandIn(Block block, double usualRate) => block is InputBlock { Path: null } or SoapyInputBlock
         ? new InputBlock().WithValuesOf(block) with
         {

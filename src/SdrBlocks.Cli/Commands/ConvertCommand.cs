@@ -41,7 +41,8 @@ internal sealed class ConvertCommand : Command
         (string from, string to) = (parsed.GetRequiredValue(_from), parsed.GetRequiredValue(_to));
         ArgumentErrors.RefuseOptions(this, [from, to]);
         Block output = to.StartsWith(OutputOptions.ZmqScheme, StringComparison.OrdinalIgnoreCase) ? OutputOptions.Zmq(to, to)
-            : to == "-" && !Console.IsOutputRedirected ? throw new BadInputException("-: Samples are not for a terminal. Name a file, or redirect them.")
+            : to == "-" && !Console.IsOutputRedirected
+                ? throw new BadInputException("-: Samples are not for a terminal. Name a file, or redirect them.")
             : new OutputBlock { Path = to };
         output = parsed.GetValue(_format) is string format ? output.With("format", format, $"{_format.Name} {format}") : output;
 

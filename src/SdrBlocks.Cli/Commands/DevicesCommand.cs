@@ -21,7 +21,8 @@ internal sealed class DevicesCommand : Command
         SetAction(parsed =>
         {
             List(parsed, "soundcard", () => AudioInputBlock.List().Select((name, number) => ($"audio:{number}", name)));
-            List(parsed, "radio", () => SoapyInputBlock.List(parsed.GetValue(_soapy) ?? "").Select(radio => ($"soapy:{radio.Device}", radio.Label)));
+            List(parsed, "radio", () =>
+                SoapyInputBlock.List(parsed.GetValue(_soapy) ?? "").Select(radio => ($"soapy:{radio.Device}", radio.Label)));
             return ExitCode.Done;
         });
     }
@@ -38,7 +39,8 @@ internal sealed class DevicesCommand : Command
             }
             else if (parsed.GetValue(_json))
             {
-                Array.ForEach(devices, device => Terminal.Print(new JsonObject { ["kind"] = kind, ["input"] = device.Input, ["name"] = device.Name }));
+                Array.ForEach(devices, device =>
+                    Terminal.Print(new JsonObject { ["kind"] = kind, ["input"] = device.Input, ["name"] = device.Name }));
             }
             else
             {

@@ -19,7 +19,8 @@ internal abstract class FlowgraphCommand : Command
         Description = $"For each input block: {InputOptions.Forms}. A flowgraph with one takes many recordings or folders in turn.",
     };
 
-    private readonly Option<string[]> _set = Valued.Many("--set", "NAME=VALUE", "Sets a parameter of the flowgraph, or of a block as BLOCK.NAME.");
+    private readonly Option<string[]> _set =
+        Valued.Many("--set", "NAME=VALUE", "Sets a parameter of the flowgraph, or of a block as BLOCK.NAME.");
     private readonly InputOptions _input = new();
     private readonly TuningOptions _tuning = new();
 
@@ -44,30 +45,36 @@ internal abstract class FlowgraphCommand : Command
         string[] named = parsed.GetValue(_inputs) ?? [];
         ArgumentErrors.RefuseOptions(this, named.Prepend(FlowgraphName(parsed)));
         Flowgraph flowgraph = Library.Load(
-            FlowgraphName(parsed), parsed.Pairs(_set).GroupBy(pair => pair.Name).ToDictionary(pairs => pairs.Key, pairs => pairs.Last().Value));
+            FlowgraphName(parsed),
+            parsed.Pairs(_set).GroupBy(pair => pair.Name).ToDictionary(pairs => pairs.Key, pairs => pairs.Last().Value));
         SignalInputBlock[] blocks = [.. flowgraph.Blocks.OfType<SignalInputBlock>()];
-        if (blocks.Length == 0 && _input.All.Concat(_tuning.All).FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } unused)
+        if (blocks.Length == 0 && parsed.Given([.. _input.All, .. _tuning.All]) is [Option unused, ..])
         {
             throw new BadInputException(
                 $"{unused.Name}: That describes an input, and {flowgraph.Name} has none. Its parameters are set with --set.");
         }
 
         Job JobOf(IReadOnlyList<string> inputs, string? name) => new(name, blocks.Index().ToDictionary(
-            block => block.Item.Id!, block => _tuning.Tune(parsed, _input.Resolve(parsed, inputs.ElementAtOrDefault(block.Index), block.Item))));
-        if (blocks.Length == 1 && !named.Any(input => input == "-" || InputOptions.IsLive(input)) && RecordingList.Of(named) is var files
-            && (files.Count > 1 || named.Any(Directory.Exists)))
+            block => block.Item.Id!,
+            block => _tuning.Tune(parsed, _input.Resolve(parsed, inputs.ElementAtOrDefault(block.Index), block.Item))));
+        if (blocks.Length == 1 && !named.Any(input => input == "-" || InputOptions.IsLive(input)))
         {
-            return (flowgraph, [.. files.Select(file => JobOf([file], file))]);
+            bool hasFolder = named.Any(Directory.Exists);
+            named = [.. RecordingList.Of(named)];
+            if (hasFolder || named.Length > 1)
+            {
+                return (flowgraph, [.. named.Select(file => JobOf([file], file))]);
+            }
         }
 
-        named = blocks.Length == 1 && !named.Any(InputOptions.IsLive) ? [.. RecordingList.Of(named)] : named;
         return named.Length <= blocks.Length
             ? (flowgraph, [JobOf(named, null)])
             : throw new BadInputException($"{named[blocks.Length]}: This input is one too many; {flowgraph.Name} takes {blocks.Length}.");
     }
 
     /// <summary>Connects the flowgraph with a job's inputs, and returns what each block's readers get.</summary>
-    protected IReadOnlyDictionary<string, Port> Build(ParseResult parsed, Flowgraph flowgraph, Job job, Graph graph, Func<Block, Block> replace)
+    protected IReadOnlyDictionary<string, Port> Build(
+        ParseResult parsed, Flowgraph flowgraph, Job job, Graph graph, Func<Block, Block> replace)
     {
         Dictionary<string, Port> ports = [];
         flowgraph.Build(graph, block => replace(job.Inputs.GetValueOrDefault(block.Id!) ?? block), (block, port) =>

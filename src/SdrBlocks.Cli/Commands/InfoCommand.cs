@@ -13,7 +13,8 @@ internal sealed class InfoCommand : Command
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private readonly Option<bool> _verify = new("--verify") { Description = "Reads everything: counts compressed samples, and checks a checksum." };
+    private readonly Option<bool> _verify =
+        new("--verify") { Description = "Reads everything: counts compressed samples, and checks a checksum." };
     private readonly Option<bool> _json = new("--json") { Description = "Prints one JSON object a recording." };
     private readonly InputOptions _input = new();
 
@@ -66,10 +67,12 @@ internal sealed class InfoCommand : Command
         yield return ("samples", Known(info.IsComplex, isComplex => isComplex ? "complex" : "real"));
         yield return ("channels", $"{info.Channels}");
         yield return ("sample rate", Known(info.SampleRate, rate => $"{Numbers.Format(rate)} a second"));
-        yield return ("centre", Known(info.CenterFrequency, frequency => FormattableString.Invariant($"{frequency / 1e6:0.#########} MHz")));
+        yield return ("centre",
+            Known(info.CenterFrequency, frequency => FormattableString.Invariant($"{frequency / 1e6:0.#########} MHz")));
         yield return ("start", Known(info.StartTime, UnixTime.Format));
         yield return ("length", info.SampleCount is long count
-            ? FormattableString.Invariant($"{count} samples, {count / info.SampleRate.Value:0.###} s{(info.Gaps > 0 ? $", {info.Gaps} gaps" : "")}")
+            ? FormattableString.Invariant(
+                $"{count} samples, {count / info.SampleRate.Value:0.###} s{(info.Gaps > 0 ? $", {info.Gaps} gaps" : "")}")
             : "not counted; --verify does that");
         if (info.MatchesChecksum is bool matches)
         {
@@ -102,7 +105,8 @@ internal sealed class InfoCommand : Command
 
     private void Print(ParseResult parsed, RecordingInfo info)
     {
-        foreach (string warning in info.Warnings.Concat(info.MatchesChecksum is false ? [$"{info.Name}: Its samples do not match core:sha512."] : []))
+        foreach (string warning in info.Warnings.Concat(
+            info.MatchesChecksum is false ? [$"{info.Name}: Its samples do not match core:sha512."] : []))
         {
             Terminal.Report($"warning: {warning}");
         }

@@ -10,7 +10,8 @@ internal sealed class RunCommand : FlowgraphCommand
 {
     private readonly Option<bool> _failed = new("--failed") { Description = "Also prints frames that failed their check." };
     private readonly Option<string[]> _dump = Valued.Many("--dump", "BLOCK=FILE", "Records that block's output as SigMF.");
-    private readonly Option<string> _record = Valued.One("--record", "FILE", "Records the input; as SigMF, with the frames as annotations.");
+    private readonly Option<string> _record =
+        Valued.One("--record", "FILE", "Records the input; as SigMF, with the frames as annotations.");
     private readonly Option<bool> _annotate = new("--annotate") { Description = "Adds the frames to the SigMF input's metadata." };
     private readonly OutputOptions _outputs = new();
 
@@ -32,12 +33,13 @@ internal sealed class RunCommand : FlowgraphCommand
     {
         using var stop = new StopSignals();
         (Flowgraph flowgraph, IReadOnlyList<Job> jobs) = Load(parsed);
-        if (jobs[0].Name is not null && new Option[] { _dump, _record }.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } single)
+        string[] batched = [.. jobs.Select(job => job.Name).OfType<string>()];
+        if (batched.Length > 0 && parsed.Given(_dump, _record) is [Option single, ..])
         {
             throw new BadInputException($"{single.Name}: That takes one input, not a batch of them.");
         }
 
-        using var held = new HeldFiles([FlowgraphName(parsed), .. flowgraph.IncludedFiles, .. jobs.Select(job => job.Name).OfType<string>().SelectMany(RecordingList.FilesOf)]);
+        using var held = new HeldFiles([FlowgraphName(parsed), .. flowgraph.IncludedFiles, .. batched.SelectMany(RecordingList.FilesOf)]);
         using var batch = new Batch();
         (int exitCode, int refused) = (ExitCode.Done, 0);
         for (int i = 0; i < jobs.Count && exitCode == ExitCode.Done && stop.Reason == ExitCode.Done; i++)
@@ -49,7 +51,8 @@ internal sealed class RunCommand : FlowgraphCommand
             catch (BadInputException refusal) when (jobs[i].Name is string name)
             {
                 // One bad file must not cost the frames of the others.
-                Terminal.Report(refusal.Message.StartsWith(name, StringComparison.Ordinal) ? refusal.Message : $"{name}: {refusal.Message}");
+                Terminal.Report(
+                    refusal.Message.StartsWith(name, StringComparison.Ordinal) ? refusal.Message : $"{name}: {refusal.Message}");
                 refused++;
             }
         }
@@ -61,7 +64,7 @@ internal sealed class RunCommand : FlowgraphCommand
 
         return refused > 0 && exitCode == ExitCode.Done
             ? throw new BadInputException($"{refused} of {jobs.Count} recordings could not be used.")
-            : Math.Max(exitCode, exitCode == ExitCode.Done ? stop.Reason : 0);
+            : exitCode == ExitCode.Done ? stop.Reason : exitCode;
     }
 
     private async Task<int> RunAsync(ParseResult parsed, Flowgraph flowgraph, Job job, string? place, Batch batch, StopSignals stop)
@@ -70,12 +73,16 @@ internal sealed class RunCommand : FlowgraphCommand
         using var annotations = new Batch();
         using var graph = new Graph();
         IReadOnlyDictionary<string, Port> ports = Build(
-            parsed, flowgraph, job, graph, block => batch.Enlist(block is OutputBlock output ? Adapt(parsed, flowgraph, graph, output) : block, job.Name));
-        Port[] results = [.. flowgraph.Blocks.OfType<OutputBlock>().SelectMany(output => flowgraph.InputsOf(output.Id!)).Distinct().Select(id => ports[id])];
+            parsed, flowgraph, job, graph,
+            block => batch.Enlist(block is OutputBlock output ? Adapt(parsed, flowgraph, graph, output) : block, job.Name));
+        IEnumerable<string> printed = flowgraph.Blocks.OfType<OutputBlock>().SelectMany(output => flowgraph.InputsOf(output.Id!));
+        Port[] results = [.. printed.Distinct().Select(id => ports[id])];
         Port[] frames = [.. results.OfType<Port<Frame>>()];
         void Attach(Block block, Batch owner) => graph.Connect(
             owner.Enlist(block, job.Name),
-            frames.Length > 0 ? frames : results.Length > 0 ? results[..1] : throw new BadInputException($"{block.Id}: {flowgraph.Name} has no block 'output'."));
+            frames.Length > 0 ? frames
+                : results.Length > 0 ? results[..1]
+                : throw new BadInputException($"{block.Id}: {flowgraph.Name} has no block 'output'."));
 
         foreach (Block block in _outputs.Blocks(parsed))
         {
@@ -123,13 +130,16 @@ internal sealed class RunCommand : FlowgraphCommand
         // A dongle's bytes are kept as they are, which takes a quarter of the room.
         var recorder = new OutputBlock { Id = _record.Name, Path = path };
         graph.Outputs[id]!.To(recorder with { Format = recorder.IsSigmf && input is RtlTcpInputBlock ? SampleFormat.Cu8 : null });
-        return hasFrames && recorder.IsSigmf ? [new SigmfAnnotationsBlock { Id = "--record annotations", Path = path, Start = input.Start ?? 0 }] : [];
+        return hasFrames && recorder.IsSigmf
+            ? [new SigmfAnnotationsBlock { Id = "--record annotations", Path = path, Start = input.Start ?? 0 }]
+            : [];
     }
 
     private Block[] Annotate(ParseResult parsed, Job job) => !parsed.GetValue(_annotate) ? []
         : job.Inputs.Values.ToArray() is [InputBlock { Path: string path } input] && RecordingList.MetadataOf(path) is string metadata
             ? [new SigmfAnnotationsBlock { Id = _annotate.Name, Path = metadata, SampleRate = input.SampleRate }]
-        : throw new BadInputException("--annotate: That needs one input that is a SigMF pair. --record NAME.sigmf-meta makes one from any.");
+        : throw new BadInputException(
+            "--annotate: That needs one input that is a SigMF pair. --record NAME.sigmf-meta makes one from any.");
 
     private void Dump(ParseResult parsed, Graph graph)
     {

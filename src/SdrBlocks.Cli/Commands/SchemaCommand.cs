@@ -6,6 +6,7 @@ namespace SdrBlocks.Cli.Commands;
 internal sealed class SchemaCommand : Command
 {
     public SchemaCommand()
-        : base("schema", "Prints the JSON Schema of flowgraph files, for editors.\n\nExample:\n  sdrblocks schema > flowgraph.schema.json") =>
+        : base(
+            "schema", "Prints the JSON Schema of flowgraph files, for editors.\n\nExample:\n  sdrblocks schema > flowgraph.schema.json") =>
         SetAction(_ => Terminal.Print(FlowgraphSchema.Of(Library.Catalog)));
 }

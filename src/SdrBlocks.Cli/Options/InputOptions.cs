@@ -9,7 +9,8 @@ namespace SdrBlocks.Cli.Options;
 /// <summary>Makes an input block of an INPUT and the options that describe it. Each option is the block's parameter of that name.</summary>
 internal sealed class InputOptions
 {
-    public const string Forms = "a recording, - for standard input, audio:[DEVICE], rtltcp://HOST:PORT, soapy:ARGS, udp://HOST:PORT or zmq://HOST:PORT";
+    public const string Forms =
+        "a recording, - for standard input, audio:[DEVICE], rtltcp://HOST:PORT, soapy:ARGS, udp://HOST:PORT or zmq://HOST:PORT";
 
     private static readonly Endpoint Anywhere = Endpoint.Parse("");
 
@@ -60,12 +61,14 @@ internal sealed class InputOptions
     public SignalInputBlock Resolve(ParseResult parsed, string? input, SignalInputBlock written)
     {
         SignalInputBlock block = input is null ? written : Replace(written, input);
-        foreach (Option option in All.Where(option => parsed.GetResult(option) is { Implicit: false }))
+        foreach (Option option in parsed.Given(All))
         {
-            string key = option.Name[2..], text = option is Option<string> valued ? parsed.GetValue(valued)! : $"{parsed.GetValue(_biasTee)}";
+            string key = option.Name[2..];
+            string text = option is Option<string> valued ? parsed.GetValue(valued)! : $"{parsed.GetValue(_biasTee)}";
             block = block.Keys().Contains(key)
                 ? block.With(key, text, $"{option.Name} {text}")
-                : throw new BadInputException($"{option.Name}: That does not apply to {(block is InputBlock ? "a recording" : input ?? written.Id)}.");
+                : throw new BadInputException(
+                    $"{option.Name}: That does not apply to {(block is InputBlock ? "a recording" : input ?? written.Id)}.");
         }
 
         return block;
@@ -79,7 +82,8 @@ internal sealed class InputOptions
     {
         (string? prefix, Func<SignalInputBlock> create, string key) = SchemeOf(input);
         SignalInputBlock block = prefix is null ? new InputBlock() : create();
-        bool inherits = written is InputBlock || written.GetType() == block.GetType() || (written, block) is (RadioInputBlock, RadioInputBlock);
+        bool inherits = written is InputBlock || written.GetType() == block.GetType()
+            || (written, block) is (RadioInputBlock, RadioInputBlock);
         block = inherits ? block.WithValuesOf(written) : block with { Items = written.Items };
         return block is InputBlock file ? file with { Path = input } : block.WithQuery(key, input[prefix!.Length..], input);
     }

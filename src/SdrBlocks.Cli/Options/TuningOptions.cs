@@ -40,7 +40,8 @@ internal sealed class TuningOptions
 
         return offset is null
             ? input
-            : input.Then(new FrequencyShiftBlock { Offset = offset.Value, Id = Unused(frequency is null ? "--offset" : "--frequency", input) });
+            : input.Then(
+                new FrequencyShiftBlock { Offset = offset.Value, Id = Unused(frequency is null ? "--offset" : "--frequency", input) });
     }
 
     private static string Unused(string name, Port input) => input.Graph.Outputs.ContainsKey(name) ? $"{name} {input.Name}" : name;

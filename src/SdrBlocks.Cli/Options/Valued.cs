@@ -6,14 +6,20 @@ namespace SdrBlocks.Cli.Options;
 /// <summary>Options that take a value.</summary>
 internal static class Valued
 {
-    public static Option<string> One(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    public static Option<string> One(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     public static Option<string[]> Many(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };
 
+    /// <summary>Those of some options that the user has written.</summary>
+    public static Option[] Given(this ParseResult parsed, params IEnumerable<Option> options) =>
+        [.. options.Where(option => parsed.GetResult(option) is { Implicit: false })];
+
     /// <summary>Splits each NAME=VALUE of an option.</summary>
     public static IEnumerable<(string Name, string Value)> Pairs(this ParseResult parsed, Option<string[]> option) =>
-        (parsed.GetValue(option) ?? []).Select(pair => Split(pair) ?? throw new BadInputException($"{option.Name} {pair}: Write it as {option.HelpName}."));
+        (parsed.GetValue(option) ?? [])
+            .Select(pair => Split(pair) ?? throw new BadInputException($"{option.Name} {pair}: Write it as {option.HelpName}."));
 
     /// <summary>A number as flowgraphs write it, or null if the option is absent.</summary>
     public static double? Number(this ParseResult parsed, Option<string> option)
@@ -38,5 +44,6 @@ internal static class Valued
             .Aggregate(block.With(key, parts[0], source), (set, pair) => set.With(pair.Item1, pair.Item2, source));
     }
 
-    private static (string, string)? Split(string pair) => pair.Split('=', 2) is [{ Length: > 0 } name, string value] ? (name, value) : null;
+    private static (string, string)? Split(string pair) =>
+        pair.Split('=', 2) is [{ Length: > 0 } name, string value] ? (name, value) : null;
 }

@@ -50,9 +50,11 @@ public sealed record ThrottleBlock : Block
 
         internal override async ValueTask PauseAsync()
         {
-            while (!Stopping.IsCancellationRequested && (_played / speed) - Stopwatch.GetElapsedTime(_began).TotalSeconds is > 1e-3 and var early)
+            while (!Stopping.IsCancellationRequested
+                && (_played / speed) - Stopwatch.GetElapsedTime(_began).TotalSeconds is > 1e-3 and var early)
             {
-                await Task.Delay(TimeSpan.FromSeconds(Math.Min(early, 60)), Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await Task.Delay(TimeSpan.FromSeconds(Math.Min(early, 60)), Stopping)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
     }

@@ -89,7 +89,9 @@ public static class FlowgraphSchema
             [
                 .. ParameterDefinition.IsGroup(type) ? [Group(ParameterDefinition.Of(type))] : Array.Empty<JsonObject>(),
                 .. type.GetConstructors().Any(ValueBinder.TakesOneList) ? [Typed("array")] : Array.Empty<JsonObject>(),
-                .. type == typeof(string) || ValueBinder.ParserOf(type) is not null ? [Typed("string", "number")] : Array.Empty<JsonObject>(),
+                .. type == typeof(string) || ValueBinder.ParserOf(type) is not null
+                    ? [Typed("string", "number")]
+                    : Array.Empty<JsonObject>(),
             ];
     }
 
@@ -107,7 +109,8 @@ public static class FlowgraphSchema
 
     private static JsonObject ListOf(JsonObject item) => new() { ["type"] = "array", ["items"] = item };
 
-    private static JsonObject Map(JsonObject keys) => new() { ["type"] = "object", ["properties"] = keys, ["additionalProperties"] = false };
+    private static JsonObject Map(JsonObject keys) =>
+        new() { ["type"] = "object", ["properties"] = keys, ["additionalProperties"] = false };
 
     private static JsonObject Described(JsonObject schema, string description)
     {

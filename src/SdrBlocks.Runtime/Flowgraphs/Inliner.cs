@@ -40,7 +40,8 @@ internal sealed class Inliner(BlockCatalog catalog)
             YamlScalar[] inputs = [.. entry.Inputs.Select(input => new YamlScalar(input.Place, outputs[input.Text]))];
             if (++_blocks > Topology.MaxBlocks)
             {
-                throw entry.Type.Place.Error($"With the flowgraphs that it uses, this has more than {Topology.MaxBlocks} blocks, the limit.");
+                throw entry.Type.Place.Error(
+                    $"With the flowgraphs that it uses, this has more than {Topology.MaxBlocks} blocks, the limit.");
             }
 
             outputs[entry.Id] = id;
@@ -51,7 +52,8 @@ internal sealed class Inliner(BlockCatalog catalog)
             else if (entry.Type.Text == "output" && isRead)
             {
                 result = inputs is [YamlScalar only] ? only.Text : id;
-                blocks.AddRange(result == id ? [new(id, new(entry.Type.Place, "merge"), new(entry.Type.Place, [])) { Inputs = [.. inputs] }] : []);
+                blocks.AddRange(
+                    result == id ? [new(id, new(entry.Type.Place, "merge"), new(entry.Type.Place, [])) { Inputs = [.. inputs] }] : []);
             }
             else if (catalog.Blocks.ContainsKey(entry.Type.Text))
             {
@@ -89,7 +91,8 @@ internal sealed class Inliner(BlockCatalog catalog)
         bool isFile = FlowgraphFile.IsFileName(name) && !name.Contains('\0');
         if (!isFile && !catalog.Flowgraphs.ContainsKey(name))
         {
-            throw place.Error($"There is no block {entry.Type}. {Names.Suggest(name, catalog.Blocks.Keys.Concat(catalog.Flowgraphs.Keys))}");
+            throw place.Error(
+                $"There is no block {entry.Type}. {Names.Suggest(name, catalog.Blocks.Keys.Concat(catalog.Flowgraphs.Keys))}");
         }
 
         string path = isFile ? Path.Combine(Path.GetDirectoryName(user.Path) ?? "", name) : $"flowgraphs/{name}.yaml";

@@ -157,7 +157,8 @@ public sealed class JigTests
             bool comparable = port.Format.Rate > 0 && block is not (SymbolMapperBlock or ClockErrorBlock);
             int due = comparable ? output.Times.Count(time => time < (Trace.Items.Count / port.Format.Rate) - output.Port.Delay) : 0;
             (Recorded live, long giveUp) = (null, Environment.TickCount64 + 60_000);
-            Of([(Play<T>)Player(0, false) with { Until = () => live.Times.Count >= due || Environment.TickCount64 > giveUp }, block], started => live = started);
+            Of([(Play<T>)Player(0, false) with { Until = () => live.Times.Count >= due || Environment.TickCount64 > giveUp }, block],
+                started => live = started);
             Assert.True(Environment.TickCount64 <= giveUp, $"{block.Id} holds back more than it declares.");
         }
 

@@ -37,6 +37,7 @@ public sealed class ManualTests
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
+    [InlineData(2)]
     public void The_example_flowgraphs_are_valid(int index)
     {
         using var folder = new TemporaryFolder();

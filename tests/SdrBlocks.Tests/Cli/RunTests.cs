@@ -37,7 +37,8 @@ public sealed class RunTests : IDisposable
         Assert.Equal(
             [.. one.Select(hex => ("a.sigmf-meta", hex)), .. one.Select(hex => ("c.wav", hex))],
             outcome.Json.Select(frame => (Path.GetFileName(frame.Text("file")), frame.Text("hex"))));
-        Assert.Equal([.. File.ReadAllBytes(_folder["one.kiss"]), .. File.ReadAllBytes(_folder["one.kiss"])], File.ReadAllBytes(_folder["all.kiss"]));
+        Assert.Equal(
+            [.. File.ReadAllBytes(_folder["one.kiss"]), .. File.ReadAllBytes(_folder["one.kiss"])], File.ReadAllBytes(_folder["all.kiss"]));
         Assert.Contains("b.wav: This is a web page", outcome.Errors);
         Assert.EndsWith("1 of 3 recordings could not be used.\n", outcome.Errors);
         Assert.Equal(2, outcome.ExitCode);
@@ -66,7 +67,8 @@ public sealed class RunTests : IDisposable
         Assert.Equal(annotated, File.ReadAllText(path));
         Assert.Contains("größer", annotated);
         Assert.Equal(
-            frames.Select(frame => (Math.Round(((frame.Number("time") - 5) * 1e6) + 7, 1), frame.Text("type"))).Append((1_500_000, "mine")).Order(),
+            frames.Select(frame => (Math.Round(((frame.Number("time") - 5) * 1e6) + 7, 1), frame.Text("type"))).Append((1_500_000, "mine"))
+                .Order(),
             JsonElement.Parse(annotated).List("annotations").Select(note => (note.Number("core:sample_start"), note.Text("core:label"))),
             (one, other) => Math.Abs(one.Item1 - other.Item1) < 1 && one.Item2 == other.Item2);
     }
@@ -129,7 +131,8 @@ public sealed class RunTests : IDisposable
     public void The_schema_takes_every_flowgraph_that_ships_and_refuses_mistakes()
     {
         Assert.SkipUnless(
-            File.Exists(Tool.Python) && Tool.Execute(Tool.Python, ["-c", "import jsonschema, yaml"]).ExitCode == 0, "Needs Python's jsonschema.");
+            File.Exists(Tool.Python) && Tool.Execute(Tool.Python, ["-c", "import jsonschema, yaml"]).ExitCode == 0,
+            "Needs Python's jsonschema.");
         const string Validate = """
             import json, sys, jsonschema, yaml
             schema = json.load(sys.stdin)
@@ -138,7 +141,8 @@ public sealed class RunTests : IDisposable
             """;
         string[] right =
         [
-            .. Directory.GetFiles(Paths.InRepository("flowgraphs")).Append(Paths.InRepository("samples/GnuRadio/detector.yaml")).Select(File.ReadAllText),
+            .. Directory.GetFiles(Paths.InRepository("flowgraphs")).Append(Paths.InRepository("samples/GnuRadio/detector.yaml"))
+            .Select(File.ReadAllText),
             "{ blocks: { a: gsm-bcch, b: { parts/b.yaml: { x: 1 } }, c: { output: } }, connections: [[a, b, c]] }",
         ];
         string[] wrong =
@@ -146,7 +150,8 @@ public sealed class RunTests : IDisposable
             "chain: [inptu]", "chain: [input: { pth: a }]", "chain: [detector: { algorithm: best }]", "chain: [throttle: { speed: -1 }]",
             "chain: [frequency-shift]", "chain: [gain: { gain: loud }]", "name: nothing",
         ];
-        Outcome verdicts = Tool.Execute(Tool.Python, ["-c", Validate, .. right, .. wrong], System.Text.Encoding.UTF8.GetBytes(Tool.Run("schema").Output));
+        Outcome verdicts = Tool.Execute(
+            Tool.Python, ["-c", Validate, .. right, .. wrong], System.Text.Encoding.UTF8.GetBytes(Tool.Run("schema").Output));
         Assert.Equal([.. right.Select(_ => "True"), .. wrong.Select(_ => "False")], verdicts.Succeeded().Output.Trim().Split(' '));
     }
 

@@ -34,7 +34,8 @@ public sealed class ConversionTests : IDisposable
         float[] values = Signals.Make(101 * channels * (isComplex ? 2 : 1), index => ((index * 37 % 256) - 128) / 128f);
         string raw = _folder.Write("in.f32", MemoryMarshal.AsBytes(values.AsSpan()));
         Tool.Run(
-            "convert", raw, _folder[name], "--output-format", format, "--sample-rate", "48k", "--channels", $"{channels}", "--iq", $"{isComplex}",
+            "convert", raw, _folder[name], "--output-format", format, "--sample-rate", "48k", "--channels", $"{channels}", "--iq",
+            $"{isComplex}",
             "--center-frequency", channels == 2 ? "10.489G" : "145.8M", "--start-time", "2026-03-11T18:45:02.25Z").Succeeded();
 
         JsonElement info = Fixtures.Info(_folder[name]);
@@ -89,7 +90,9 @@ public sealed class ConversionTests : IDisposable
     public void A_window_is_cut_to_the_sample(string options, string name)
     {
         byte[] stored = Signals.Make(300_000, index => (byte)(index * 7));
-        using (Stream file = name == "a.s8" ? File.Create(_folder[name]) : new GZipStream(File.Create(_folder[name]), CompressionMode.Compress))
+        using (Stream file = name == "a.s8"
+            ? File.Create(_folder[name])
+            : new GZipStream(File.Create(_folder[name]), CompressionMode.Compress))
         {
             file.Write(stored);
         }
@@ -129,7 +132,8 @@ public sealed class ConversionTests : IDisposable
             tar.WriteEntry(new PaxTarEntry(TarEntryType.SymbolicLink, "link.sigmf-data") { LinkName = secret });
         }
 
-        Outcome Convert(params string[] options) => Tool.Execute(Tool.Executable, ["convert", "a.sigmf", "b.f32", .. options], folder: inside);
+        Outcome Convert(params string[] options) =>
+            Tool.Execute(Tool.Executable, ["convert", "a.sigmf", "b.f32", .. options], folder: inside);
         Assert.Contains("Choose one with --recording: ../up, link", Convert().Errors);
         Assert.Contains("A link does not count", Convert("--recording", "link").Errors);
         Convert("--recording", "up").Succeeded();

@@ -17,7 +17,8 @@ public sealed class MutationTests : IDisposable
     private const long MostBytesAllocated = 80 << 20;
 
     private const string Meta = """
-        {"global": {"core:datatype": "ci16_le", "core:sample_rate": 8000, "core:num_channels": 2, "core:offset": 5, "core:trailing_bytes": 8},
+        {"global": {"core:datatype": "ci16_le", "core:sample_rate": 8000, "core:num_channels": 2, "core:offset": 5,
+            "core:trailing_bytes": 8},
          "captures": [{"core:sample_start": 5, "core:header_bytes": 16, "core:frequency": 1e8, "core:datetime": "2026-01-01T00:00:00Z"},
                       {"core:sample_start": 50, "core:header_bytes": 4, "core:frequency": 2e8, "core:datetime": "2026-01-01T00:00:09Z"}]}
         """;
@@ -68,7 +69,8 @@ public sealed class MutationTests : IDisposable
     [InlineData(false)]
     public void A_file_of_frames(bool isKiss) => Mutate(
         isKiss
-            ? [.. Kiss.Encode([1, 0xc0, 0xdb], DateTimeOffset.UnixEpoch.AddYears(56)), .. Kiss.Encode([2], DateTimeOffset.UnixEpoch.AddYears(57))]
+            ? [.. Kiss.Encode([1, 0xc0, 0xdb], DateTimeOffset.UnixEpoch.AddYears(56)),
+                .. Kiss.Encode([2], DateTimeOffset.UnixEpoch.AddYears(57))]
             : [.. """{"time":1.5,"utc":"2026-01-01T00:00:01Z","fn":7,"ok":true,"snr_db":3,"hex":"0aff"}"""u8, 10, .. """{"hex":"00"}"""u8],
         bytes =>
         {
@@ -82,14 +84,16 @@ public sealed class MutationTests : IDisposable
 
     [Fact]
     public void A_PDU() => Mutate(
-        Convert.FromHexString("07" + "0907020001610300000001" + "09070200016208000000020004" + "3ff8000000000000" + "06" + "0a00000000030100dead01"),
+        Convert.FromHexString(
+            "07" + "0907020001610300000001" + "09070200016208000000020004" + "3ff8000000000000" + "06" + "0a00000000030100dead01"),
         bytes => Pdus.Read(bytes) is { Content: [0xde, 0xad, 1], Fields: [("a", 1.0)] });
 
     [Fact]
     public void A_tagged_message()
     {
         using var message = new MemoryStream();
-        new TagHeader(7, [(7, new("rx_time", PmtWriter.Time(DateTimeOffset.UnixEpoch.AddYears(56)))), (8, new("rx_freq", PmtWriter.Of(9e8)))])
+        new TagHeader(
+            7, [(7, new("rx_time", PmtWriter.Time(DateTimeOffset.UnixEpoch.AddYears(56)))), (8, new("rx_freq", PmtWriter.Of(9e8)))])
             .Write(new(message));
         Mutate([.. message.ToArray(), .. new byte[16]], bytes =>
         {
@@ -116,7 +120,9 @@ public sealed class MutationTests : IDisposable
         });
     }
 
-    /// <summary><paramref name="parse"/> says whether it found all that the seed holds: it must for the seed, and not for every change.</summary>
+    /// <summary>
+    /// <paramref name="parse"/> says whether it found all that the seed holds: it must for the seed, and not for every change.
+    /// </summary>
     private static void Mutate(byte[] seed, Func<byte[], bool> parse)
     {
         Assert.True(parse(seed));
@@ -127,7 +133,8 @@ public sealed class MutationTests : IDisposable
             long before = GC.GetAllocatedBytesForCurrentThread();
             Exception failure = Record.Exception(() => noticed += parse(changed) ? 0 : 1);
             failure = (failure as BlockFailedException)?.InnerException ?? failure;
-            Assert.True(failure is null or BadInputException || (failure is FormatException && seed[0] == 't'), $"Round {round}: {failure}");
+            Assert.True(
+                failure is null or BadInputException || (failure is FormatException && seed[0] == 't'), $"Round {round}: {failure}");
             Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < MostBytesAllocated, $"Round {round} allocated too much.");
             noticed += failure is null ? 0 : 1;
         }
@@ -163,7 +170,8 @@ public sealed class MutationTests : IDisposable
         var crc = new TableCrc(32, 0x04C11DB7);
         for (int start = 0, size; start + 27 < bytes.Length && start + 27 + bytes[start + 26] < bytes.Length; start += size)
         {
-            size = Math.Min(bytes.Length - start, 27 + bytes[start + 26] + bytes.Skip(start + 27).Take(bytes[start + 26]).Sum(length => length));
+            size = Math.Min(
+                bytes.Length - start, 27 + bytes[start + 26] + bytes.Skip(start + 27).Take(bytes[start + 26]).Sum(length => length));
             bytes.AsSpan(start + 22, 4).Clear();
             BinaryPrimitives.WriteUInt32LittleEndian(bytes.AsSpan(start + 22), crc.Of(bytes.AsSpan(start, size)));
         }
@@ -188,14 +196,17 @@ public sealed class MutationTests : IDisposable
         using (TarWriter tar = name == "a.sigmf" ? new(stream) : null)
         {
             stream.Write(tar is null ? wav : []);
-            tar?.WriteEntry(new GnuTarEntry(TarEntryType.RegularFile, new string('x', 120) + ".sigmf-data") { DataStream = new MemoryStream(new byte[1004]) });
+            tar?.WriteEntry(new GnuTarEntry(
+                TarEntryType.RegularFile, new string('x', 120) + ".sigmf-data")
+            { DataStream = new MemoryStream(new byte[1004]) });
             tar?.WriteEntry(new PaxTarEntry(TarEntryType.RegularFile, new string('x', 120) + ".sigmf-meta")
             {
                 DataStream = new MemoryStream(Encoding.UTF8.GetBytes(Meta)),
             });
         }
 
-        byte[] sdriq = [.. BitConverter.GetBytes(8000), .. BitConverter.GetBytes(1L << 30), .. BitConverter.GetBytes(1_800_000_000_000), 16, .. new byte[7]];
+        byte[] sdriq = [.. BitConverter.GetBytes(8000), .. BitConverter.GetBytes(1L << 30), .. BitConverter.GetBytes(1_800_000_000_000), 16,
+            .. new byte[7]];
         return name switch
         {
             "a.wav" => wav,

@@ -45,7 +45,8 @@ public sealed class FeedTests
         Complex32[] samples = Signals.Make(200, index => Tone(index < 100 ? 100 : 70, index));
         Trace<Complex32> trace = Scripts.Chain<Complex32>(
             new Play<Complex32>(samples, new(1000), Marks: [(100, new Retuned(30))]), new FrequencyShiftBlock { Offset = 100 });
-        Assert.All(Enumerable.Range(0, 200), index => Assert.Equal(0, (trace.Items[index] - trace.Items[index / 100 * 100]).Magnitude, 1e-3));
+        Assert.All(Enumerable.Range(0, 200), index =>
+            Assert.Equal(0, (trace.Items[index] - trace.Items[index / 100 * 100]).Magnitude, 1e-3));
         Assert.Equal([(100, new Retuned(0))], trace.Marks);
     }
 
@@ -81,7 +82,8 @@ public sealed class FeedTests
     [InlineData("tcp://*:5555", "0.0.0.0", 5555)]
     [InlineData("[::1]:7355", "::1", 7355)]
     [InlineData("::1", "::1", null)]
-    public void An_address_is_read_as_people_write_it(string text, string host, int? port) => Assert.Equal(new(host, port), Endpoint.Parse(text));
+    public void An_address_is_read_as_people_write_it(string text, string host, int? port) =>
+        Assert.Equal(new(host, port), Endpoint.Parse(text));
 
     [Theory]
     [InlineData("host:0")]

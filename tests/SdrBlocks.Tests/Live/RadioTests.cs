@@ -84,7 +84,8 @@ public sealed class RadioTests : IDisposable
     public void A_soapy_radio_is_set_and_its_own_rate_counts()
     {
         using Running tool = Soapy(
-            "run", "gsm-bcch", SoapyInput(",rate_step=500000"), "--sample-rate", "1.1M", "--center-frequency", "941.55M", "--offset", "250k",
+            "run", "gsm-bcch", SoapyInput(",rate_step=500000"), "--sample-rate", "1.1M", "--center-frequency", "941.55M", "--offset",
+            "250k",
             "--gain", "20", "--ppm", "3", "--duration", "3", "--json");
         AssertFramesOfCell(tool.Wait().Succeeded(), least: 10);
         Assert.Superset(new HashSet<string> { $"frequency {Math.Round(941.55e6 / 1.000003)}", "gain 20" }, Log.ToHashSet());
@@ -94,7 +95,8 @@ public sealed class RadioTests : IDisposable
     public void A_soapy_overflow_is_a_gap_as_long_as_the_time_stamps_say()
     {
         using Running tool = Soapy(
-            "convert", SoapyInput(",overflow=0.3,timestamps=1"), _folder["a"], "--sample-rate", "1M", "--center-frequency", "1G", "--duration", "1");
+            "convert", SoapyInput(",overflow=0.3,timestamps=1"), _folder["a"], "--sample-rate", "1M", "--center-frequency", "1G",
+            "--duration", "1");
         Outcome outcome = tool.Wait().Succeeded();
         JsonElement second = JsonElement.Parse(File.ReadAllText(_folder["a.sigmf-meta"])).List("captures")[1];
         (int index, int position) = ((int)second.Number("core:sample_start"), (int)second.Number("core:global_index"));

@@ -19,12 +19,14 @@ public sealed class FramePipeTests : IDisposable
     {
         using var listener = new UdpClient(new IPEndPoint(IPAddress.Loopback, _port));
         JsonElement[] frames = Tool.Run(
-            "run", "gsm-bcch", Fixtures.Cell, "--center-frequency", "941.55M", "--frequency", "941.8M", "--start-time", "2026-01-01T00:00:00Z",
+            "run", "gsm-bcch", Fixtures.Cell, "--center-frequency", "941.55M", "--frequency", "941.8M", "--start-time",
+            "2026-01-01T00:00:00Z",
             "--pcap", _folder["a.pcap"], "--gsmtap", $"127.0.0.1:{_port}", "--json").Succeeded().Json;
         string[] fields = ["gsmtap.frame_nr", "gsmtap.arfcn", "ip.checksum.status", "frame.time_epoch", "gsm_a.lac", "udp.payload"];
         string[][] packets = [.. Tool.Execute(
             Tool.Require("tshark"),
-            ["-n", "-r", _folder["a.pcap"], "-o", "ip.check_checksum:TRUE", "-T", "fields", .. fields.SelectMany(field => new[] { "-e", field })])
+            ["-n", "-r", _folder["a.pcap"], "-o", "ip.check_checksum:TRUE", "-T", "fields",
+                .. fields.SelectMany(field => new[] { "-e", field })])
             .Succeeded().Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split('\t'))];
 
         Assert.Equal(frames.Select(frame => $"{frame.Number("fn")} 34 1"), packets.Select(packet => string.Join(' ', packet[..3])));
@@ -134,7 +136,8 @@ public sealed class FramePipeTests : IDisposable
     {
         using var server = new BroadcastServer(new KissServerBlock().Listen with { Port = _port }, _ => { });
         Assert.All(
-            System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Where(address => address.Port == _port)
+            System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners()
+                .Where(address => address.Port == _port)
                 .DefaultIfEmpty(new(IPAddress.Any, 0)),
             address => Assert.True(IPAddress.IsLoopback(address.Address)));
         foreach (string option in (string[])["--kiss-server", "--zmq"])

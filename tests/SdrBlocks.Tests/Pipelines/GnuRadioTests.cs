@@ -32,7 +32,8 @@ public sealed class GnuRadioTests : IDisposable
         Assert.Equal(
             tags ? [(0, 100e6), (9000, 101e6)] : [(0, 100e6)],
             captures.Select(capture => (capture.Number("core:sample_start"), capture.Number("core:frequency"))));
-        Assert.Equal(tags ? "2027-01-15T08:00:00.25Z" : null, captures[0].TryGetProperty("core:datetime", out JsonElement time) ? time.GetString() : null);
+        Assert.Equal(tags ? "2027-01-15T08:00:00.25Z" : null,
+            captures[0].TryGetProperty("core:datetime", out JsonElement time) ? time.GetString() : null);
     }
 
     [Fact]
@@ -51,13 +52,15 @@ public sealed class GnuRadioTests : IDisposable
     {
         using Running sender = Peer("send_samples", _port, Samples, tags), receiver = Peer("receive_samples", _backPort, Samples, tags);
         Tool.Run(
-            "convert", $"zmq://127.0.0.1:{_port}?socket=pull", $"zmq://127.0.0.1:{_backPort}?socket=push&tags={tags}", "--sample-rate", "10k",
+            "convert", $"zmq://127.0.0.1:{_port}?socket=pull", $"zmq://127.0.0.1:{_backPort}?socket=push&tags={tags}", "--sample-rate",
+            "10k",
             "--duration", "2").Succeeded();
 
         JsonElement received = receiver.Wait().Succeeded().Json.Single();
         Assert.Equal(Ramp, received.List("samples").Select(value => value.GetSingle()));
         Assert.Equal(
-            tags ? ["0 rx_rate 10000", "0 rx_time {1800000000 0.25}", "70 burst ((taps . #(0+1i 2)) (snr . 3.5))", "9000 rx_freq 1.01e+08"] : [],
+            tags ? ["0 rx_rate 10000", "0 rx_time {1800000000 0.25}", "70 burst ((taps . #(0+1i 2)) (snr . 3.5))", "9000 rx_freq 1.01e+08"]
+                : [],
             received.List("tags").Select(tag => tag.GetString()));
     }
 
@@ -67,7 +70,8 @@ public sealed class GnuRadioTests : IDisposable
         JsonElement[] printed = Tool.Run("run", "gsm-bcch", Fixtures.Gsm, "--json").Json;
         using Running receiver = Peer("receive_frames", _port, printed.Length, tags: false);
         Tool.Run("run", "gsm-bcch", Fixtures.Gsm, "--zmq", $"{_port}?wait").Succeeded();
-        static object Key(JsonElement frame) => (frame.Text("hex"), frame.Text("type"), frame.Number("fn"), Math.Round(frame.Number("time"), 5));
+        static object Key(JsonElement frame) =>
+            (frame.Text("hex"), frame.Text("type"), frame.Number("fn"), Math.Round(frame.Number("time"), 5));
         Assert.NotEmpty(printed);
         Assert.Equal(printed.Select(Key), receiver.Wait().Succeeded().Json.Single().EnumerateArray().Select(Key));
     }
@@ -90,7 +94,8 @@ public sealed class GnuRadioTests : IDisposable
         Tool.Execute(Tool.Require("grcc"), ["-o", _folder.Root, Paths.InRepository("samples/GnuRadio/detector.grc")]).Succeeded();
         using var tool = new Running(
             Tool.Executable,
-            ["run", Paths.InRepository("samples/GnuRadio/detector.yaml"), "--set", $"samples-port={_port}", "--set", $"soft-bits-port={_backPort}"]);
+            ["run", Paths.InRepository("samples/GnuRadio/detector.yaml"), "--set", $"samples-port={_port}", "--set",
+                $"soft-bits-port={_backPort}"]);
         tool.UntilListening(_backPort);
         Outcome example = Tool.Execute(
             Tool.Python, [_folder["sdrblocks_detector.py"], "--samples-port", $"{_port}", "--soft-bits-port", $"{_backPort}"]).Succeeded();
@@ -105,6 +110,7 @@ public sealed class GnuRadioTests : IDisposable
     {
         Tool.Require("grcc");
         string script = Paths.InRepository("tests/SdrBlocks.Tests/Pipelines/gnuradio_peer.py");
-        return new(Tool.Python, ["-B", script, role, $"{port}", "--count", $"{count}", .. tags ? ["--tags"] : Array.Empty<string>(), .. options]);
+        return new(
+            Tool.Python, ["-B", script, role, $"{port}", "--count", $"{count}", .. tags ? ["--tags"] : Array.Empty<string>(), .. options]);
     }
 }

@@ -33,12 +33,14 @@ public sealed class IncludeTests : IDisposable
             connections: [[in, first, mix, out], [in, mix]]
             """);
         var flowgraph = Flowgraph.Load(
-            path, Library.Catalog, setting.Split('=') is [string name, string value] ? new Dictionary<string, string> { [name] = value } : null);
+            path, Library.Catalog,
+            setting.Split('=') is [string name, string value] ? new Dictionary<string, string> { [name] = value } : null);
         Assert.Equal(["in", "first/gain", "mix/boost/gain", "mix/sum", "out"], flowgraph.Blocks.Select(block => block.Id));
 
         var trace = new Trace<Complex32>();
         using var graph = new Graph();
-        flowgraph.Build(graph, block => block.Id == "in" ? new Play<Complex32>([1], new(1)) : block.Id == "out" ? new Listen<Complex32>(trace) : block);
+        flowgraph.Build(graph, block =>
+            block.Id == "in" ? new Play<Complex32>([1], new(1)) : block.Id == "out" ? new Listen<Complex32>(trace) : block);
         graph.Run();
         Assert.Equal(result, Assert.Single(trace.Items).Real, 1e-2);
     }
@@ -57,7 +59,8 @@ public sealed class IncludeTests : IDisposable
 
     [Theory]
     [InlineData("chain: [input, top.yaml, output]", "top.yaml:1:16: The flowgraphs include each other: top.yaml -> top.yaml")]
-    [InlineData("chain: [input, parts/back.yaml, output]", "back.yaml:1:16: The flowgraphs include each other: top.yaml -> back.yaml -> top.yaml")]
+    [InlineData(
+        "chain: [input, parts/back.yaml, output]", "back.yaml:1:16: The flowgraphs include each other: top.yaml -> back.yaml -> top.yaml")]
     [InlineData("chain: [input, gone.yaml, output]", "top.yaml:1:16: There is no file")]
     [InlineData("chain: [input, parts/louder.yaml: { dB: 3 }, output]", "top.yaml:1:41: louder has no parameter 'dB'. Did you mean 'db'?")]
     [InlineData("chain: [input, parts/louder.yaml: { db: loud }, output]", "top.yaml:1:41: louder/gain: gain cannot be 'loud'")]
@@ -76,6 +79,7 @@ public sealed class IncludeTests : IDisposable
             _folder.Write($"parts/deep{level}.yaml", $"chain: [input, deep{level + 1}.yaml, output]");
         }
 
-        Assert.Contains(message, Assert.Throws<BadInputException>(() => Flowgraph.Load(_folder.Write("top.yaml", text), Library.Catalog)).Message);
+        Assert.Contains(
+            message, Assert.Throws<BadInputException>(() => Flowgraph.Load(_folder.Write("top.yaml", text), Library.Catalog)).Message);
     }
 }

@@ -50,5 +50,6 @@ internal static class Fixtures
     public static long Count(this Outcome outcome, string name) =>
         long.Parse(Regex.Match(outcome.Errors, $@"(\d+) {name}\b").Groups[1].Value, System.Globalization.CultureInfo.InvariantCulture);
 
-    public static JsonElement Info(string path, params string[] options) => Tool.Run(["info", path, "--json", .. options]).Succeeded().Json.Single();
+    public static JsonElement Info(string path, params string[] options) =>
+        Tool.Run(["info", path, "--json", .. options]).Succeeded().Json.Single();
 }

@@ -3,7 +3,9 @@ using System.Numerics;
 
 namespace SdrBlocks.IO.Recordings;
 
-/// <summary>Reads bits, high one first, ahead of a file's position, which stays at the frame's start until that has passed its check.</summary>
+/// <summary>
+/// Reads bits, high one first, ahead of a file's position, which stays at the frame's start until that has passed its check.
+/// </summary>
 internal sealed class FlacBits(ByteReader bytes)
 {
     /// <summary>Twice the largest frame of plain samples. An encoder falls back on those, so anything longer is damage.</summary>

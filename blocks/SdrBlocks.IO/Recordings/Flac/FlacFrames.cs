@@ -59,7 +59,8 @@ internal sealed class FlacFrames(ByteReader bytes, int channels, int depth, int 
         }
 
         bool countsSamples = _bits.Unsigned(1) == 1;
-        (int sizeCode, int rateCode, int assignment, int depthCode) = (_bits.Unsigned(4), _bits.Unsigned(4), _bits.Unsigned(4), _bits.Unsigned(4) >> 1);
+        (int sizeCode, int rateCode) = (_bits.Unsigned(4), _bits.Unsigned(4));
+        (int assignment, int depthCode) = (_bits.Unsigned(4), _bits.Unsigned(4) >> 1);
 
         // The position is coded as UTF-8 is.
         int first = _bits.Unsigned(8), length = BitOperations.LeadingZeroCount((uint)(byte)~first) - 24;
@@ -87,7 +88,14 @@ internal sealed class FlacFrames(ByteReader bytes, int channels, int depth, int 
     private bool ReadSubframe(Span<long> samples, int bits)
     {
         int type = _bits.Unsigned(7), unused = _bits.Unsigned(1) == 1 ? (int)Math.Min(_bits.Unary() + 1, bits) : 0;
-        int order = type switch { 0 => 1, 1 => samples.Length, >= 8 and <= 12 => type - 8, >= 32 and <= 63 => type - 31, _ => int.MaxValue };
+        int order = type switch
+        {
+            0 => 1,
+            1 => samples.Length,
+            >= 8 and <= 12 => type - 8,
+            >= 32 and <= 63 => type - 31,
+            _ => int.MaxValue,
+        };
         if (order > samples.Length)
         {
             return false;

@@ -28,7 +28,8 @@ internal static class FlacReader
         ulong packed = BinaryPrimitives.ReadUInt64BigEndian(first[14..]);
         (recording.Kind, recording.Width) = ("FLAC", (int)((packed >> 41) & 7) + 1);
         recording.Offer("its header", packed >> 44);
-        var frames = new FlacFrames(bytes, recording.Width, (int)((packed >> 36) & 31) + 1, BinaryPrimitives.ReadUInt16BigEndian(first[6..]));
+        var frames = new FlacFrames(
+            bytes, recording.Width, (int)((packed >> 36) & 31) + 1, BinaryPrimitives.ReadUInt16BigEndian(first[6..]));
         for (bool isLast = false; !isLast;)
         {
             uint header = bytes.Peek(4).Length == 4 ? BinaryPrimitives.ReadUInt32BigEndian(bytes.Take(4)) : 0xff_ffff;
@@ -55,7 +56,8 @@ internal static class FlacReader
 
             if (damagedAt is not null || firstSample > next)
             {
-                recording.Warn($"It is damaged at byte {damagedAt ?? bytes.Offset}, and {Math.Max(0, firstSample - (next ?? 0))} samples are missing.");
+                recording.Warn(
+                    $"It is damaged at byte {damagedAt ?? bytes.Offset}, and {Math.Max(0, firstSample - (next ?? 0))} samples are missing.");
                 yield return Piece.Missing(firstSample - (next ?? 0));
             }
 

@@ -29,7 +29,8 @@ internal sealed class OggVorbisReader(Recording recording, OggPages pages)
     {
         var reader = new OggVorbisReader(recording, new(recording, bytes));
         StreamDecoder first = reader.OpenStream(reader.NextPage());
-        (recording.Kind, recording.Width) = ("Ogg Vorbis", recording.RequireChannels(first.Channels, "The number of channels in its header"));
+        recording.Kind = "Ogg Vorbis";
+        recording.Width = recording.RequireChannels(first.Channels, "The number of channels in its header");
         recording.Offer("its header", first.SampleRate);
         recording.Pieces = reader.Read(first);
     }
@@ -50,7 +51,9 @@ internal sealed class OggVorbisReader(Recording recording, OggPages pages)
         List<byte[]> packets = [.. page!.Packets];
         while (packets.Count < 3)
         {
-            page = NextPage() is { FollowsDamage: false } more ? more : throw recording.Refusal("Its Vorbis headers are cut short or damaged.");
+            page = NextPage() is { FollowsDamage: false } more
+                ? more
+                : throw recording.Refusal("Its Vorbis headers are cut short or damaged.");
             packets.AddRange(page.Packets);
         }
 

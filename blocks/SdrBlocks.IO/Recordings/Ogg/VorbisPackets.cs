@@ -3,7 +3,9 @@ using NVorbis.Contracts;
 
 namespace SdrBlocks.IO.Recordings;
 
-/// <summary>Hands packets to the Vorbis decoder, whose own Ogg reader loses good pages around a bad one and is silent on a cut file.</summary>
+/// <summary>
+/// Hands packets to the Vorbis decoder, whose own Ogg reader loses good pages around a bad one and is silent on a cut file.
+/// </summary>
 internal sealed class VorbisPackets(IEnumerator<byte[]> packets) : NVorbis.Contracts.IPacketProvider
 {
     /// <summary>Several times what any encoder's codebooks hold together.</summary>

@@ -5,7 +5,9 @@ using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace SdrBlocks.IO.Recordings;
 
-/// <summary>The WAV chunk in which SDR programs keep frequency and time: binary from HDSDR, SDRuno and SDRangel, XML from SDR Console.</summary>
+/// <summary>
+/// The WAV chunk in which SDR programs keep frequency and time: binary from HDSDR, SDRuno and SDRangel, XML from SDR Console.
+/// </summary>
 internal static partial class Auxi
 {
     private const int BinaryBytes = 164, FrequencyOffset = 32;
@@ -19,7 +21,8 @@ internal static partial class Auxi
         {
             MatchCollection attributes = Attribute.Matches((body[1] is 0 or 0xfe ? Encoding.Unicode : Encoding.Latin1).GetString(body));
             double Value(string name) => double.TryParse(
-                attributes.FirstOrDefault(match => match.Groups[1].Value == name)?.Groups[2].Value, CultureInfo.InvariantCulture, out double value)
+                attributes.FirstOrDefault(match => match.Groups[1].Value == name)?.Groups[2].Value, CultureInfo.InvariantCulture,
+                out double value)
                 ? value
                 : 0;
             recording.Offer("its auxi chunk", frequency: Value("RadioCenterFreq"), start: UnixTime.Of(Value("UTCSeconds")));
@@ -57,6 +60,7 @@ internal static partial class Auxi
     private static DateTimeOffset? ReadTime(ReadOnlySpan<byte> body)
     {
         ReadOnlySpan<ushort> fields = System.Runtime.InteropServices.MemoryMarshal.Cast<byte, ushort>(body);
-        return Times.TryParse($"{fields[0]:0000}-{fields[1]:00}-{fields[3]:00}T{fields[4]:00}:{fields[5]:00}:{fields[6]:00}.{fields[7] % 1000:000}Z");
+        return Times.TryParse(
+            $"{fields[0]:0000}-{fields[1]:00}-{fields[3]:00}T{fields[4]:00}:{fields[5]:00}:{fields[6]:00}.{fields[7] % 1000:000}Z");
     }
 }

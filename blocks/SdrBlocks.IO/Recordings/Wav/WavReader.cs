@@ -46,7 +46,8 @@ internal sealed class WavReader(Recording recording, ByteReader bytes)
         }
 
         StoredSamples.Attach(
-            recording, bytes, recording.Format is null ? throw recording.Refusal("It has no 'fmt ' chunk before its samples.") : Extents(size));
+            recording, bytes,
+            recording.Format is null ? throw recording.Refusal("It has no 'fmt ' chunk before its samples.") : Extents(size));
     }
 
     private long ReadUpToSamples()
@@ -183,7 +184,8 @@ internal sealed class WavReader(Recording recording, ByteReader bytes)
             (1, 4) => ValueCoding.I32,
             (3, 4) => ValueCoding.F32,
             (3, 8) => ValueCoding.F64,
-            (1 or 3, _) => throw recording.Refusal($"Its 'fmt ' chunk gives {bits} bits a value; integers have 8 to 32, and floats 32 or 64."),
+            (1 or 3, _) =>
+                throw recording.Refusal($"Its 'fmt ' chunk gives {bits} bits a value; integers have 8 to 32, and floats 32 or 64."),
             _ => throw recording.Refusal(
                 $"Its codec is 0x{codec:x}{codec switch { 2 or 0x11 => " (ADPCM)", 6 => " (A-law)", 7 => " (µ-law)", 0x55 => " (MP3)", _ => "" }}; "
                 + "only integers and floats can be read. Convert it, for example with sox."),
