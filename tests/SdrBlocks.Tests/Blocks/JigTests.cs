@@ -40,9 +40,10 @@ public sealed class JigTests
     public static TheoryData<string> Names => [.. Chains.Keys];
 
     [Fact]
-    public void Every_block_is_in_the_jig_unless_it_is_a_file() => Assert.Equal(
-        [typeof(InputBlock), typeof(OutputBlock), typeof(SigmfOutputBlock)],
+    public void Every_block_is_in_the_jig_unless_it_is_an_input_or_an_output() => Assert.Equal(
+        [typeof(SigmfOutputBlock)],
         Library.Catalog.Blocks.Values.Select(block => block.Type)
+            .Where(type => !type.IsSubclassOf(typeof(SignalInputBlock)) && !type.IsSubclassOf(typeof(FrameOutputBlock)))
             .Except(Chains.Values.SelectMany(chain => chain).Select(block => block.GetType())));
 
     [Theory]
@@ -156,7 +157,8 @@ public sealed class JigTests
             bool comparable = port.Format.Rate > 0 && block is not (SymbolMapperBlock or ClockErrorBlock);
             int due = comparable ? output.Times.Count(time => time < (Trace.Items.Count / port.Format.Rate) - output.Port.Delay) : 0;
             (Recorded live, long giveUp) = (null, Environment.TickCount64 + 60_000);
-            Of([(Play<T>)Player(0, false) with { Until = () => live.Times.Count >= due || Environment.TickCount64 > giveUp }, block], started => live = started);
+            Of([(Play<T>)Player(0, false) with { Until = () => live.Times.Count >= due || Environment.TickCount64 > giveUp }, block],
+                started => live = started);
             Assert.True(Environment.TickCount64 <= giveUp, $"{block.Id} holds back more than it declares.");
         }
 
