@@ -50,8 +50,11 @@ public sealed record GsmFinderBlock : Block<Complex32, Burst>
         {
             while (_finder.Read() is FoundBlock block)
             {
-                output.Write(
-                    new Burst(InputClock.TimeAt(block.Position), block.Signal) { Fields = new GsmFields(block.FrameNumber, block.Bsic) });
+                output.Write(new Burst(InputClock.TimeAt(block.Position), block.Signal)
+                {
+                    Fields = new GsmFields(block.FrameNumber, block.Bsic),
+                    Duration = (((Timing.BcchBursts - 1) * Timing.FrameBits) + Timing.BurstBits) / Timing.Baud,
+                });
             }
         }
     }

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Bursts;
+using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Detectors;
 
 namespace SdrBlocks.Blocks;
@@ -10,17 +12,20 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
 {
     private static readonly BurstReceiverOptions Defaults = new();
 
-    /// <summary>The algorithm.</summary>
-    public DetectorAlgorithm Detector { get; init; } = Defaults.Detector.Algorithm;
+    /// <summary>The detector: a name, by default bcjr, or the settings of the block of that name.</summary>
+    public DetectorOptions Detector { get; init; } = Defaults.Detector;
 
-    /// <summary>The detector's lag; the default suits the taps.</summary>
+    /// <summary>The detector's lag, if its settings have none.</summary>
     [Unit("symbols")]
     [Limits(0, DetectorOptions.MaxLag)]
     public int? Lag { get; init; }
 
-    /// <summary>The taps that the trellis covers. Weaker ones outside them are cancelled.</summary>
+    /// <summary>The delays that the detector covers. Weaker ones outside them are cancelled.</summary>
     [Limits(1, 64)]
     public int Taps { get; init; } = Defaults.Taps;
+
+    /// <summary>The decoder's settings. The finder's format names its code.</summary>
+    public DecoderOptions Decoder { get; init; } = Defaults.Decoder;
 
     /// <summary>The most passes of detector and decoder for one burst.</summary>
     [Limits(1, 100)]
@@ -28,7 +33,17 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
 
     /// <summary>Scales the decoder's extrinsics on their way back to the detector.</summary>
     [Limits(0, 1)]
-    public double Weight { get; init; } = Defaults.Weight;
+    public double Weight { get; init; } = Math.Round(Defaults.Weight, 6);
+
+    /// <summary>Scales the detector's extrinsics on their way to the decoder.</summary>
+    [Limits(0.01, 1)]
+    public double DetectorWeight { get; init; } = Defaults.DetectorWeight;
+
+    /// <summary>Whether to give up after a pass that changed no decision. A frame that passes its check always stops.</summary>
+    public bool StopWhenSettled { get; init; } = Defaults.StopWhenSettled;
+
+    /// <summary>Whether each pass estimates the channel from the last one's soft bits too.</summary>
+    public bool Reestimate { get; init; } = Defaults.Reestimate;
 
     /// <inheritdoc/>
     public override ParallelStage<Burst, Frame> Bind(StreamFormat input)
@@ -36,35 +51,45 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
         BurstFormat format = input.Get<BurstFormat>() ?? throw new ArgumentException("Its input does not state the format of its bursts.");
         var options = new BurstReceiverOptions
         {
-            Detector = new() { Algorithm = Detector, Lag = Lag },
+            Detector = Detector with { Lag = Detector.Lag ?? Lag },
             Taps = Taps,
+            Decoder = Decoder,
             Iterations = Iterations,
             Weight = (float)Weight,
+            DetectorWeight = (float)DetectorWeight,
+            StopWhenSettled = StopWhenSettled,
+            Reestimate = Reestimate,
         };
-        return new Receiving(input.Derive(0), () => new(format, options));
+        return new Receiving(input.Derive(0), () => new(format, options), format.IsMultiuser);
     }
 
     private sealed class Receiving : ParallelStage<Burst, Frame>
     {
         private readonly Func<BurstReceiver> _create;
+        private readonly ConditionalWeakTable<object, Lazy<BurstResult[]>>? _shared;
         private readonly Counter _passes;
         private readonly Counter _passed;
 
         /// <summary>Made while binding, so that a trellis that is too large is refused before the graph runs.</summary>
         private BurstReceiver? _first;
 
-        public Receiving(StreamFormat format, Func<BurstReceiver> create)
-            : base(format) => (_create, _first, _passes, _passed) = (create, create(), AddCounter("attempts"), AddCounter("passed"));
+        public Receiving(StreamFormat format, Func<BurstReceiver> create, bool isMultiuser)
+            : base(format)
+        {
+            (_create, _first, _shared) = (create, create(), isMultiuser ? [] : null);
+            (_passes, _passed) = (AddCounter("attempts"), AddCounter("passed"));
+        }
 
         public override Func<Burst, Frame> CreateWorker()
         {
             BurstReceiver receiver = Interlocked.Exchange(ref _first, null) ?? _create();
             return burst =>
             {
-                BurstResult result = receiver.Decode(burst.Signal);
+                BurstResult result = (_shared?.GetValue(burst.Transmission, _ => new(() => receiver.DecodeAll(burst.Signal))).Value
+                    ?? receiver.DecodeAll(burst.Signal))[burst.Frame];
                 _passes.Add(result.Passes);
                 _passed.Add(result.Ok ? 1 : 0);
-                return new(burst.Time, result.Payload) { Ok = result.Ok, SnrDb = result.SnrDb, Fields = burst.Fields };
+                return new(burst.Time, result.Payload) { Ok = result.Ok, SnrDb = result.SnrDb, Duration = burst.Duration, Fields = burst.Fields };
             };
         }
     }
