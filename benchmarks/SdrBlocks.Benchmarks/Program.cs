@@ -14,8 +14,22 @@ Dictionary<string, Func<Measurement>> workloads = new()
     ["bcjr-isi256"] = () => new IsiWorkload(Constellation.Qpsk).Bcjr(),
     ["ssa-isi16"] = () => new IsiWorkload(Constellation.Bpsk).Decide(DetectorAlgorithm.Ssa),
     ["osa-isi16"] = () => new IsiWorkload(Constellation.Bpsk).Decide(DetectorAlgorithm.Osa),
+    ["bcjr-long256"] = () => DetectorWorkloads.LongChannel(new()),
+    ["rs-bcjr-long256"] = () => DetectorWorkloads.LongChannel(new() { Algorithm = DetectorAlgorithm.RsBcjr, Memory = 4 }),
+    ["rs-bcjr-isi256"] = () => new IsiWorkload(Constellation.Qpsk).Decide(DetectorAlgorithm.RsBcjr),
+    ["m-bcjr-mimo"] = () => DetectorWorkloads.Mimo("m-bcjr", 2),
+    ["1a-mimo"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-1a", 2),
+    ["2b-mimo"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-2b", 2),
+    ["2b-mimo4"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-2b", 4),
+    ["2b-mimo8"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-2b", 8),
+    ["osa-lag80"] = () => DetectorWorkloads.Severe(new() { Algorithm = DetectorAlgorithm.Osa, Lag = 80 }),
     ["runtime"] = RuntimeWorkload.Run,
 };
+
+foreach (DetectorAlgorithm algorithm in DetectorAlgorithm.All)
+{
+    workloads[$"severe-{algorithm}"] = () => DetectorWorkloads.Severe(new() { Algorithm = algorithm });
+}
 
 if (args is not ["throughput", .. string[] names] || !names.All(workloads.ContainsKey))
 {
@@ -35,6 +49,7 @@ foreach (string name in names.Length > 0 ? names : [.. workloads.Keys])
         ["rate"] = Math.Round(result.Timing.Rate, 3),
         ["unit"] = result.Unit,
         ["cpu_seconds"] = Math.Round(result.Timing.CpuSeconds, 2),
+        ["peak_mb"] = Math.Round(System.Diagnostics.Process.GetCurrentProcess().PeakWorkingSet64 / 1e6),
         ["error"] = double.IsFinite(result.Error) ? result.Error : null,
         ["limit"] = result.Limit,
         ["latency"] = result.Latency,

@@ -125,7 +125,7 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
         Lattice? lattice = _algorithm.Readout switch
         {
             Readout.Traceback => new LatticeTraceback(_bits, Survivors, window, ReadoutLag),
-            Readout.Smoother => new LatticeSmoother(model, rule, window, ReadoutLag, estimates: options.LoneLlr is null),
+            Readout.Smoother => new LatticeSmoother(model, rule, window, ReadoutLag, options.LoneLlr is null ? new FlippedPaths(timeline) : null),
             _ => null,
         };
 
