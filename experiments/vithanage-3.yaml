@@ -7,7 +7,7 @@ parameters:
   lone: 8     # the paper does not say what LLR a bit without a rival gets
 sweep:
   lag: [4, 8, 12]
-  ebn0: [-2, 0, 2, 4, 6, 8, 10]
+  ebn0: [-2, 0, 2, 4, 6, 8, 10, 12]
 transmitter:
   # The paper gives no interleavers, puncturing or tail. Without a tail, 144 bits fill 48 steps.
   constellation: 8psk

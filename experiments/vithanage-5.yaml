@@ -7,7 +7,7 @@ parameters:
   lone: 8     # the paper does not say what LLR a bit without a rival gets
 sweep:
   survivors: [8, 32]
-  ebn0: [-2, 0, 2, 4, 6, 8, 10]
+  ebn0: [-2, 0, 2, 4, 6, 8, 10, 12]
 transmitter:
   # The paper gives no interleavers, puncturing or tail. Without a tail, 144 bits fill 48 steps.
   constellation: 8psk
@@ -30,3 +30,9 @@ receivers:
   - name: MMSE
     detector: { algorithm: mmse, semiring: log-sum }
     sweep: { survivors: none }
+  - name: 1A with lone LLRs estimated
+    detector: { algorithm: fl-m-bcjr-1a, semiring: log-sum, survivors: $survivors }
+  - name: 2A with lone LLRs estimated
+    detector: { algorithm: fl-m-bcjr-2a, semiring: log-sum, survivors: $survivors }
+  - name: 2B with lone LLRs estimated
+    detector: { algorithm: fl-m-bcjr-2b, semiring: log-sum, survivors: $survivors }

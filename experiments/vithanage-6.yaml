@@ -1,13 +1,13 @@
 name: vithanage-6
 summary: 1A against 1B, on turbo-coded 2 x 2 8PSK (Vithanage, Andrieu and Piechocki 2007, figure 6)
 target: 1e-3
-stop: { errors: 2000, frame-errors: 150, bits: 3M, ber: 1e-4 }
+stop: { errors: 2000, frame-errors: 150, bits: 6M, ber: 5e-5 }
 quick: { errors: 100, frame-errors: 5, bits: 6k, ber: 1e-2 }
 parameters:
   lone: 8     # the paper does not say what LLR a bit without a rival gets
 sweep:
   survivors: [16]
-  ebn0: [-3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7]
+  ebn0: [0, 2, 4, 6, 8, 9, 10, 11]
 transmitter:
   # The paper gives no interleavers, puncturing or tail. Without a tail, 144 bits fill 48 steps.
   constellation: 8psk
@@ -21,5 +21,5 @@ receivers:
     detector: { algorithm: fl-m-bcjr-1a, semiring: log-sum, survivors: $survivors, lone-llr: $lone }
   - name: 1B
     detector: { algorithm: fl-m-bcjr-1b, semiring: log-sum, survivors: $survivors }
-  - name: 1A, with lone LLRs estimated
+  - name: 1A with lone LLRs estimated
     detector: { algorithm: fl-m-bcjr-1a, semiring: log-sum, survivors: $survivors }

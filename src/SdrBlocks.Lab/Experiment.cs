@@ -107,7 +107,7 @@ public sealed class Experiment
     private static YamlNode ReadSetting(string name, string text) => ReadValue(text, $"--set {name}");
 
     private static YamlNode ReadValue(string text, string source) =>
-        text is ['[' or '{', ..] ? YamlReader.ReadValue(text, source) : new YamlScalar(new(source, 0, 0), text, isPlain: false);
+        text is ['[' or '{', ..] ? YamlReader.ReadValue(text, source) : new YamlScalar(new(source, 0, 0), text, isPlain: text.Length == 0);
 
     private static T Bind<T>(YamlNode node, string owner) => (T)ValueBinder.BindGroup(typeof(T), node.AsMap(owner), owner);
 

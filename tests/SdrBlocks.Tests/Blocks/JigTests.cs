@@ -23,6 +23,13 @@ public sealed class JigTests
         ["qpsk-link"] = [.. Scripts.Shipped("qpsk-link-transmitter", "frames=12"), new Forget(), .. Scripts.Shipped("qpsk-link")],
         ["gsm-bcch"] =
             [.. Scripts.Shipped("gsm-bcch-transmitter", "frames=10", "first-frame=50"), new Forget(), .. Scripts.Shipped("gsm-bcch")],
+        ["mimo-link"] = [.. Scripts.Shipped("mimo-link-transmitter", "frames=2"), new Forget(), .. Scripts.Shipped("mimo-link")],
+        ["cdma-link"] = [.. Scripts.Shipped("cdma-link-transmitter", "frames=4"), new Forget(), .. Scripts.Shipped("cdma-link")],
+        ["matched"] = Uncoded("matched-filter, detector: { algorithm: bc-mf-dfse, stages: 2 }"),
+        ["zero-forced"] = Uncoded("zero-forcing-filter, detector: { algorithm: zf-m-algorithm }"),
+        ["shortened"] = Uncoded("shortening-filter, detector: { algorithm: truncated-mlse }"),
+        ["fractional"] =
+            [.. Scripts.Shipped("qpsk-link-transmitter", "frames=12"), new Forget(), .. Scripts.Shipped("qpsk-link", "detector=fractional-mlse")],
         ["endless code"] = Parse(
             $"{Bits}, convolutional-encoder: {{ {Code}, end: endless }}, symbol-mapper: {{ constellation: qpsk, baud: 1k }}, {Channel}, "
             + $"detector: {{ algorithm: osa }}, siso-decoder: {{ {Code}, end: endless, lag: 20 }}, crc-check: {{ name: CRC-16/ARC }}"),
@@ -64,7 +71,7 @@ public sealed class JigTests
         }
 
         Frame[] frames = [.. ((Recorded<Frame>)input).Trace.Items];
-        Assert.Equal(name == "gsm-bcch" ? 1 : 12, frames.Count(frame => frame.Ok));
+        Assert.Equal(name switch { "gsm-bcch" => 1, "mimo-link" => 2, "cdma-link" => 4, _ => 12 }, frames.Count(frame => frame.Ok));
     }
 
     [Theory]
@@ -88,13 +95,19 @@ public sealed class JigTests
         Assert.False(giveUp.IsCancellationRequested);
     }
 
+    private static Block[] Uncoded(string receiver) => Parse(
+        $"{Bits}, symbol-mapper: {{ constellation: bpsk, baud: 1k }}, {Channel.Replace("snr: 9", "snr: 15")}, {receiver}, "
+        + "crc-check: { name: CRC-16/ARC }");
+
     private static Block[] Parse(string chain) => [.. Flowgraph.Parse($"chain: [{chain}]", "jig.yaml", Library.Catalog).Blocks];
 
     /// <summary>The air: the receiver learns nothing of the transmitter's format but its rate.</summary>
     private sealed record Forget : Block<Complex32, Complex32>
     {
         public override Stage<Complex32, Complex32> Bind(StreamFormat input) =>
-            new SampleMap(new(input.Rate), (from, to) => from.CopyTo(to));
+            new SampleMap(new(input.Rate) { Channels = input.Channels }, (from, to) => from.CopyTo(to));
+
+        protected internal override bool TakesChannels => true;
     }
 
     private abstract class Recorded

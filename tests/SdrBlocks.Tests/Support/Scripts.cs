@@ -55,6 +55,8 @@ internal sealed record Play<T>(T[] Items, StreamFormat Format, int Cutting = 0, 
 
 internal sealed record Listen<T>(Trace<T> Trace) : SinkBlock<T>
 {
+    protected internal override bool TakesChannels => true;
+
     public override SinkStage<T> Bind(StreamFormat input) => new Listening(Trace);
 
     private sealed class Listening(Trace<T> trace) : SinkStage<T>
