@@ -16,13 +16,14 @@ Dictionary<string, Func<Measurement>> workloads = new()
     ["osa-isi16"] = () => new IsiWorkload(Constellation.Bpsk).Decide(DetectorAlgorithm.Osa),
     ["bcjr-long256"] = () => DetectorWorkloads.LongChannel(new()),
     ["rs-bcjr-long256"] = () => DetectorWorkloads.LongChannel(new() { Algorithm = DetectorAlgorithm.RsBcjr, Memory = 4 }),
-    ["rs-bcjr-isi256"] = () => new IsiWorkload(Constellation.Qpsk).Decide(DetectorAlgorithm.RsBcjr),
+    ["rs-bcjr-isi256"] = () => new IsiWorkload(Constellation.Qpsk).Decide(DetectorAlgorithm.RsBcjr, limit: 1e-2),
     ["m-bcjr-mimo"] = () => DetectorWorkloads.Mimo("m-bcjr", 2),
     ["1a-mimo"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-1a", 2),
     ["2b-mimo"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-2b", 2),
     ["2b-mimo4"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-2b", 4),
     ["2b-mimo8"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-2b", 8),
-    ["osa-lag80"] = () => DetectorWorkloads.Severe(new() { Algorithm = DetectorAlgorithm.Osa, Lag = 80 }),
+    ["ssa-lag40"] = () => DetectorWorkloads.Severe(new() { Algorithm = DetectorAlgorithm.Ssa, Lag = 40 }),
+    ["ssa-lag80"] = () => DetectorWorkloads.Severe(new() { Algorithm = DetectorAlgorithm.Ssa, Lag = 80 }),
     ["runtime"] = RuntimeWorkload.Run,
 };
 

@@ -30,7 +30,8 @@ public sealed record KnownChannel(int Taps, int Precursors = 0)
         ? channel
         : throw new ArgumentException("It needs to know the channel. Put a channel-estimator or a fixed-channel before it.");
 
-    internal ChannelEstimate Estimate(ChannelMark mark) => new(mark.Taps.Span, mark.NoiseVariance) { Shape = Shape, Loading = mark.Loading };
+    internal ChannelEstimate Estimate(ChannelMark mark) =>
+        new(mark.Taps.Span, mark.NoiseVariance) { Shape = Shape, Loading = mark.Loading };
 }
 
 /// <summary>A trait of any stream: from its start and from each gap, it consists of periods that each hold one frame.</summary>

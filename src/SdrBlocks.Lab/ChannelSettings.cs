@@ -82,5 +82,6 @@ public sealed record SpreadingSettings
     public required IReadOnlyList<int> Delays { get; init; }
 
     internal Spreading Create(float others) =>
-        new([.. Delays.Select((delay, user) => new SpreadUser(GoldCodes.Create(Gold, user), delay, user == 0 ? 1 : others))], Chips ?? Gold);
+        new([.. Delays.Select((delay, user) => new SpreadUser(GoldCodes.Create(Gold, user), delay, user == 0 ? 1 : others))],
+            Chips ?? Gold);
 }

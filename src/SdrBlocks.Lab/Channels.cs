@@ -35,11 +35,13 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
             { Rayleigh: { } powers, Taps: null, Spectrum: null, Spreading: null, Pulse: null } => new Fading(powers, antennas),
             { Pulse: { } pulse, Rayleigh: null, Spectrum: null, Spreading: null } when links == 1 =>
                 Fractional.Create(Scaled(settings.Taps ?? [1], 1), pulse),
-            { Spectrum: { } spectrum, Taps: null, Rayleigh: null, Spreading: null, Pulse: null } when links == 1 => OfUsers(spectrum, others),
+            { Spectrum: { } spectrum, Taps: null, Rayleigh: null, Spreading: null, Pulse: null } when links == 1 =>
+                OfUsers(spectrum, others),
             { Spreading: { } users, Taps: null, Rayleigh: null, Spectrum: null, Pulse: null } when links == 1 =>
                 new Spread(users.Create(others)) { IsMultiuser = true },
             _ => throw new ArgumentException(
-                "Give only one of 'taps', 'rayleigh', 'spectrum' and 'spreading'. Antennas go with the first two, and 'pulse' with 'taps'."),
+                "Give only one of 'taps', 'rayleigh', 'spectrum' and 'spreading'. "
+                + "Antennas go with the first two, and 'pulse' with 'taps'."),
         };
     }
 
@@ -62,22 +64,29 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
             : [.. taps.Select(tap => (Complex32)(tap.ToComplex() * Math.Sqrt(links / energy)))];
     }
 
-    /// <summary>Any channel with those correlations gives every receiver the same statistics, so this takes the one of fewest samples.</summary>
+    /// <summary>
+    /// Any channel with those correlations gives every receiver the same statistics, so this takes the one of fewest samples.
+    /// </summary>
     private static Channel OfUsers(SpectrumSettings spectrum, float others)
     {
-        (IReadOnlyList<IReadOnlyList<double>> s0, IReadOnlyList<IReadOnlyList<double>> s1, int users) = (spectrum.S0, spectrum.S1, spectrum.S0.Count);
+        (IReadOnlyList<IReadOnlyList<double>> s0, IReadOnlyList<IReadOnlyList<double>> s1, int users) =
+            (spectrum.S0, spectrum.S1, spectrum.S0.Count);
         if (users is 0 or > 16 || s1.Count != users || s0.Concat(s1).Any(row => row.Count != users) || Enumerable.Range(0, users).Any(
             row => Enumerable.Range(0, row + 1).Any(column => s0[row][column] != s0[column][row] || s1[row][column] != 0)))
         {
-            throw new ArgumentException("s0 and s1 are square, for up to 16 users; s0 is symmetric, and s1 has values only above its diagonal.");
+            throw new ArgumentException(
+                "s0 and s1 are square, for up to 16 users; s0 is symmetric, and s1 has values only above its diagonal.");
         }
 
-        Func<int, int, double> factor = Factor(users, (user, lag) => lag >= users ? 0 : lag <= user ? s0[user][user - lag] : s1[user][user - lag + users]);
+        Func<int, int, double> factor =
+            Factor(users, (user, lag) => lag >= users ? 0 : lag <= user ? s0[user][user - lag] : s1[user][user - lag + users]);
         var taps = new Complex32[2 * users * users];
         for (int i = 0; i < taps.Length; i++)
         {
             (int sample, int user) = Math.DivRem(i, users);
-            taps[i] = sample >= user ? (float)(factor(sample % users, sample - user) / Math.Sqrt(s0[user][user]) * (user == 0 ? 1 : others)) : 0;
+            taps[i] = sample >= user
+                ? (float)(factor(sample % users, sample - user) / Math.Sqrt(s0[user][user]) * (user == 0 ? 1 : others))
+                : 0;
         }
 
         return new(taps, new() { Senders = users, Receivers = users, Overlap = users - 1 }) { IsMultiuser = true };
@@ -150,7 +159,8 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
             var response = new Complex32[paths.Length + pulse.Length - 1];
             MatrixChannel.Convolve(pulse, ChannelShape.Scalar, paths, response);
             float scale = 1 / MathF.Sqrt(ComplexSpan.Energy(response));
-            var shape = new ChannelShape { FrontEnd = FrontEnd.PulseMatched, Receivers = settings.SamplesPerSymbol, PulseCorrelation = correlation };
+            ChannelShape shape =
+                new() { FrontEnd = FrontEnd.PulseMatched, Receivers = settings.SamplesPerSymbol, PulseCorrelation = correlation };
             return new([.. paths.Select(path => path * scale)], shape, pulse, [.. response.Select(tap => tap * scale)]);
         }
 

@@ -40,7 +40,9 @@ public readonly record struct Tally(long Trials, long Items, long Errors, long S
         }
 
         double items = Items / Math.Clamp(inflation, 1, size), errors = Rate * items;
-        return (Errors == 0 ? 0 : Quantile(errors, items - errors + 1, 0.025), Errors == Items ? 1 : Quantile(errors + 1, items - errors, 0.975));
+        return (
+            Errors == 0 ? 0 : Quantile(errors, items - errors + 1, 0.025),
+            Errors == Items ? 1 : Quantile(errors + 1, items - errors, 0.975));
     }
 
     /// <summary>A beta distribution's. With many errors it is Gaussian, and with few among many items a gamma distribution.</summary>
@@ -63,5 +65,6 @@ public readonly record struct ErrorCount(Tally OfBits, Tally OfFrames)
     public long FrameErrors => OfFrames.Errors;
 
     /// <summary>Both together.</summary>
-    public static ErrorCount operator +(ErrorCount left, ErrorCount right) => new(left.OfBits + right.OfBits, left.OfFrames + right.OfFrames);
+    public static ErrorCount operator +(ErrorCount left, ErrorCount right) =>
+        new(left.OfBits + right.OfBits, left.OfFrames + right.OfFrames);
 }

@@ -35,10 +35,13 @@ public sealed class Experiment
         _root = document.IsNull ? throw document.Place.Error("The file is empty.") : document.AsMap("An experiment");
         _root.RequireKeys(Keys, "An experiment", "key");
         _settings = settings.ToDictionary(setting => setting.Key, setting => ReadSetting(setting.Key, setting.Value));
-        Heading heading = Bind<Heading>(Only(_root, key => key is "name" or "summary" or "seed" or "target" or "stop" or "quick"), "An experiment");
-        (Name, Summary, Seed, Target) = (heading.Name ?? Path.GetFileNameWithoutExtension(file), heading.Summary.Trim(), heading.Seed, heading.Target);
+        Heading heading =
+            Bind<Heading>(Only(_root, key => key is "name" or "summary" or "seed" or "target" or "stop" or "quick"), "An experiment");
+        (Name, Summary, Seed, Target) =
+            (heading.Name ?? Path.GetFileNameWithoutExtension(file), heading.Summary.Trim(), heading.Seed, heading.Target);
         Stop = heading.Stop;
-        QuickStop = heading.Quick ?? new() { Errors = 100, FrameErrors = 10, Bits = Math.Min(Stop.Bits, 100_000), Ber = Math.Max(Stop.Ber, 1e-3) };
+        QuickStop =
+            heading.Quick ?? new() { Errors = 100, FrameErrors = 10, Bits = Math.Min(Stop.Bits, 100_000), Ber = Math.Max(Stop.Ber, 1e-3) };
 
         YamlNode receivers = _root["receivers"] ?? throw _root.Place.Error("An experiment needs 'receivers'.");
         string[] names = [.. Map(_root, "parameters").Entries.Concat(Map(_root, "sweep").Entries).Select(entry => entry.Key.Text)];
@@ -111,7 +114,8 @@ public sealed class Experiment
 
     private static T Bind<T>(YamlNode node, string owner) => (T)ValueBinder.BindGroup(typeof(T), node.AsMap(owner), owner);
 
-    private static YamlMap Only(YamlMap map, Func<string, bool> keep) => new(map.Place, [.. map.Entries.Where(entry => keep(entry.Key.Text))]);
+    private static YamlMap Only(YamlMap map, Func<string, bool> keep) =>
+        new(map.Place, [.. map.Entries.Where(entry => keep(entry.Key.Text))]);
 
     private static YamlMap Map(YamlMap owner, string key) => owner[key]?.AsMap(key) ?? new(owner.Place, []);
 
@@ -151,7 +155,8 @@ public sealed class Experiment
                 ReadSetup(receiver, new(new(sweep.Place, [.. others, (axis, value), .. Map(_root, "parameters").Entries]), overrides))))];
             IEnumerable<string> labels = new ParameterScope(new(sweep.Place, others), new Dictionary<string, YamlNode>()).Listed
                 .Select(parameter => $"{parameter.Name} {parameter.Value}");
-            string name = string.Join(", ", labels.Prepend(receiver["name"]?.AsText("name") ?? curve[0].Setup.Receiver.Detector.Algorithm.Name));
+            string name =
+                string.Join(", ", labels.Prepend(receiver["name"]?.AsText("name") ?? curve[0].Setup.Receiver.Detector.Algorithm.Name));
             _curves.Add(_curves.Exists(known => known.Name == name)
                 ? throw receiver.Place.Error($"Two curves are called '{name}'. Give each receiver a 'name' of its own.")
                 : new(name, axis.Text, curve));

@@ -129,7 +129,8 @@ public sealed class Link
         for (int step = 0; step < steps; step += run)
         {
             _detector.SetChannel(new(_channel.TapsAt(step), _noiseVariance));
-            written += _detector.Process(_samples.AsSpan(step * rate, run * rate), _priors.AsSpan(step * bits, run * bits), _extrinsics.AsSpan(written));
+            written += _detector.Process(
+                _samples.AsSpan(step * rate, run * rate), _priors.AsSpan(step * bits, run * bits), _extrinsics.AsSpan(written));
         }
 
         if (_channel.Varies)

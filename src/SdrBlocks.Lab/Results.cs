@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 
 namespace SdrBlocks.Lab;
@@ -38,7 +37,9 @@ public sealed record Result(Curve Curve, Point Point, int Iteration, ErrorCount 
     }
 }
 
-/// <summary>Where a curve falls through a bit error rate, with the same of its points' intervals. NaN is an end that is not measured.</summary>
+/// <summary>
+/// Where a curve falls through a bit error rate, with the same of its points' intervals. NaN is an end that is not measured.
+/// </summary>
 public readonly record struct Crossing(double Value, double Low, double High);
 
 /// <summary>The results of an experiment so far.</summary>
@@ -54,7 +55,9 @@ public sealed class Results(Experiment experiment, ulong seed)
         return rows;
     }
 
-    /// <summary>Where a curve's last iteration reaches a bit error rate, on a straight line in its logarithm; null if it does not.</summary>
+    /// <summary>
+    /// Where a curve's last iteration reaches a bit error rate, on a straight line in its logarithm; null if it does not.
+    /// </summary>
     public Crossing? CrossingOf(Curve curve, double ber)
     {
         Result[] rows = [.. _rows.Where(row => row.Curve == curve && row.Iteration == row.Point.Setup.Receiver.Iterations)];
@@ -66,7 +69,8 @@ public sealed class Results(Experiment experiment, ulong seed)
                 : double.NaN;
             if (from.Rate >= ber && to.Rate < ber && to.Errors > 0)
             {
-                return new(Between(from.Rate, to.Rate), Between(from.Interval().Low, to.Interval().Low), Between(from.Interval().High, to.Interval().High));
+                ((double Low, double High) first, (double Low, double High) second) = (from.Interval(), to.Interval());
+                return new(Between(from.Rate, to.Rate), Between(first.Low, second.Low), Between(first.High, second.High));
             }
         }
 
@@ -92,7 +96,7 @@ public sealed class Results(Experiment experiment, ulong seed)
     }
 
     /// <summary>Text is quoted, and an apostrophe keeps a spreadsheet from taking it for a formula.</summary>
-    private static string Cell(JsonNode? value) => value?.GetValueKind() == System.Text.Json.JsonValueKind.String && (string?)value is string text
-        ? string.Create(CultureInfo.InvariantCulture, $"\"{(text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" : "")}{text.Replace("\"", "\"\"")}\"")
-        : value?.ToJsonString() ?? "";
+    private static string Cell(JsonNode? node) => node is JsonValue value && value.TryGetValue(out string? text)
+        ? $"\"{(text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" : "")}{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+        : node?.ToJsonString() ?? "";
 }

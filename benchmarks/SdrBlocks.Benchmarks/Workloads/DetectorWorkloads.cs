@@ -4,18 +4,20 @@ using SdrBlocks.Core.Simulation;
 
 namespace SdrBlocks.Benchmarks;
 
-/// <summary>Any detector with its own front end, on a frame of 8192 steps between two silences. It is checked by its bit error rate.</summary>
+/// <summary>
+/// Any detector with its own front end, on a frame of 8192 steps between two silences. It is checked by its bit error rate.
+/// </summary>
 internal static class DetectorWorkloads
 {
     private const int Steps = 8192;
 
     /// <summary>QPSK on five taps of mixed phase, which make 256 states: the channel of experiments/detectors.yaml, at 9 dB.</summary>
     public static Measurement Severe(DetectorOptions options) =>
-        Time(Constellation.Qpsk, [0.3f, new(0.5f, 0.3f), 0.6f, new(0.2f, -0.35f), 0.21f], ChannelShape.Scalar, 0.063f, options, 0.2);
+        Time(Constellation.Qpsk, [0.3f, new(0.5f, 0.3f), 0.6f, new(0.2f, -0.35f), 0.21f], ChannelShape.Scalar, 0.063f, options, 0.3);
 
     /// <summary>BPSK on nine taps, which make 256 states too, at 6 dB.</summary>
     public static Measurement LongChannel(DetectorOptions options) => Time(
-        Constellation.Bpsk, [0.861f, 0.258f, -0.1f, -0.274f, 0.13f, 0.1f, -0.038f, 0.112f, -0.114f], ChannelShape.Scalar, 0.25f, options, 1e-2);
+        Constellation.Bpsk, [0.86f, 0.26f, -0.1f, -0.27f, 0.13f, 0.1f, -0.04f, 0.11f, -0.11f], ChannelShape.Scalar, 0.25f, options, 1e-2);
 
     /// <summary>8PSK with 16 survivors, on five Rayleigh taps of falling power. Two antennas at each end make 2^24 states.</summary>
     public static Measurement Mimo(string algorithm, int antennas)

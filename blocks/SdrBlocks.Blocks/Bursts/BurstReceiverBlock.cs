@@ -89,7 +89,13 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
                     ?? receiver.DecodeAll(burst.Signal))[burst.Frame];
                 _passes.Add(result.Passes);
                 _passed.Add(result.Ok ? 1 : 0);
-                return new(burst.Time, result.Payload) { Ok = result.Ok, SnrDb = result.SnrDb, Duration = burst.Duration, Fields = burst.Fields };
+                return new(burst.Time, result.Payload) 
+                {
+                    Ok = result.Ok,
+                    SnrDb = result.SnrDb,
+                    Duration = burst.Duration,
+                    Fields = burst.Fields,
+                };
             };
         }
     }

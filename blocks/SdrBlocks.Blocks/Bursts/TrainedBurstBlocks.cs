@@ -38,7 +38,8 @@ public sealed record BurstSettings
 
     internal BurstPlan Create()
     {
-        Crc crc = Core.Codes.Crc.Named(Crc) ?? throw new ArgumentException($"The CRC '{Crc}' is not built in. {Names.Suggest(Crc, Core.Codes.Crc.Names)}");
+        Crc crc = Core.Codes.Crc.Named(Crc) ?? throw new ArgumentException(
+            $"The CRC '{Crc}' is not built in. {Names.Suggest(Crc, Core.Codes.Crc.Names)}");
         int multiple = Constellation.BitsPerSymbol * (Gold is null ? Math.Max(1, Training.Count) : 1);
         return new(
             Constellation,

@@ -46,15 +46,20 @@ public sealed record LinksBlock : Block<Complex32, Complex32>
 
         if (!(Math.Abs(Offset) <= input.ChannelRate / 2))
         {
-            throw new ParameterException($"The offset lies outside the input, whose rate is {Numbers.Format(input.ChannelRate)}.", nameof(Offset));
+            throw new ParameterException(
+                $"The offset lies outside the input, whose rate is {Numbers.Format(input.ChannelRate)}.", nameof(Offset));
         }
 
         (int receivers, double samplesPerSymbol) = (Paths.Max(link => link.To) + 1, input.ChannelRate / input.Get<Signal>()?.Baud ?? 1);
-        return new Linking(
-            input.Derive(input.ChannelRate * receivers).With(input.Get<Signal>()) with { Channels = receivers },
-            input.Channels,
-            [.. Paths.Select(link => new Link(link.From, link.To, new(link.Gains, [.. (link.Delays ?? link.Gains.Select((_, path) => (double)path))
-                .Select(delay => delay * samplesPerSymbol)]), new(Offset / input.ChannelRate)))]);
+        Link Create(LinkSettings link)
+        {
+            IEnumerable<double> delays = link.Delays ?? link.Gains.Select((_, path) => (double)path);
+            var paths = new Multipath(link.Gains, [.. delays.Select(delay => delay * samplesPerSymbol)]);
+            return new(link.From, link.To, paths, new(Offset / input.ChannelRate));
+        }
+
+        StreamFormat format = input.Derive(input.ChannelRate * receivers).With(input.Get<Signal>()) with { Channels = receivers };
+        return new Linking(format, input.Channels, [.. Paths.Select(Create)]);
     }
 
     private sealed record Link(int From, int To, Multipath Paths, Mixer Carrier);
@@ -86,7 +91,8 @@ public sealed record LinksBlock : Block<Complex32, Complex32>
         private void Send(ReadOnlySpan<Complex32> steps, Output<Complex32> output)
         {
             (int length, int count, int receivers) = (steps.Length / senders, 0, Format.Channels);
-            Span<Complex32> sums = output.GetSpan(links[0].Paths.MaxOutput(length) * receivers)[..(links[0].Paths.MaxOutput(length) * receivers)];
+            int most = links[0].Paths.MaxOutput(length) * receivers;
+            Span<Complex32> sums = output.GetSpan(most)[..most];
             sums.Clear();
             foreach ((int from, int to, Multipath paths, Mixer carrier) in links)
             {

@@ -74,7 +74,8 @@ public sealed record CodeSettings
         var frame = new FrameCode(block, check, interleaver?.Create(length) ?? Interleaver.Block(1, length));
         return frame.CodedBits % multiple == 0
             ? frame
-            : throw new ArgumentException($"The interleaver's length must be a multiple of {multiple}, such as {length}.", nameof(interleaver));
+            : throw new ArgumentException(
+                $"The interleaver's length must be a multiple of {multiple}, such as {length}.", nameof(interleaver));
     }
 
     internal ConvolutionalCode CreateConvolutional() => CreateComponent(Pattern(Octal.Count > 0 ? Octal[0].Count : 0));
@@ -105,7 +106,8 @@ public sealed record CodeSettings
     }
 
     private ConvolutionalCode CreateComponent(bool[]? puncture) =>
-        new([.. Octal.Select(row => ReadOctal(row, nameof(Octal)))], Feedback is null ? null : ReadOctal(Feedback, nameof(Feedback)), puncture);
+        new([.. Octal.Select(row => ReadOctal(row, nameof(Octal)))], Feedback is null ? null : ReadOctal(Feedback, nameof(Feedback)),
+            puncture);
 
     private bool[]? Pattern(int rows) => Puncture switch
     {

@@ -43,8 +43,8 @@ public abstract record PermutationBlock : Block
 
     private PeriodMap<T, T> Bind<T>(StreamFormat input)
     {
-        Interleaver interleaver =
-            new InterleaverSettings { Rows = Rows, Columns = Columns, Order = Order, Length = Length, Seed = Seed, Spread = Spread }.Create();
+        InterleaverSettings chosen = new() { Rows = Rows, Columns = Columns, Order = Order, Length = Length, Seed = Seed, Spread = Spread };
+        Interleaver interleaver = chosen.Create();
         int size = interleaver.Length, period = input.Get<Periodic>()?.Length ?? size;
         if (Undoes && period % size != 0)
         {

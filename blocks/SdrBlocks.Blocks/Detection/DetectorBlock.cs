@@ -33,7 +33,9 @@ public sealed record DetectorBlock : Block<Complex32, float>
     [Limits(0, DetectorOptions.MaxLag)]
     public int? Lag { get; init; }
 
-    /// <summary>The symbols that a traceback or a backward recursion reads out at once. A frame no longer than this is read out whole.</summary>
+    /// <summary>
+    /// The symbols that a traceback or a backward recursion reads out at once. A frame no longer than this is read out whole.
+    /// </summary>
     [Unit("symbols")]
     [Limits(1, DetectorOptions.MaxWindow)]
     public int? Window { get; init; }
@@ -76,7 +78,9 @@ public sealed record DetectorBlock : Block<Complex32, float>
     /// <summary>How much of the bias is compensated; by default all.</summary>
     public BiasTerms? Bias { get; init; }
 
-    /// <summary>The searches of bias compensation, each of which takes the decisions of the one before as its guesses; by default 1.</summary>
+    /// <summary>
+    /// The searches of bias compensation, each of which takes the decisions of the one before as its guesses; by default 1.
+    /// </summary>
     public int? Stages { get; init; }
 
     /// <summary>The response to which the channel is shortened; by default the one of least mean-square error.</summary>

@@ -7,7 +7,8 @@ namespace SdrBlocks.Blocks;
 internal sealed class DetectorStage(StreamFormat format, Detector detector, KnownChannel channel, int period, byte[] training)
     : Stage<Complex32, float>(format)
 {
-    private readonly float[] _priors = [.. training.Select(bit => Llr.Of(bit)), .. new float[(period * detector.BitsPerStep) - training.Length]];
+    private readonly float[] _priors =
+        [.. training.Select(bit => Llr.Of(bit)), .. new float[(period * detector.BitsPerStep) - training.Length]];
     private readonly float[] _llrs = new float[detector.MaxOutput(period * detector.SamplesPerStep)];
     private readonly StepBuffer _steps = new(detector.SamplesPerStep, channel.Precursors);
     private int _step;

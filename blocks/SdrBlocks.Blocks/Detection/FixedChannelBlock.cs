@@ -47,7 +47,8 @@ public sealed record FixedChannelBlock : Block<Complex32, Complex32>
         };
         if (taps.Length % (Senders * input.Channels) != 0)
         {
-            throw new ParameterException($"Each delay needs {Senders * input.Channels} taps: one for each receiver and sender.", nameof(Taps));
+            throw new ParameterException(
+                $"Each delay needs {Senders * input.Channels} taps: one for each receiver and sender.", nameof(Taps));
         }
 
         var mark = new ChannelMark(taps, (float)NoiseVariance);

@@ -12,7 +12,9 @@ internal class FilterStage(StreamFormat format, StreamFilter filter) : Stage<Com
 
     public override void Flush(Output<Complex32> output) => output.Advance(filter.Finish(output.GetSpan(filter.MaxOutput(0))));
 
-    /// <summary>Runs a filter of its own on each of the input's channels. The rate of <paramref name="format"/> is that of them all.</summary>
+    /// <summary>
+    /// Runs a filter of its own on each of the input's channels. The rate of <paramref name="format"/> is that of them all.
+    /// </summary>
     public static Stage<Complex32, Complex32> ForEachChannel(StreamFormat input, StreamFormat format, Func<StreamFilter> create) =>
         input.Channels == 1
             ? new FilterStage(format, create())

@@ -55,7 +55,8 @@ public sealed record FractionalSamplerBlock : Block<Complex32, Complex32>
             (null, double given) => given,
             _ => throw new ArgumentException("Give either 'samples-per-symbol' or 'sample-rate'."),
         };
-        double lower = Math.Min(1, rate / input.ChannelRate), edge = Math.Min(0.45 * lower, Bandwidth / 2 / input.ChannelRate ?? 0.4 * lower);
+        double lower = Math.Min(1, rate / input.ChannelRate),
+            edge = Math.Min(0.45 * lower, Bandwidth / 2 / input.ChannelRate ?? 0.4 * lower);
         ImpulseResponse response = signal is { FrontEnd: FrontEnd.PulseMatched, Pulse: { } pulse }
             ? ImpulseResponse.Interpolating(Math.Min(0.47, pulse.Bandwidth * signal.Baud / input.ChannelRate))
             : ImpulseResponse.LowPass(edge, Bandwidth is null ? lower / 2 : lower - edge);

@@ -50,7 +50,7 @@ public sealed record MatchedFilterBlock : Block<Complex32, Complex32>
 
         float[] taps = pulse.MatchedTaps(samplesPerSymbol);
         int decimation = Math.Max(1, (int)(samplesPerSymbol / AmpleSamplesPerSymbol));
-        return FilterStage.ForEachChannel(
-            input, input.Derive(input.Rate / decimation).With(new Signal(baud, FrontEnd.PulseMatched, pulse)), () => new FirFilter(taps, decimation));
+        StreamFormat format = input.Derive(input.Rate / decimation).With(new Signal(baud, FrontEnd.PulseMatched, pulse));
+        return FilterStage.ForEachChannel(input, format, () => new FirFilter(taps, decimation));
     }
 }

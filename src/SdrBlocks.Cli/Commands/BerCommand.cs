@@ -11,7 +11,8 @@ internal sealed class BerCommand : Command
     /// <summary>The interval comes from the spread between frames, so even a short run has this many.</summary>
     private const int LeastFrames = 50;
 
-    private readonly Option<string> _taps = Valued.One("--taps", "A,B,...", "The channel, such as 0.8,0.3+0.4j; it is scaled to unit energy.");
+    private readonly Option<string> _taps =
+        Valued.One("--taps", "A,B,...", "The channel, such as 0.8,0.3+0.4j; it is scaled to unit energy.");
     private readonly Option<string> _modulation = Valued.One("--modulation", "NAME", "bpsk (the default), qpsk, 8psk, 16qam or 64qam.");
     private readonly Option<string> _detector = Valued.One("--detector", "ID", "The detector; by default bcjr. See 'describe detector'.");
     private readonly Option<string[]> _set = Valued.Many("--set", "NAME=VALUE", "Gives the detector a setting.");
@@ -40,11 +41,11 @@ internal sealed class BerCommand : Command
 
     private int Measure(ParseResult parsed)
     {
-        StopRule stop = Experiment.ReadSettings<StopRule>("ber", [("bits", "1M", ""), .. Given(parsed, _bits, "bits")]) with { Errors = long.MaxValue };
+        StopRule stop =
+            Experiment.ReadSettings<StopRule>("ber", [("bits", "1M", ""), .. Given(parsed, _bits, "bits")]) with { Errors = long.MaxValue };
         TransmitterSettings sending = Experiment.ReadSettings<TransmitterSettings>("ber", Given(parsed, _modulation, "constellation"));
-        DetectorOptions detector = Experiment.ReadSettings<DetectorOptions>(
-            "detector",
-            [.. Given(parsed, _detector, "algorithm"), .. parsed.Pairs(_set).Select(pair => (pair.Name, Listed(pair.Value), $"--set {pair.Name}"))]);
+        (string, string, string)[] set = [.. parsed.Pairs(_set).Select(pair => (pair.Name, Listed(pair.Value), $"--set {pair.Name}"))];
+        DetectorOptions detector = Experiment.ReadSettings<DetectorOptions>("detector", [.. Given(parsed, _detector, "algorithm"), .. set]);
         var setup = new Setup(
             sending with { Bits = (int)Math.Clamp(stop.Bits / LeastFrames, 1, sending.Bits) },
             Experiment.ReadSettings<ChannelSettings>("ber", [.. Given(parsed, _taps, "taps"), .. Given(parsed, _ebn0, "ebn0")]),

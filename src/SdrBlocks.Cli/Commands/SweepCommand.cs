@@ -3,6 +3,7 @@ using System.Diagnostics;
 using SdrBlocks.Cli.Options;
 using SdrBlocks.Lab;
 using SdrBlocks.Runtime.Definitions;
+using static System.FormattableString;
 
 namespace SdrBlocks.Cli.Commands;
 
@@ -45,13 +46,15 @@ internal sealed class SweepCommand : Command
 
         return Path.Exists(name)
             ? Experiment.Load(name, settings)
-            : throw new BadInputException($"{name}: There is no such file, and no shipped experiment of that name. {Names.Suggest(name, Shipped)}");
+            : throw new BadInputException(
+                $"{name}: There is no such file, and no shipped experiment of that name. {Names.Suggest(name, Shipped)}");
     }
 
     /// <summary>Returns the results' path without its extension, once it is known that the folder can be written.</summary>
     private static string Prepare(string folder, string experiment)
     {
-        string stem = Path.Combine(folder, string.Concat(experiment.Take(100).Select(c => char.IsLetterOrDigit(c) || c is '-' or '.' ? c : '_')));
+        string stem =
+            Path.Combine(folder, string.Concat(experiment.Take(100).Select(c => char.IsLetterOrDigit(c) || c is '-' or '.' ? c : '_')));
         try
         {
             Directory.CreateDirectory(folder);
@@ -79,17 +82,42 @@ internal sealed class SweepCommand : Command
             + $"  FER {MeasuringOptions.Rate(row.Count.OfFrames)}  {row.Count.Errors} errors in {row.Count.Bits} bits");
     }
 
+    private static void Publish(Results results, IReadOnlyList<Result> rows, bool json, string? stem)
+    {
+        foreach (Result row in rows)
+        {
+            if (json)
+            {
+                Terminal.Print(row.ToJson());
+            }
+            else
+            {
+                Print(row);
+            }
+        }
+
+        if (stem is not null)
+        {
+            Save($"{stem}.json", results.ToJson());
+            Save($"{stem}.csv", results.ToCsv());
+        }
+    }
+
     private static void Summarize(Experiment experiment, Results results, TimeSpan elapsed)
     {
-        string heading = experiment.Target is double ber ? FormattableString.Invariant($"; {experiment.Curves[0].Axis} at a BER of {ber:0.#e-0}:") : "";
-        Terminal.Report(FormattableString.Invariant($"{experiment.Name}: ran in {elapsed.TotalSeconds:0.0} s{heading}"));
-        foreach (string line in experiment.Target is not double target ? [] : Terminal.Table(experiment.Curves.Select(curve => (
-            curve.Name,
-            results.CrossingOf(curve, target) is { } at
-                ? FormattableString.Invariant($"{at.Value:0.00}") + (at.Low < at.High ? FormattableString.Invariant($" ({at.Low:0.00} to {at.High:0.00})") : "")
-                : "not between two points with errors"))))
+        static string Describe(Crossing? crossing) => crossing switch
         {
-            Terminal.Report(line);
+            null => "not between two points with errors",
+            (double value, double low, double high) when low < high => Invariant($"{value:0.00} ({low:0.00} to {high:0.00})"),
+            (double value, _, _) => Invariant($"{value:0.00}"),
+        };
+
+        Terminal.Report(Invariant($"{experiment.Name}: ran in {elapsed.TotalSeconds:0.0} s"));
+        if (experiment.Target is double ber)
+        {
+            Terminal.Report(Invariant($"{experiment.Curves[0].Axis} at a BER of {ber:0.#e-0}:"));
+            Terminal.Table(experiment.Curves.Select(curve => (curve.Name, Describe(results.CrossingOf(curve, ber))))).ToList()
+                .ForEach(Terminal.Report);
         }
     }
 
@@ -97,8 +125,10 @@ internal sealed class SweepCommand : Command
     {
         string name = parsed.GetRequiredValue(_experiment);
         ArgumentErrors.RefuseOptions(this, [name]);
-        Experiment experiment = Load(name, parsed.Pairs(_set).GroupBy(pair => pair.Name).ToDictionary(same => same.Key, same => same.Last().Value));
-        (ulong seed, int threads, bool json) = (_measuring.Seed(parsed) ?? experiment.Seed, _measuring.Threads(parsed), parsed.GetValue(_measuring.Json));
+        Experiment experiment =
+            Load(name, parsed.Pairs(_set).GroupBy(pair => pair.Name).ToDictionary(same => same.Key, same => same.Last().Value));
+        (ulong seed, int threads, bool json) =
+            (_measuring.Seed(parsed) ?? experiment.Seed, _measuring.Threads(parsed), parsed.GetValue(_measuring.Json));
         StopRule stop = parsed.GetValue(_quick) ? experiment.QuickStop : experiment.Stop;
         string? stem = parsed.GetValue(_out) is string folder ? Prepare(folder, experiment.Name) : null;
         if (stem is not null && File.Exists(name) && Path.GetFullPath(name) == Path.GetFullPath($"{stem}.json"))
@@ -124,7 +154,8 @@ internal sealed class SweepCommand : Command
                 {
                     var measurement = new Measurement(point.Setup, stop, seed);
                     progress = () => StatusLine.Bar(
-                        (number + ((index + measurement.Progress) / curve.Points.Count)) / experiment.Curves.Count, Stopwatch.GetElapsedTime(start))
+                        (number + ((index + measurement.Progress) / curve.Points.Count)) / experiment.Curves.Count,
+                        Stopwatch.GetElapsedTime(start))
                         + $"  {curve.Name}, {curve.Axis} {Numbers.Format(point.Value)}";
                     IReadOnlyList<ErrorCount> counts = measurement.Run(threads, signals.Token);
                     if (!signals.Token.IsCancellationRequested)
@@ -146,26 +177,5 @@ internal sealed class SweepCommand : Command
         }
 
         return signals.Reason;
-    }
-
-    private static void Publish(Results results, IReadOnlyList<Result> rows, bool json, string? stem)
-    {
-        foreach (Result row in rows)
-        {
-            if (json)
-            {
-                Terminal.Print(row.ToJson());
-            }
-            else
-            {
-                Print(row);
-            }
-        }
-
-        if (stem is not null)
-        {
-            Save($"{stem}.json", results.ToJson());
-            Save($"{stem}.csv", results.ToCsv());
-        }
     }
 }

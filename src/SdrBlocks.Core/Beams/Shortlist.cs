@@ -5,7 +5,9 @@ using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Beams;
 
-/// <summary>The best few of many scored items, in no order. It is a heap with the worst on top, so most offers cost one comparison.</summary>
+/// <summary>
+/// The best few of many scored items, in no order. It is a heap with the worst on top, so most offers cost one comparison.
+/// </summary>
 internal sealed class Shortlist(int capacity)
 {
     /// <summary>A score's bits, changed to order as an integer, above its item: one comparison orders two entries.</summary>

@@ -35,7 +35,8 @@ public sealed class BurstPlan
         Require.That(
             trainings.DistinctBy(Convert.ToHexString).Count() == trainings.Count, "Each sender needs a training of its own.", "Training");
         Require.That(
-            spreading is null || (spreading.Count == trainings.Count && spreading.All(chips => chips.Length == spreading[0].Length && chips.Length > 0)),
+            spreading is null
+                || (spreading.Count == trainings.Count && spreading.All(chips => chips.Length == spreading[0].Length && chips.Length > 0)),
             "Each user needs a spreading code, and all are of one length.",
             nameof(spreading));
         (Constellation, Code, IsMultiuser, _trainings) = (constellation, code, spreading is not null, [.. trainings]);
@@ -101,8 +102,9 @@ public sealed class BurstPlan
         (var layout, int bits) = (new BurstLayout(Constellation), Constellation.BitsPerSymbol);
         for (int piece = 0; piece < PieceStarts.Length; piece++)
         {
-            layout = layout.Data((PieceStarts[piece] * Senders) - layout.Symbols).Known([.. Enumerable.Range(piece * PieceSymbols, PieceSymbols)
-                .SelectMany(symbol => order.SelectMany(sender => _trainings[sender].Skip(symbol * bits).Take(bits)))]);
+            IEnumerable<byte> known = Enumerable.Range(piece * PieceSymbols, PieceSymbols)
+                .SelectMany(symbol => order.SelectMany(sender => _trainings[sender].Skip(symbol * bits).Take(bits)));
+            layout = layout.Data((PieceStarts[piece] * Senders) - layout.Symbols).Known([.. known]);
         }
 
         return layout;

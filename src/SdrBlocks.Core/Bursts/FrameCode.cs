@@ -16,7 +16,9 @@ public sealed class FrameCode
     {
     }
 
-    /// <summary>With any code, whose data bits are the payload and its check. Zeros fill an interleaver that is longer than the code.</summary>
+    /// <summary>
+    /// With any code, whose data bits are the payload and its check. Zeros fill an interleaver that is longer than the code.
+    /// </summary>
     public FrameCode(BlockCode code, FrameCheck? check = null, Interleaver? interleaver = null)
     {
         (Code, Check, PayloadBits) = (code, check, code.DataBits - (check?.Crc.Width ?? 0));

@@ -29,7 +29,8 @@ public record IterationOptions
 
 /// <summary>
 /// The decoder's half of turbo equalisation (Douillard and others 1995). A detector takes the <see cref="Priors"/> and fills the
-/// <see cref="Extrinsics"/>; then <see cref="Decode"/> makes new priors of those. Both are in the order sent. One instance serves one thread.
+/// <see cref="Extrinsics"/>; then <see cref="Decode"/> makes new priors of those. Both are in the order sent. One instance serves one
+/// thread.
 /// </summary>
 public sealed class TurboLoop
 {
@@ -53,7 +54,8 @@ public sealed class TurboLoop
         Require.InRange(options.DetectorWeight, 0.01, 1);
         (_code, _options, _turns) = (code, options, turns ?? new(1, 1));
         DecoderOptions decoding = options.Decoder with { Semiring = options.Decoder.Semiring ?? options.Detector.Semiring };
-        _frames = [.. Enumerable.Range(0, _turns.Frames).Select(_ => (code.Code.CreateDecoder(decoding), new byte[code.Code.DataBits], false))];
+        _frames = [.. Enumerable.Range(0, _turns.Frames)
+            .Select(_ => (code.Code.CreateDecoder(decoding), new byte[code.Code.DataBits], false))];
         (_priors, _extrinsics) = (new float[_turns.Frames * code.CodedBits], new float[_turns.Frames * code.CodedBits]);
         (_sent, _coded, _told) = (new float[code.CodedBits], new float[code.CodedBits], new float[code.CodedBits]);
         (_data, _decided) = (new float[code.Code.DataBits], new byte[code.Code.DataBits]);

@@ -70,7 +70,8 @@ public abstract class BlockCode(int dataBits, int codedBits)
     private sealed class Convolutional(ConvolutionalCode code, int dataBits, Termination termination)
         : BlockCode(dataBits, code.CodedLength(dataBits, termination))
     {
-        public override void Encode(ReadOnlySpan<byte> data, Span<byte> coded) => new ConvolutionalEncoder(code).Encode(data, coded, termination);
+        public override void Encode(ReadOnlySpan<byte> data, Span<byte> coded) =>
+            new ConvolutionalEncoder(code).Encode(data, coded, termination);
 
         public override IBlockDecoder CreateDecoder(DecoderOptions options) =>
             new Decoder(new(code, DataBits, termination, options.Semiring ?? Semiring.MaxLog));
@@ -81,7 +82,8 @@ public abstract class BlockCode(int dataBits, int codedBits)
             {
             }
 
-            public void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics) => siso.Decode(coded, [], data, extrinsics);
+            public void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics) =>
+                siso.Decode(coded, [], data, extrinsics);
         }
     }
 }

@@ -23,7 +23,10 @@ public sealed class TurboCode : BlockCode
     /// <param name="termination">How each encoder ends.</param>
     /// <param name="puncture">Which bits are sent; it repeats over those of the data steps.</param>
     public TurboCode(
-        ConvolutionalCode component, Interleaver interleaver, Termination termination = Termination.ZeroTail, IReadOnlyList<bool>? puncture = null)
+        ConvolutionalCode component,
+        Interleaver interleaver,
+        Termination termination = Termination.ZeroTail,
+        IReadOnlyList<bool>? puncture = null)
         : this(component, interleaver, termination, Places(component, interleaver.Length, termination, puncture ?? [true]))
     {
     }
@@ -66,7 +69,8 @@ public sealed class TurboCode : BlockCode
         return
         [
             .. Enumerable.Range(0, dataBits)
-                .SelectMany(step => Enumerable.Range(step * outputs, outputs).Concat(Enumerable.Range(length + (step * outputs) + 1, outputs - 1)))
+                .SelectMany(
+                    step => Enumerable.Range(step * outputs, outputs).Concat(Enumerable.Range(length + (step * outputs) + 1, outputs - 1)))
                 .Where((_, index) => puncture[index % puncture.Count]),
             .. tail,
             .. tail.Select(place => place + length),

@@ -82,7 +82,8 @@ public sealed record DetectorAlgorithm
         new("fractional-whitened", Search.ReducedIfLarge, Readout.Traceback, [PulseWhitened]);
 
     /// <summary>Fractional MLSE with no second filter, which needs no future paths.</summary>
-    public static DetectorAlgorithm FractionalMlse { get; } = new("fractional-mlse", Search.ReducedIfLarge, Readout.Traceback, [PulseMatched]);
+    public static DetectorAlgorithm FractionalMlse { get; } =
+        new("fractional-mlse", Search.ReducedIfLarge, Readout.Traceback, [PulseMatched]);
 
     /// <summary>Decision-feedback sequence estimation behind the whitening filter.</summary>
     public static DetectorAlgorithm Dfse { get; } = new("dfse", Search.Reduced, Readout.Traceback, Whitening);
@@ -106,7 +107,8 @@ public sealed record DetectorAlgorithm
     public static DetectorAlgorithm MfMAlgorithm { get; } = new("mf-m-algorithm", Search.Beam, Readout.Traceback, Matching);
 
     /// <summary>That with its bias compensated from tentative symbols.</summary>
-    public static DetectorAlgorithm BcMfMAlgorithm { get; } = new("bc-mf-m-algorithm", Search.Beam, Readout.Traceback, Matching, Ranking.Bias);
+    public static DetectorAlgorithm BcMfMAlgorithm { get; } =
+        new("bc-mf-m-algorithm", Search.Beam, Readout.Traceback, Matching, Ranking.Bias);
 
     /// <summary>Decisions on the zero-forcing filter's output: the linear equaliser, and the multiuser decorrelator.</summary>
     public static DetectorAlgorithm ZfSlicer { get; } = new("zf-slicer", Search.Linear, Readout.Traceback, [ZeroForced]);
@@ -138,7 +140,8 @@ public sealed record DetectorAlgorithm
         new("mbcdfe", Search.Reduced, Readout.SoftRegisters, Whitening, semiring: Semiring.LogSum);
 
     /// <summary>Its older form, whose registers hold hard decisions.</summary>
-    public static DetectorAlgorithm Bcdfe { get; } = new("bcdfe", Search.Reduced, Readout.HardRegisters, Whitening, semiring: Semiring.LogSum);
+    public static DetectorAlgorithm Bcdfe { get; } =
+        new("bcdfe", Search.Reduced, Readout.HardRegisters, Whitening, semiring: Semiring.LogSum);
 
     /// <summary>Forward-backward detection on fewer states, with a survivor map.</summary>
     public static DetectorAlgorithm RsBcjr { get; } = new("rs-bcjr", Search.Reduced, Readout.Smoother, AsGiven);

@@ -48,7 +48,9 @@ public enum BiasTerms
     Leading,
 }
 
-/// <summary>Chooses a detector. What is left null gets a value that suits the channel; what the algorithm has no use for is refused.</summary>
+/// <summary>
+/// Chooses a detector. What is left null gets a value that suits the channel; what the algorithm has no use for is refused.
+/// </summary>
 public sealed record DetectorOptions
 {
     /// <summary>The longest lag, in symbols.</summary>
@@ -72,7 +74,9 @@ public sealed record DetectorOptions
     /// </summary>
     public int? Lag { get; init; }
 
-    /// <summary>The symbols that a traceback or a backward recursion reads out at once. A frame no longer than this is read out whole.</summary>
+    /// <summary>
+    /// The symbols that a traceback or a backward recursion reads out at once. A frame no longer than this is read out whole.
+    /// </summary>
     public int? Window { get; init; }
 
     /// <summary>How paths are combined; by default log-sum for the forms of osa and bcdfe, and max-log otherwise.</summary>
@@ -111,7 +115,9 @@ public sealed record DetectorOptions
     /// <summary>How much of the bias is compensated; by default all.</summary>
     public BiasTerms? Bias { get; init; }
 
-    /// <summary>The searches of bias compensation, each of which takes the decisions of the one before as its guesses; by default 1.</summary>
+    /// <summary>
+    /// The searches of bias compensation, each of which takes the decisions of the one before as its guesses; by default 1.
+    /// </summary>
     public int? Stages { get; init; }
 
     /// <summary>The response to which the channel is shortened; by default the one of least mean-square error.</summary>

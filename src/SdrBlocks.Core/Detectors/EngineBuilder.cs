@@ -35,7 +35,8 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
     private double? Threshold => options.Threshold ?? (_algorithm == DetectorAlgorithm.TBcjr ? 10 : null);
 
     /// <summary>The lag of a traceback or a backward recursion.</summary>
-    private int ReadoutLag => (_algorithm.Ranking > Ranking.Bias ? null : options.Lag) ?? Math.Clamp(8 * _memory, 32, DetectorOptions.MaxLag);
+    private int ReadoutLag =>
+        (_algorithm.Ranking > Ranking.Bias ? null : options.Lag) ?? Math.Clamp(8 * _memory, 32, DetectorOptions.MaxLag);
 
     public static int DefaultMemory(int symbolBits) => symbolBits > LargeStateBits ? 0 : Math.Max(1, DefaultStateBits / symbolBits);
 
@@ -47,7 +48,8 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
         {
             int ahead = options.Lag ?? 2 * (_memory + 1);
             Engine linear = _algorithm.IsSoft
-                ? new MmseEngine(timeline, Math.Max(_memory + 1, ahead / 2), ahead, Grids.Create(options.Semiring ?? Semiring.LogSum, maxLanes))
+                ? new MmseEngine(
+                    timeline, Math.Max(_memory + 1, ahead / 2), ahead, Grids.Create(options.Semiring ?? Semiring.LogSum, maxLanes))
                 : new Slicer(timeline, frontEnd == FrontEnd.ZeroForced);
             return (linear, linear.Delay);
         }
@@ -125,7 +127,8 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
         Lattice? lattice = _algorithm.Readout switch
         {
             Readout.Traceback => new LatticeTraceback(_bits, Survivors, window, ReadoutLag),
-            Readout.Smoother => new LatticeSmoother(model, rule, window, ReadoutLag, options.LoneLlr is null ? new FlippedPaths(timeline) : null),
+            Readout.Smoother =>
+                new LatticeSmoother(model, rule, window, ReadoutLag, options.LoneLlr is null ? new FlippedPaths(timeline) : null),
             _ => null,
         };
 
@@ -139,7 +142,8 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
 
     private Lookahead? CreateLookahead(PathRegisters registers, TentativeSymbols? guesses)
     {
-        (int lag, int shared) = (options.Lag ?? Math.Min(3 * _memory, DetectorOptions.MaxLag), _algorithm.Search == Search.Beam ? 0 : StateMemory);
+        (int lag, int shared) =
+            (options.Lag ?? Math.Min(3 * _memory, DetectorOptions.MaxLag), _algorithm.Search == Search.Beam ? 0 : StateMemory);
         return _algorithm.Ranking switch
         {
             Ranking.None => null,
@@ -147,7 +151,8 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
             Ranking.Bias => new BiasCompensation(timeline, registers, guesses!, shared, options.Bias == BiasTerms.Leading),
             _ when options.Lookahead == LookaheadKind.Exact => new ExactLookahead(timeline, Survivors, lag, _semiring, maxLanes),
             Ranking.NewState => new StateLookahead(timeline, registers, lag),
-            Ranking ranking => new SenderLookahead(timeline, registers, lag, ranking == Ranking.EachSender, Grids.Create(_semiring, maxLanes)),
+            Ranking ranking =>
+                new SenderLookahead(timeline, registers, lag, ranking == Ranking.EachSender, Grids.Create(_semiring, maxLanes)),
         };
     }
 
@@ -155,7 +160,8 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
     {
         int window = options.Window ?? WindowedSearch.DefaultWindow(new(_bits, Math.Max(1, StateMemory), maxLanes), ReadoutLag);
         var mirror = new Timeline(timeline.Alphabet, timeline.Size, period: 1);
-        DetectorOptions whole = options with { SurvivorMap = null, Window = ReversedEngine.StepsAtOnce(_memory, window, ReadoutLag) + 1, Lag = 0 };
+        DetectorOptions whole =
+            options with { SurvivorMap = null, Window = ReversedEngine.StepsAtOnce(_memory, window, ReadoutLag) + 1, Lag = 0 };
         return new(timeline, mirror, new EngineBuilder(whole, mirror, frontEnd, maxLanes).Build().Engine, window, ReadoutLag);
     }
 }

@@ -4,7 +4,9 @@ using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Detectors;
 
-/// <summary>Takes a detector's input to its timeline through a front end of its own, and holds the priors back as long as that takes.</summary>
+/// <summary>
+/// Takes a detector's input to its timeline through a front end of its own, and holds the priors back as long as that takes.
+/// </summary>
 /// <remarks>
 /// An inverse filter reaches beyond the frame's samples. So the known symbols around white ones are taken out of them first,
 /// which leaves a frame between two silences, and that passes every filter exactly.

@@ -6,7 +6,9 @@ namespace SdrBlocks.Core.FrontEnds;
 /// <summary>What a front end may be told besides its kind.</summary>
 public sealed record FrontEndOptions
 {
-    /// <summary>The steps that a whitening, zero-forcing or shortening filter looks ahead; by default 32, and 16 more for each delay.</summary>
+    /// <summary>
+    /// The steps that a whitening, zero-forcing or shortening filter looks ahead; by default 32, and 16 more for each delay.
+    /// </summary>
     public int? Reach { get; init; }
 
     /// <summary>The response to which the shortening filter forces the channel.</summary>
@@ -211,7 +213,8 @@ public abstract class FrontEndFilter
     /// <param name="steps">The most; they all have the first of the <see cref="Changes"/>.</param>
     /// <param name="samples">The input, from the filter's reach before that step on.</param>
     /// <param name="output">Room for them.</param>
-    private protected abstract (int Steps, bool IsNew) Filter(long step, int steps, ReadOnlySpan<Complex32> samples, Span<Complex32> output);
+    private protected abstract (int Steps, bool IsNew) Filter(
+        long step, int steps, ReadOnlySpan<Complex32> samples, Span<Complex32> output);
 
     /// <summary>s(l; n) of a response and of one that began some steps earlier, (2.30) and (3.5) of Hafeez's thesis.</summary>
     private protected Complex32 Correlation(ReadOnlySpan<Complex32> response, ReadOnlySpan<Complex32> earlier, int steps)

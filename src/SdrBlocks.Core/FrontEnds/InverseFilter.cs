@@ -99,7 +99,8 @@ internal sealed class InverseFilter : FrontEndFilter
             ReadOnlySpan<Complex32> template = _templates[phase].AsSpan(_used[phase]);
             for (int i = 0; i < steps; i++)
             {
-                output[(i * _phases) + phase] = ComplexSpan.Correlate(template, samples[(_used[phase].Start.Value + (i * Input.Receivers))..]);
+                output[(i * _phases) + phase] =
+                    ComplexSpan.Correlate(template, samples[(_used[phase].Start.Value + (i * Input.Receivers))..]);
             }
         }
 
@@ -119,7 +120,9 @@ internal sealed class InverseFilter : FrontEndFilter
         Array.Clear(Taps);
         for (; energy > 1e-30; loading *= 4)
         {
-            if (Factor(loading) && (cutOff = FillTemplates(channel, out noiseGain)) is var share && (share < MostCutOff || loading > energy))
+            bool isPositive = Factor(loading);
+            cutOff = isPositive ? FillTemplates(channel, out noiseGain) : 1;
+            if (isPositive && (cutOff < MostCutOff || loading > energy))
             {
                 break;
             }

@@ -50,7 +50,8 @@ internal sealed class DenseRows : IRowModel
 
             int count = _models.Length > 1 ? 1 : (int)Math.Min(rows.Length / _trellis.Branches, _timeline.NextChange(step) - step);
             _models[phase].Fill(
-                ComplexSpan.Floats(_timeline.Observations(step, count)), _timeline.Priors(step, count), rows[..(count * _trellis.Branches)]);
+                ComplexSpan.Floats(_timeline.Observations(step, count)), _timeline.Priors(step, count),
+                rows[..(count * _trellis.Branches)]);
             rows = rows[(count * _trellis.Branches)..];
             step += count;
         }

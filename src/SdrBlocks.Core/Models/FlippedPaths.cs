@@ -36,14 +36,16 @@ internal sealed class FlippedPaths(Timeline timeline) : IRivals
                     for (int row = 0; row < _size.Rows; row++)
                     {
                         Complex32 tap = form.Left(row)[(age * _size.Senders) + sender];
-                        (matched, energy) = (matched + (tap.Conjugate() * residuals[((step + age) * _size.Rows) + row]), energy + tap.MagnitudeSquared);
+                        (matched, energy) =
+                            (matched + (tap.Conjugate() * residuals[((step + age) * _size.Rows) + row]), energy + tap.MagnitudeSquared);
                     }
                 }
 
                 (Complex32 point, float weight) = (alphabet.Point(symbols[step], sender), timeline.FormAt(_step + step).EnergyWeight);
                 for (int bit = 0; bit < alphabet.PointBits; bit++, place++)
                 {
-                    Complex32 rival = alphabet.Point(symbols[step] ^ (1 << (alphabet.Bits - 1 - (sender * alphabet.PointBits) - bit)), sender);
+                    Complex32 rival =
+                        alphabet.Point(symbols[step] ^ (1 << (alphabet.Bits - 1 - (sender * alphabet.PointBits) - bit)), sender);
                     losses[place] = (energy * (rival - point).MagnitudeSquared) - (2 * ((rival - point).Conjugate() * matched).Real)
                         + (weight * (point.MagnitudeSquared - rival.MagnitudeSquared));
                 }

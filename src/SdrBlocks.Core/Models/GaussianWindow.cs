@@ -5,7 +5,9 @@ using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Models;
 
-/// <summary>Which samples a <see cref="GaussianWindow"/> takes, and which symbols it treats as noise; counted from the step at hand.</summary>
+/// <summary>
+/// Which samples a <see cref="GaussianWindow"/> takes, and which symbols it treats as noise; counted from the step at hand.
+/// </summary>
 /// <param name="First">The first step whose samples count.</param>
 /// <param name="Last">The last.</param>
 /// <param name="FirstSoft">The symbols from this step on are Gaussian.</param>
@@ -111,7 +113,8 @@ internal sealed class GaussianWindow
         for (int label = 0; label < ownTerms.Length; label++)
         {
             Complex32 point = _timeline.Alphabet.Points[label];
-            ownTerms[label] = scale * gain * ((2 * ((point.Real * mean.Real) + (point.Imaginary * mean.Imaginary))) - point.MagnitudeSquared);
+            ownTerms[label] =
+                scale * gain * ((2 * ((point.Real * mean.Real) + (point.Imaginary * mean.Imaginary))) - point.MagnitudeSquared);
         }
 
         return scale;
@@ -124,7 +127,8 @@ internal sealed class GaussianWindow
         {
             for (int sender = 0; sender < _size.Senders; sender++)
             {
-                (_means.Extend(1)[0], _variances.Extend(1)[0]) = _timeline.Alphabet.Moments(_timeline.Priors(step).Slice(sender * bits, bits));
+                (_means.Extend(1)[0], _variances.Extend(1)[0]) =
+                    _timeline.Alphabet.Moments(_timeline.Priors(step).Slice(sender * bits, bits));
             }
         }
 

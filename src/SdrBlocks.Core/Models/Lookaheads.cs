@@ -5,7 +5,9 @@ using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Models;
 
-/// <summary>The likelihood of the next samples given a branch's new state, with all later symbols Gaussian: (7) of Vithanage et al.</summary>
+/// <summary>
+/// The likelihood of the next samples given a branch's new state, with all later symbols Gaussian: (7) of Vithanage et al.
+/// </summary>
 internal sealed class StateLookahead(Timeline timeline, PathRegisters registers, int lag) : Lookahead
 {
     private readonly GaussianWindow _window = new(timeline, new(First: 1, Last: lag, FirstSoft: 1, timeline.Size.Memory - 1));

@@ -147,7 +147,8 @@ internal abstract class PathRegisters
                         term = TLanes.MultiplyAdd(qReal, leftReal, TLanes.MultiplyAdd(qImaginary, leftImaginary, row == 0 ? default : term))
                             + TLanes.MultiplyAdd(pReal, rightReal, pImaginary * rightImaginary);
                         term = ref term.At(line);
-                        term = TLanes.MultiplyAdd(qReal, leftImaginary, TLanes.MultiplyAdd(pReal, rightImaginary, row == 0 ? default : term))
+                        term = TLanes.MultiplyAdd(
+                            qReal, leftImaginary, TLanes.MultiplyAdd(pReal, rightImaginary, row == 0 ? default : term))
                             - TLanes.MultiplyAdd(qImaginary, leftReal, pImaginary * rightReal);
                     }
                 }
@@ -183,7 +184,8 @@ internal abstract class PathRegisters
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override void ExpandSender(ReadOnlySpan<float> terms, int sender, float scale, ReadOnlySpan<float> ownTerms, Span<float> grid)
+        public override void ExpandSender(
+            ReadOnlySpan<float> terms, int sender, float scale, ReadOnlySpan<float> ownTerms, Span<float> grid)
         {
             ReadOnlySpan<Complex32> points = _alphabet.Points;
             nint line = Stride / TLanes.Count;

@@ -79,7 +79,8 @@ internal sealed class MatchedGuesses(Timeline timeline, TentativeRule rule, floa
         Complex32 mean = 0;
         for (int label = 0; label < alphabet.Points.Length; label++)
         {
-            float weight = MathF.Exp((least - (value - alphabet.Points[label]).MagnitudeSquared) / (alphabet.IsReal ? 2 : 1) / _disturbance);
+            float weight =
+                MathF.Exp((least - (value - alphabet.Points[label]).MagnitudeSquared) / (alphabet.IsReal ? 2 : 1) / _disturbance);
             (mean, total) = (mean + (alphabet.Points[label] * weight), total + weight);
         }
 

@@ -50,7 +50,8 @@ public sealed class Spreading
             {
                 // The chips that are late for their own step belong to the symbol before.
                 long place = ((step - ((chip + delay) / _chips)) * _chips) + chip;
-                taps[((chip + delay) * _users.Length) + user] = gain * code[(int)(((place % code.Count) + code.Count) % code.Count)] / MathF.Sqrt(_chips);
+                taps[((chip + delay) * _users.Length) + user] =
+                    gain * code[(int)(((place % code.Count) + code.Count) % code.Count)] / MathF.Sqrt(_chips);
             }
         }
 

@@ -21,8 +21,8 @@ public static class MatrixChannel
                 continue;
             }
 
-            Complex32 gain = taps[tap];
-            for (int from = sender, to = first; !gain.IsZero() && from < symbols.Length && to < samples.Length; from += senders, to += receivers)
+            (Complex32 gain, int count) = (taps[tap], taps[tap].IsZero() ? 0 : symbols.Length);
+            for (int from = sender, to = first; from < count && to < samples.Length; from += senders, to += receivers)
             {
                 samples[to] += gain * symbols[from];
             }

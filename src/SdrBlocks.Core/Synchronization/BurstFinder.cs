@@ -134,7 +134,11 @@ public sealed class BurstFinder
     {
         (long first, long keptFrom) = (_scores.End, _next - _guard - _margin);
         _scores.Advance(_antennas, keptFrom);
-        Array.ForEach(_antennas, samples => samples.DiscardBefore(keptFrom));
+        foreach (History<Complex32> samples in _antennas)
+        {
+            samples.DiscardBefore(keptFrom);
+        }
+
         _triggers.DiscardBefore(keptFrom);
         Span<float> triggers = _triggers.Extend(_scores.Batch);
         triggers.Clear();
@@ -167,9 +171,9 @@ public sealed class BurstFinder
             }
         }
 
-        BurstSignal signal = _sharedPrior is null
-            ? new(samples, _plan.Layout(order), PriorOfUsers(order, [.. order.Select(user => (double)(positions[user] - start) / SamplesPerChip)]))
-            : new(samples, _layout, _sharedPrior);
+        double[] delays = [.. order.Select(sender => (double)(positions[sender] - start) / SamplesPerChip)];
+        BurstSignal signal =
+            _sharedPrior is null ? new(samples, _plan.Layout(order), PriorOfUsers(order, delays)) : new(samples, _layout, _sharedPrior);
         return new(positions[order[0]], signal, order);
     }
 
@@ -178,7 +182,8 @@ public sealed class BurstFinder
     {
         int step = _scores.Step;
         IEnumerable<int> users = Enumerable.Range(0, _plan.Senders);
-        long first = peak - Enumerable.Range(0, step).MaxBy(back => users.Sum(user => TensorPrimitives.Max(_scores.Of(user, peak - back, step))));
+        long first =
+            peak - Enumerable.Range(0, step).MaxBy(back => users.Sum(user => TensorPrimitives.Max(_scores.Of(user, peak - back, step))));
         return [.. users.Select(user => first + TensorPrimitives.IndexOfMax(_scores.Of(user, first, step)))];
     }
 

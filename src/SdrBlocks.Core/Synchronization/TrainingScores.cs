@@ -74,12 +74,14 @@ internal sealed class TrainingScores
             _scores[sender].DiscardBefore(keptFrom);
             Span<float> scores = _scores[sender].Extend(Batch);
             scores.Clear();
-            foreach ((History<Complex32> despread, History<Complex32> samples) in _despread[sender].Zip(antennas))
+            for (int antenna = 0; antenna < antennas.Length; antenna++)
             {
+                History<Complex32> despread = _despread[sender][antenna];
                 despread.DiscardBefore(keptFrom);
-                Despread(_plan.SpreadingOf(sender), samples, despread, end);
-                foreach ((TrainingCorrelator correlator, int start) in _correlators[sender].Zip(_plan.PieceStarts))
+                Despread(_plan.SpreadingOf(sender), antennas[antenna], despread, end);
+                for (int piece = 0; piece < _plan.PieceStarts.Length; piece++)
                 {
+                    (TrainingCorrelator correlator, int start) = (_correlators[sender][piece], _plan.PieceStarts[piece]);
                     TensorPrimitives.Add(scores, correlator.Score(despread.Slice(first + (start * Step), correlator.Length)), scores);
                 }
             }

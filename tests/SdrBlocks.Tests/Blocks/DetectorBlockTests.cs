@@ -74,7 +74,8 @@ public sealed class DetectorBlockTests
     {
         Assert.Equal(
             Scripts.Chain<Frame>([.. Scripts.Shipped($"{name}-transmitter").Take(1)]).Items.Select(Scripts.Hex),
-            Tool.Run("run", name, Paths.InRepository($"recordings/{name}.sigmf-meta"), "--json").Succeeded().Json.Select(line => line.Text("hex")));
+            Tool.Run("run", name, Paths.InRepository($"recordings/{name}.sigmf-meta"), "--json").Succeeded().Json.Select(
+                line => line.Text("hex")));
         Assert.Equal(count, Receive(name, ["seed=9", "offset=-250", "snr=30"]).Count(frame => frame.Ok));
     }
 
@@ -83,14 +84,16 @@ public sealed class DetectorBlockTests
     {
         int Passed(params string[] settings) => Receive("turbo-link", ["frames=40", "snr=2", "seed=3"], settings).Count(frame => frame.Ok);
         Assert.InRange(Passed("iterations=1"), 0, 6);
-        Assert.All(["bcjr", "ssa", "rs-bcjr", "t-bcjr", "fl-m-bcjr-1b"], detector => Assert.InRange(Passed($"detector={detector}"), 36, 40));
+        Assert.All(
+            ["bcjr", "ssa", "rs-bcjr", "t-bcjr", "fl-m-bcjr-1b"], detector => Assert.InRange(Passed($"detector={detector}"), 36, 40));
     }
 
     [Fact]
     public void The_weakest_user_needs_the_joint_detector()
     {
         int[] Users(string detector) =>
-            [.. Receive("cdma-link", ["frames=4"], $"detector={detector}").Where(frame => frame.Ok).Select(frame => ((UserFields)frame.Fields).User)];
+            [.. Receive("cdma-link", ["frames=4"], $"detector={detector}").Where(frame => frame.Ok)
+                .Select(frame => ((UserFields)frame.Fields).User)];
         Assert.Equal([1, 2, 3, 4], Users("mf-osa"));
         Assert.Equal([2, 3, 4], Users("mf-slicer"));
     }
@@ -102,7 +105,9 @@ public sealed class DetectorBlockTests
     public void Noise_silence_and_nan_give_no_burst(string name, double rate, int channels)
     {
         Complex32[] samples = [.. new RandomSource(2).Samples(200_000), .. new Complex32[50_000], Complex32.NaN, .. new Complex32[999]];
-        Assert.Empty(Scripts.Chain<Frame>([new Play<Complex32>(samples, new(rate * channels) { Channels = channels }, 0, []), .. Scripts.Shipped(name)]).Items);
+        Assert.Empty(
+            Scripts.Chain<Frame>([new Play<Complex32>(samples, new(rate * channels) { Channels = channels }, 0, []),
+                .. Scripts.Shipped(name)]).Items);
     }
 
     private static Frame[] Receive(string name, string[] sending, params string[] receiving)
@@ -110,7 +115,8 @@ public sealed class DetectorBlockTests
         using var graph = new Graph();
         Block[] transmitter = [.. Scripts.Shipped($"{name}-transmitter", sending)];
         StreamFormat format = graph.Connect(transmitter[0]).Then(transmitter.Skip(1)).Format;
-        var air = new Play<Complex32>([.. Scripts.Chain<Complex32>(transmitter).Items], new(format.Rate) { Channels = format.Channels }, 0, []);
+        var air = new Play<Complex32>(
+            [.. Scripts.Chain<Complex32>(transmitter).Items], new(format.Rate) { Channels = format.Channels }, 0, []);
         return [.. Scripts.Chain<Frame>([air, .. Scripts.Shipped(name, receiving)]).Items];
     }
 }

@@ -29,7 +29,11 @@ public sealed class JigTests
         ["zero-forced"] = Uncoded("zero-forcing-filter, detector: { algorithm: zf-m-algorithm }"),
         ["shortened"] = Uncoded("shortening-filter, detector: { algorithm: truncated-mlse }"),
         ["fractional"] =
-            [.. Scripts.Shipped("qpsk-link-transmitter", "frames=12"), new Forget(), .. Scripts.Shipped("qpsk-link", "detector=fractional-mlse")],
+            [
+                .. Scripts.Shipped("qpsk-link-transmitter", "frames=12"),
+                new Forget(),
+                .. Scripts.Shipped("qpsk-link", "detector=fractional-mlse"),
+            ],
         ["endless code"] = Parse(
             $"{Bits}, convolutional-encoder: {{ {Code}, end: endless }}, symbol-mapper: {{ constellation: qpsk, baud: 1k }}, {Channel}, "
             + $"detector: {{ algorithm: osa }}, siso-decoder: {{ {Code}, end: endless, lag: 20 }}, crc-check: {{ name: CRC-16/ARC }}"),

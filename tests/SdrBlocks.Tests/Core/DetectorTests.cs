@@ -105,7 +105,8 @@ public sealed class DetectorTests
         float[] frame =
             new Detector(Constellation.Bpsk, channel, new() { Semiring = semiring, Window = 2000 }).Detect(samples.AsSpan(^1200..));
         float[] stream =
-            new Detector(Constellation.Bpsk, channel, DetectorOptions.Parse(algorithm) with { Semiring = semiring, Lag = 48 }).Detect(samples);
+            new Detector(Constellation.Bpsk, channel, DetectorOptions.Parse(algorithm) with { Semiring = semiring, Lag = 48 }).Detect(
+                samples);
         Signals.AssertClose(frame[^1000..].Select(llr => (double)llr), stream[^1000..]);
     }
 

@@ -100,7 +100,8 @@ public sealed class DetectorVectorTests
         {
             var exact = new DetectorOptions { Lag = (int)lagged.Number("lag"), Semiring = Semiring.LogSum };
             AssertPosteriors(
-                vector, lagged.Numbers("exact"), exact with { Algorithm = DetectorAlgorithm.Mbcdfe, Memory = 9, FrontEnd = FrontEnd.White });
+                vector, lagged.Numbers("exact"),
+                exact with { Algorithm = DetectorAlgorithm.Mbcdfe, Memory = 9, FrontEnd = FrontEnd.White });
             AssertPosteriors(
                 vector,
                 lagged.Numbers("exact"),

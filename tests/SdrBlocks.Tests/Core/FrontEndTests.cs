@@ -39,7 +39,8 @@ public sealed class FrontEndTests
         Complex32[] noise = Setups.Run(filter, random.Samples(60_000)).Samples;
         Signals.AssertClose(
             [1, 0, 0, 0, 0],
-            Signals.Make(5, lag => noise.Zip(noise[lag..], (first, second) => first * second.Conjugate()).Aggregate(Complex32.Add) / noise.Length),
+            Signals.Make(
+                5, lag => noise.Zip(noise[lag..], (first, second) => first * second.Conjugate()).Aggregate(Complex32.Add) / noise.Length),
             0.02);
     }
 
@@ -84,7 +85,8 @@ public sealed class FrontEndTests
             .Detect(raw, FrameEdge.Silence, FrameEdge.Silence);
         Assert.NotEqual(0, Setups.Errors(bits, best));
 
-        var detector = new Detector(Constellation.Qpsk, new(paths, 0.3f) { Shape = Fractional }, Parse(algorithm) with { FrontEnd = frontEnd });
+        var detector =
+            new Detector(Constellation.Qpsk, new(paths, 0.3f) { Shape = Fractional }, Parse(algorithm) with { FrontEnd = frontEnd });
         Assert.Equal(best, detector.Detect(Match(raw), FrameEdge.Silence, FrameEdge.Silence));
         Assert.Null(detector.Warning);
     }
@@ -136,9 +138,12 @@ public sealed class FrontEndTests
         int[] errors = Signals.Make(4, phase =>
         {
             // Between the samples, each path is as many as interpolate it.
-            static double Kernel(double t) => SdrBlocks.Core.Modulation.Pulse.Sinc(t) * Math.Pow(Math.Cos(Math.Min(Math.Abs(t), 4) * Math.PI / 8), 2);
-            Complex32[] paths = Signals.Make(11, j => (Complex32)((0.8 * Kernel(j - 4 + (phase / 2.0))) + (0.6 * Kernel(j - 6 + (phase / 2.0)))));
-            var detector = new Detector(Constellation.Bpsk, new(paths, 0.4f) { Shape = ChannelShape.OfPulse(pulse, 2) }, Parse("fractional-mlse"));
+            static double Kernel(double t) =>
+                SdrBlocks.Core.Modulation.Pulse.Sinc(t) * Math.Pow(Math.Cos(Math.Min(Math.Abs(t), 4) * Math.PI / 8), 2);
+            Complex32[] paths =
+                Signals.Make(11, j => (Complex32)((0.8 * Kernel(j - 4 + (phase / 2.0))) + (0.6 * Kernel(j - 6 + (phase / 2.0)))));
+            var detector =
+                new Detector(Constellation.Bpsk, new(paths, 0.4f) { Shape = ChannelShape.OfPulse(pulse, 2) }, Parse("fractional-mlse"));
             return Setups.Errors(bits, detector.Detect(Signals.Make(2 * bits.Length, i => matched[40 + phase + (2 * i)])));
         });
         Assert.All(errors, count => Assert.InRange(count, 0.9 * errors[0], 1.1 * errors[0]));
@@ -151,7 +156,8 @@ public sealed class FrontEndTests
         ChannelShape shape = ChannelShape.OfPulse(SdrBlocks.Core.Modulation.Pulse.RootRaisedCosine(0.35), 2);
         Detector Make(DetectorOptions options) => new(Constellation.Bpsk, new([1, 0.5f], 0.1f) { Shape = shape }, options);
         Assert.Contains("null", Make(Parse("fractional-whitened")).Warning);
-        Assert.Contains("null", Assert.ThrowsAny<ArgumentException>(() => Make(Parse("zf-dfse") with { FrontEnd = FrontEnd.PulseZeroForced })).Message);
+        Assert.Contains(
+            "null", Assert.ThrowsAny<ArgumentException>(() => Make(Parse("zf-dfse") with { FrontEnd = FrontEnd.PulseZeroForced })).Message);
     }
 
     private static Complex32[] Stuff(Complex32[] symbols) => [.. symbols.SelectMany(symbol => new[] { symbol, 0 })];

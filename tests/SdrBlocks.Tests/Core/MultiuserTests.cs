@@ -22,9 +22,12 @@ public sealed class MultiuserTests
         var shape = new ChannelShape { Receivers = first.GetArrayLength(), Senders = first[0].GetArrayLength() };
         Constellation constellation = ConstellationOf("mimo", vector);
         FrameEdge start = FrameEdge.Known(
-            vector.List("before").SelectMany(step => step.EnumerateArray()).Select(label => constellation.Points[label.GetInt32()]).ToArray());
-        var trial = new Case(vector, constellation, vector.Complexes("taps"), shape, vector.Complexes("received"), start, FrameEdge.Unknown);
-        foreach (DetectorOptions options in Setups.KeepingEverything(shape.Senders * constellation.BitsPerSymbol, vector.List("taps").Length - 1)
+            vector.List("before").SelectMany(step => step.EnumerateArray()).Select(label => constellation.Points[label.GetInt32()])
+                .ToArray());
+        var trial =
+            new Case(vector, constellation, vector.Complexes("taps"), shape, vector.Complexes("received"), start, FrameEdge.Unknown);
+        foreach (DetectorOptions options in Setups.KeepingEverything(
+            shape.Senders * constellation.BitsPerSymbol, vector.List("taps").Length - 1)
             .Append(new()).Append(new() { FrontEnd = FrontEnd.Matched }))
         {
             trial.AssertPosteriors(vector.Numbers("exact.llrs"), options with { Semiring = Semiring.LogSum });
@@ -45,7 +48,8 @@ public sealed class MultiuserTests
     {
         JsonElement vector = Vectors.Case("cdma", name);
         SpreadUser[] users = [.. vector.List("codes").Select((code, user) => new SpreadUser(
-            [.. code.EnumerateArray().Select(chip => chip.GetSingle())], (int)vector.Numbers("delays")[user], vector.Complexes("gains")[user]))];
+            [.. code.EnumerateArray().Select(chip => chip.GetSingle())], (int)vector.Numbers("delays")[user],
+            vector.Complexes("gains")[user]))];
         var spreading = new Spreading(users, chips: 7);
         Complex32[] received = vector.Complexes("received");
         Array.Resize(ref received, 7 * ((vector.List("sent").Length / users.Length) + 1));
@@ -85,7 +89,8 @@ public sealed class MultiuserTests
         Assert.Equal(
             [-peak, -1, peak - 2],
             codes.Zip(codes.Skip(1)).SelectMany(pair => Enumerable.Range(0, length).Select(
-                shift => (int)Enumerable.Range(0, length).Sum(chip => pair.First[chip] * pair.Second[(chip + shift) % length]))).Distinct().Order());
+                shift => (int)Enumerable.Range(0, length).Sum(chip => pair.First[chip] * pair.Second[(chip + shift) % length]))).Distinct()
+                    .Order());
     }
 
     [Fact]
@@ -93,7 +98,8 @@ public sealed class MultiuserTests
     {
         var random = new RandomSource(1);
         SpreadUser weak = new([1, 1, -1, -1], 0, 1), strong = new([1, -1, 1, -1], 0, 30);
-        Complex32[] first = Constellation.Bpsk.Map(random.Bits(50)), second = Constellation.Bpsk.Map(random.Bits(50)), noise = random.Samples(200);
+        Complex32[] first = Constellation.Bpsk.Map(random.Bits(50)), second = Constellation.Bpsk.Map(random.Bits(50)),
+            noise = random.Samples(200);
         float[] Detect(SpreadUser[] users, Complex32[] symbols)
         {
             var spreading = new Spreading(users, 4);
@@ -103,7 +109,8 @@ public sealed class MultiuserTests
 
         Signals.AssertClose(
             Detect([weak], first).Select(llr => (double)llr),
-            Detect([weak, strong], [.. first.Zip(second).SelectMany(pair => new[] { pair.First, pair.Second })]).Where((_, bit) => bit % 2 == 0),
+            Detect([weak, strong], [.. first.Zip(second).SelectMany(pair => new[] { pair.First, pair.Second })]).Where(
+                (_, bit) => bit % 2 == 0),
             2e-3);
     }
 
@@ -112,7 +119,8 @@ public sealed class MultiuserTests
     {
         const int Chips = 4, Symbols = 4;
         var random = new RandomSource(2);
-        var spreading = new Spreading([.. Enumerable.Range(0, 3).Select(user => new SpreadUser(GoldCodes.Create(31, user), user, 1))], Chips);
+        var spreading =
+            new Spreading([.. Enumerable.Range(0, 3).Select(user => new SpreadUser(GoldCodes.Create(31, user), user, 1))], Chips);
         Complex32[] samples = spreading.Send(Constellation.Bpsk.Map(random.Bits(3 * Symbols))).Plus(random.Samples(Chips * (Symbols + 1)));
         (byte[] Bits, double Score)[] all = BruteForce.Enumerate(3 * Symbols, bits => -Enumerable.Range(0, samples.Length).Sum(chip =>
             (double)(samples[chip] - Enumerable.Range(0, 3).Where(user => chip >= user && chip - user < Chips * Symbols).Sum(user =>
@@ -126,7 +134,8 @@ public sealed class MultiuserTests
         {
             detector.SetChannel(new(spreading.Taps(step), 1));
             Complex32[] chips = samples[(step * Chips)..][..Chips];
-            Assert.Equal(step / Symbols * llrs.Length, step < Symbols ? detector.Process(chips, [], llrs) : detector.Finish(chips, FrameEdge.Silence, llrs));
+            Assert.Equal(step / Symbols * llrs.Length, step < Symbols ? detector.Process(chips, [], llrs) : detector.Finish(
+                chips, FrameEdge.Silence, llrs));
         }
 
         Signals.AssertClose(BruteForce.Extrinsics(all, new float[llrs.Length], Semiring.LogSum), llrs);
@@ -136,11 +145,13 @@ public sealed class MultiuserTests
     public void The_decorrelator_and_the_whitener_leave_no_interference_from_a_strong_user()
     {
         var random = new RandomSource(3);
-        var spreading = new Spreading([.. Enumerable.Range(0, 4).Select(user => new SpreadUser(GoldCodes.Create(7, user), 2 * user, 1 + (9 * user)))], 7);
+        var spreading = new Spreading(
+            [.. Enumerable.Range(0, 4).Select(user => new SpreadUser(GoldCodes.Create(7, user), 2 * user, 1 + (9 * user)))], 7);
         byte[] bits = random.Bits(800);
         int Errors(string algorithm, int? memory = null) => Setups.Errors(
             bits,
-            new Detector(Constellation.Bpsk, new(spreading.Taps(), 1e-3f) { Shape = spreading.Shape }, Parse(algorithm) with { Memory = memory })
+            new Detector(
+                Constellation.Bpsk, new(spreading.Taps(), 1e-3f) { Shape = spreading.Shape }, Parse(algorithm) with { Memory = memory })
                 .Detect(spreading.Send(Constellation.Bpsk.Map(bits)), FrameEdge.Silence, FrameEdge.Silence));
         Assert.Equal((0, 0), (Errors("zf-slicer"), Errors("dfse", memory: 0)));
         Assert.InRange(Errors("mf-slicer"), 40, 400);
@@ -155,14 +166,16 @@ public sealed class MultiuserTests
         Complex32[] samples = new Complex32[12 * 21];
         MatrixChannel.Convolve(taps, shape, Constellation.Psk8.Map(bits), samples);
         var detector = new Detector(Constellation.Psk8, new(taps, 0.05f) { Shape = shape }, Parse("fl-m-bcjr-2b"));
-        Assert.Equal(0, Setups.Errors(bits, detector.Detect(samples.Plus(random.Samples(samples.Length, 0.05)), FrameEdge.Silence, FrameEdge.Silence)));
+        Assert.Equal(0, Setups.Errors(
+            bits, detector.Detect(samples.Plus(random.Samples(samples.Length, 0.05)), FrameEdge.Silence, FrameEdge.Silence)));
     }
 
     private static Constellation ConstellationOf(string file, JsonElement vector) =>
         new(Vectors.File(file).Complexes($"constellations.{vector.Text("modulation")}.points"));
 
     private sealed record Case(
-        JsonElement Vector, Constellation Constellation, Complex32[] Taps, ChannelShape Shape, Complex32[] Samples, FrameEdge Start, FrameEdge End)
+        JsonElement Vector, Constellation Constellation, Complex32[] Taps, ChannelShape Shape, Complex32[] Samples, FrameEdge Start,
+        FrameEdge End)
     {
         public void AssertPosteriors(double[] posteriors, DetectorOptions options)
         {
@@ -170,7 +183,8 @@ public sealed class MultiuserTests
             Signals.AssertClose(posteriors, Detect(options, priors).Zip(priors, (extrinsic, prior) => extrinsic + prior));
         }
 
-        public void AssertBest(DetectorOptions options) => Assert.All(new[] { ("ml", []), ("map", Vector.Floats("prior_llrs")) }, kind => Assert.Equal(
+        public void AssertBest(DetectorOptions options) =>
+            Assert.All(new[] { ("ml", []), ("map", Vector.Floats("prior_llrs")) }, kind => Assert.Equal(
             Vector.Bytes($"{kind.Item1}.sequence"),
             Detect(options, kind.Item2).Chunk(Constellation.BitsPerSymbol)
                 .Select(bits => (byte)bits.Aggregate(0, (label, sign) => (2 * label) + (sign < 0 ? 1 : 0)))));

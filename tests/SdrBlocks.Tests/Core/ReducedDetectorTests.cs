@@ -24,7 +24,8 @@ public sealed class ReducedDetectorTests
     [InlineData("truncated-mlse")]
     public void With_every_state_kept_a_hard_detector_is_mlse(string algorithm)
     {
-        foreach ((Constellation constellation, Complex32[] taps) in new[] { (Constellation.Bpsk, Setups.Mixed), (Constellation.Qam16, Setups.Complex) })
+        foreach ((Constellation constellation, Complex32[] taps) in new[] { (Constellation.Bpsk, Setups.Mixed),
+            (Constellation.Qam16, Setups.Complex) })
         {
             var sent = new Transmission(constellation, taps, 0.8f / constellation.Points.Length, 200);
             DetectorOptions options = Parse(algorithm) with
@@ -186,7 +187,8 @@ public sealed class ReducedDetectorTests
     public void A_bit_without_a_rival_gets_a_finite_llr_of_its_decisions_sign(double? lone)
     {
         var sent = new Transmission(Constellation.Qpsk, Setups.Severe, 0.1f, 400);
-        float[] priors = new RandomSource(2).Llrs(800, 4), llrs = sent.Detect(Parse("m-bcjr") with { Survivors = 1, LoneLlr = lone }, priors);
+        float[] priors = new RandomSource(2).Llrs(800, 4),
+            llrs = sent.Detect(Parse("m-bcjr") with { Survivors = 1, LoneLlr = lone }, priors);
         float[] decisions = sent.Detect(Parse("m-algorithm") with { Survivors = 1, FrontEnd = FrontEnd.White }, priors);
         Assert.Equal(decisions, llrs.Zip(priors, (llr, prior) => (float)Math.Sign(llr + prior)));
         Assert.All(llrs, llr => Assert.InRange(Math.Abs(llr), lone ?? 0, 100));
@@ -231,7 +233,8 @@ public sealed class ReducedDetectorTests
     public void No_detector_gives_nan_in_deep_noise_without_noise_on_silence_or_on_a_null(string algorithm)
     {
         Complex32[] withNull = [0.5f, 0.7071f, 0.5f];
-        foreach ((Complex32[] taps, float noise) in new[] { (Setups.Complex, 10f), (Setups.Complex, 1e-6f), (withNull, 0.01f), (withNull, 0), ([0, 0, 0], 0) })
+        foreach ((Complex32[] taps, float noise) in new[] { (Setups.Complex, 10f), (Setups.Complex, 1e-6f), (withNull, 0.01f),
+            (withNull, 0), ([0, 0, 0], 0) })
         {
             // A zero-forcing filter refuses to be made for a null, but has to bear one that comes later.
             var detector = new Detector(Constellation.Qam16, new(Setups.Complex, 1), Parse(algorithm));
@@ -281,7 +284,8 @@ public sealed class ReducedDetectorTests
     [InlineData("zf-slicer", "has a null")]
     public void A_zero_forcing_filter_refuses_a_null(string algorithm, string cause) => Assert.All(
         new Complex32[][] { [1, 1], [1, 2, 1], [1, 1, 1, 1, 1], [0.407f, 0.815f, 0.407f] },
-        taps => Assert.Contains(cause, Assert.ThrowsAny<ArgumentException>(() => new Detector(Constellation.Bpsk, new(taps, 0.1f), Parse(algorithm))).Message));
+        taps => Assert.Contains(
+            cause, Assert.ThrowsAny<ArgumentException>(() => new Detector(Constellation.Bpsk, new(taps, 0.1f), Parse(algorithm))).Message));
 
     [Fact]
     public void Settings_and_front_ends_that_do_not_suit_are_refused()

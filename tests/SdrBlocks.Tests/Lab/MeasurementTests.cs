@@ -85,7 +85,8 @@ public sealed class MeasurementTests
     public void Spread_users_with_short_or_long_codes_come_near_one_user_alone(int length)
     {
         var channel = new ChannelSettings { Spreading = new() { Gold = length, Chips = 31, Delays = [0, 5, 20] }, Ebn0 = 4, Others = 14 };
-        double Rate(string id) => Measure(new(new(), channel, new() { Detector = DetectorOptions.Parse(id), User = 1 }), 40_000).OfBits.Rate;
+        double Rate(string id) =>
+            Measure(new(new(), channel, new() { Detector = DetectorOptions.Parse(id), User = 1 }), 40_000).OfBits.Rate;
         Assert.Equal(1.25e-2, Rate("mlse-ungerboeck"), 0.25e-2);
         Assert.InRange(Rate("mf-slicer"), 1.8e-2, 0.5);
     }

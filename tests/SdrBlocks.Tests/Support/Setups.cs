@@ -26,7 +26,8 @@ internal static class Setups
             DetectorOptions.Parse("fl-m-bcjr-2a") with { Survivors = states },
             DetectorOptions.Parse("fl-m-bcjr-2a") with { Survivors = states, Lookahead = LookaheadKind.Exact },
             DetectorOptions.Parse("fl-m-bcjr-2b") with { Survivors = states, Transitions = 1 << symbolBits },
-            DetectorOptions.Parse("fl-m-bcjr-2b") with { Survivors = states, Transitions = 1 << symbolBits, Lookahead = LookaheadKind.Exact },
+            DetectorOptions.Parse("fl-m-bcjr-2b") with { Survivors = states, Transitions = 1 << symbolBits,
+                Lookahead = LookaheadKind.Exact },
         ];
     }
 
@@ -55,7 +56,8 @@ internal sealed class Transmission
     public Transmission(Constellation constellation, Complex32[] taps, float noiseVariance, int symbols, ulong seed = 1)
     {
         var random = new RandomSource(seed);
-        (Constellation, Taps, NoiseVariance, Bits) = (constellation, taps, noiseVariance, random.Bits(symbols * constellation.BitsPerSymbol));
+        (Constellation, Taps, NoiseVariance, Bits) =
+            (constellation, taps, noiseVariance, random.Bits(symbols * constellation.BitsPerSymbol));
         Samples = Signals.Convolve(constellation.Map(Bits), taps).Plus(random.Samples(symbols + taps.Length - 1, noiseVariance));
     }
 
@@ -72,7 +74,8 @@ internal sealed class Transmission
     public float[] Detect(DetectorOptions options, float[] priors = null, int lanes = 8)
     {
         float[] output = new float[Bits.Length];
-        new Detector(Constellation, new(Taps, NoiseVariance), options, lanes).Detect(Samples, priors, output, FrameEdge.Silence, FrameEdge.Silence);
+        new Detector(Constellation, new(Taps, NoiseVariance), options, lanes).Detect(
+            Samples, priors, output, FrameEdge.Silence, FrameEdge.Silence);
         return output;
     }
 
