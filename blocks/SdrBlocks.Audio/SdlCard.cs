@@ -68,7 +68,7 @@ internal sealed unsafe class SdlCard(string device, SampleLayout layout) : Devic
             _watched = [opened, .. cards.Where(each => NameOf(each) == NameOf(opened))];
             Removed.ExceptWith(_watched);
             _conversion = SDL_GetAudioDeviceFormat(opened, &own, null) && (own.channels < wanted.channels || own.freq < wanted.freq)
-                ? $"The card gives only {own.channels} channels at {own.freq} Hz; the {wanted.channels} at {wanted.freq} Hz are made from those."
+                ? $"The card gives only {own.channels} channels at {own.freq} Hz, from which the system makes what was asked for."
                 : null;
         }
     }

@@ -6,7 +6,11 @@ internal sealed class StreamMessages(SampleDecoder decoder, SampleLayout layout,
     /// <summary>The first message decides, since samples could start like a header by chance.</summary>
     private bool? _hasHeaders;
     private ulong? _nextOffset;
+    private double? _startSeconds;
     private double _shift;
+
+    /// <summary>Whether the sender numbers its samples, so that the clock is not needed to tell a gap.</summary>
+    public bool CountsItself => _hasHeaders is true;
 
     public void Take(ReadOnlySpan<byte> message, Feed feed)
     {
@@ -59,12 +63,7 @@ internal sealed class StreamMessages(SampleDecoder decoder, SampleLayout layout,
 
                 break;
             case ("rx_time", object?[] and [double seconds, double fraction]):
-                // A radio without a reference counts from when it was switched on.
-                if (UnixTime.Of(seconds + fraction - feed.Time) is { Year: >= 2000 } start)
-                {
-                    feed.BeganAt(start);
-                }
-
+                HeedTime(seconds + fraction, feed);
                 break;
             case ("rx_freq", double frequency and > -1e15 and < 1e15) when centerFrequency is double center:
                 if (frequency - center != _shift)
@@ -76,6 +75,25 @@ internal sealed class StreamMessages(SampleDecoder decoder, SampleLayout layout,
             default:
                 feed.Mark(tag);
                 break;
+        }
+    }
+
+    /// <summary>A radio reports an overflow by a new time, and goes on counting its samples.</summary>
+    private void HeedTime(double seconds, Feed feed)
+    {
+        // One without a reference counts from when it was switched on.
+        if (_startSeconds is null && UnixTime.Of(seconds - feed.Time) is { Year: >= 2000 } start)
+        {
+            feed.BeganAt(start);
+        }
+
+        double jump = seconds - feed.Time - (_startSeconds ??= seconds - feed.Time);
+        if (Math.Abs(jump) > Math.Max(1e-5, 1 / layout.Rate))
+        {
+            bool isLoss = jump is > 0 and < 1e7;
+            feed.Skip(isLoss ? Math.Round(jump * layout.Rate) : 0);
+            feed.Warn(isLoss ? "The sender's time jumps: it has lost samples." : "The sender's clock was set anew; times here count on.");
+            _startSeconds = seconds - feed.Time;
         }
     }
 }

@@ -33,7 +33,10 @@ internal sealed class StreamSender<T> : SinkStage<T>, IDisposable
     {
         _restarts |= mark is Gap or Retuned;
         _shift = mark is Retuned retuned ? retuned.Shift : _shift;
-        _tags.AddRange(mark is StreamTag tag && _tags.Count < MaxTags ? [tag] : []);
+        if (mark is StreamTag tag && _tags.Count < MaxTags)
+        {
+            _tags.Add(tag);
+        }
     }
 
     public override void Process(ReadOnlySpan<T> input)
@@ -58,6 +61,7 @@ internal sealed class StreamSender<T> : SinkStage<T>, IDisposable
 
     public override void Finish()
     {
+        _outlet.Finish(Stopping);
         if (_encoder.Clipping is string clipping)
         {
             Warn(clipping);
@@ -75,8 +79,15 @@ internal sealed class StreamSender<T> : SinkStage<T>, IDisposable
         _restarts = false;
         _offset = Math.Max(_offset, ulong.CreateSaturating(Math.Round((time - (_firstTime ??= time)) * _format.ChannelRate)));
         _tags.Add(new("rx_rate", PmtWriter.Of(_format.ChannelRate)));
-        _tags.AddRange(_format.CenterFrequency is double frequency ? [new("rx_freq", PmtWriter.Of(frequency + _shift))] : []);
-        _tags.AddRange(_format.StartTime.After(time) is DateTimeOffset utc ? [new("rx_time", PmtWriter.Time(utc))] : []);
+        if (_format.CenterFrequency is double frequency)
+        {
+            _tags.Add(new("rx_freq", PmtWriter.Of(frequency + _shift)));
+        }
+
+        if (_format.StartTime.After(time) is DateTimeOffset utc)
+        {
+            _tags.Add(new("rx_time", PmtWriter.Time(utc)));
+        }
     }
 
     private void Send(int count)
@@ -89,7 +100,7 @@ internal sealed class StreamSender<T> : SinkStage<T>, IDisposable
         }
 
         _encoder.WriteTo(bytes);
-        _dropped.Add(_outlet.Send(bytes.ToArray(), _format.IsLive, Stopping) ? 0 : count);
+        _dropped.Add(_outlet.Send(bytes.GetBuffer().AsSpan(0, (int)bytes.Length), _format.IsLive, Stopping) ? 0 : count);
         _offset += (ulong)count;
         _tags.Clear();
     }

@@ -1,3 +1,4 @@
+using System.Net;
 using NetMQ;
 using NetMQ.Sockets;
 
@@ -40,10 +41,13 @@ public sealed record ZmqInputBlock : SignalInputBlock
     [Limits(1, 64)]
     public int? Channels { get; init; }
 
+    internal static Endpoint RequirePort(Endpoint address) =>
+        address.Port is null ? throw new ParameterException($"'{address}' needs a port, as in {address}:5555.", nameof(Address)) : address;
+
     /// <inheritdoc/>
     protected override Intake CreateIntake()
     {
-        Sockets.RequirePort(Address);
+        RequirePort(Address);
         if (Items == InputItems.Frames)
         {
             return new Receiving(this, new(0), null);
@@ -59,7 +63,9 @@ public sealed record ZmqInputBlock : SignalInputBlock
     private sealed class Receiving(ZmqInputBlock block, SampleLayout layout, StreamMessages? stream)
         : Intake($"zmq://{block.Address}", layout)
     {
-        private const int ItemsRequested = 8192;
+        private const int ItemsRequested = 8192, MaxMessageBytes = 16 << 20;
+
+        private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(100);
 
         private NetMQSocket? _socket;
 
@@ -73,8 +79,20 @@ public sealed record ZmqInputBlock : SignalInputBlock
                 ZmqInputSocket.Pull => new PullSocket(),
                 _ => new RequestSocket(),
             };
-            _socket.Options.ReceiveHighWatermark = 32;
-            Sockets.Attach(_socket, block.Address, block.Bind);
+            IPEndPoint address = block.Address.Resolve()[0];
+            (_socket.Options.ReceiveHighWatermark, _socket.Options.MaxMsgSize) = (32, MaxMessageBytes);
+            _socket.Options.IPv4Only = address.AddressFamily == System.Net.Sockets.AddressFamily.InterNetwork;
+            try
+            {
+                Action<string> attach = block.Bind ? _socket.Bind : _socket.Connect;
+                attach($"tcp://{address}");
+            }
+            catch (Exception failure) when (failure is NetMQException or System.Net.Sockets.SocketException)
+            {
+                throw new IOException(
+                    $"It cannot {(block.Bind ? "listen" : "connect")} there. {failure.GetBaseException().Message}", failure);
+            }
+
             (_socket as SubscriberSocket)?.SubscribeToAnyTopic();
         }
 
@@ -82,13 +100,17 @@ public sealed record ZmqInputBlock : SignalInputBlock
         {
             for (bool mustAsk = block.Socket == ZmqInputSocket.Req; feed.IsWanted;)
             {
-                mustAsk = mustAsk && !_socket!.TrySendFrame(Sockets.Patience, BitConverter.GetBytes(ItemsRequested));
+                mustAsk = mustAsk && !_socket!.TrySendFrame(Patience, BitConverter.GetBytes(ItemsRequested));
 
                 // A publisher's key is a part of its own, before the data.
-                if (!mustAsk && _socket!.TryReceiveFrameBytes(Sockets.Patience, out byte[]? message, out bool hasMore) && !hasMore)
+                if (!mustAsk && _socket!.TryReceiveFrameBytes(Patience, out byte[]? message, out bool hasMore) && !hasMore)
                 {
                     mustAsk = block.Socket == ZmqInputSocket.Req;
                     Take(message, feed);
+                }
+                else if (IsLive && stream is not { CountsItself: true })
+                {
+                    feed.NoteSilence();
                 }
             }
         }
@@ -103,7 +125,7 @@ public sealed record ZmqInputBlock : SignalInputBlock
             }
             else if (Pdus.Read(message) is var (content, fields))
             {
-                feed.Write(NamedFields.FrameOf(content, fields, feed));
+                feed.Write(NamedFields.FrameOf(content, fields));
             }
             else
             {

@@ -65,8 +65,10 @@ public sealed record ZmqOutputBlock : FrameOutputBlock
     {
         public override void Start() => outlet.Open(Warn);
 
-        public override void Write(Frame frame, FrameOrigin origin) =>
+        public override bool Write(Frame frame, FrameOrigin origin) =>
             outlet.Send(Pdus.Write(frame, origin), origin.Format.IsLive, Stopping);
+
+        public override void Finish() => outlet.Finish(Stopping);
 
         public override void Close() => outlet.Dispose();
     }

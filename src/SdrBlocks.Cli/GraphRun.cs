@@ -31,7 +31,7 @@ internal sealed class GraphRun(Graph graph, string title, string? place = null)
             }
         }
 
-        stop.GivingUp = () => Report("warning: The graph did not drain in time, so the last samples were not decoded.");
+        stop.GivingUp = () => Report("warning: The graph did not drain in time; any samples left in it were not decoded.");
         try
         {
             await graph.RunAsync(stop.Token);

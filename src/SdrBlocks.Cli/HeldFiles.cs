@@ -1,27 +1,22 @@
 namespace SdrBlocks.Cli;
 
 /// <summary>Keeps files open, since no output can replace a file that is.</summary>
-internal sealed class HeldFiles : IDisposable
+internal sealed class HeldFiles(IEnumerable<string> paths) : IDisposable
 {
-    /// <summary>Well below any system's limit of open files.</summary>
-    private const int MaxFiles = 2000;
+    private readonly FileStream[] _files = [.. paths.Where(path => SignatureOf(path) is (> 0, _)).Select(TextFile.OpenRead)];
 
-    private readonly List<FileStream> _files = [];
-
-    /// <summary>Passes over what is not a plain file or cannot be read; whoever reads it will say so.</summary>
-    public HeldFiles(IEnumerable<string> paths)
+    /// <summary>Those of many files that may be one of some others under another name. All of them could not be open at once.</summary>
+    public static IEnumerable<string> Resembling(IEnumerable<string> many, IEnumerable<string?> others)
     {
-        foreach (string path in paths.Where(path => File.Exists(path) && new FileInfo(path).Length > 0).Take(MaxFiles))
-        {
-            try
-            {
-                _files.Add(TextFile.OpenRead(path));
-            }
-            catch (BadInputException)
-            {
-            }
-        }
+        HashSet<(long, DateTime)?> signatures = [.. others.Select(SignatureOf)];
+        return many.Where(path => signatures.Contains(SignatureOf(path)));
     }
 
-    public void Dispose() => _files.ForEach(file => file.Dispose());
+    public void Dispose() => Array.ForEach(_files, file => file.Dispose());
+
+    private static (long Length, DateTime Written)? SignatureOf(string? path) =>
+        File.Exists(path) && (File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)
+            ?? new FileInfo(path)) is FileInfo { Exists: true } file
+            ? (file.Length, file.LastWriteTimeUtc)
+            : null;
 }

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace SdrBlocks.Cli;
 
-/// <summary>The reasons to end a run early: Ctrl-C, a request to terminate, and a reader of standard output that has gone.</summary>
+/// <summary>
+/// The reasons to end a run early: Ctrl-C, a request to terminate, a hang-up, and a reader of standard output that has gone.
+/// </summary>
 internal sealed class StopSignals : IDisposable
 {
     /// <summary>Only a blocked output or a very slow graph takes longer to drain, and the user is not made to wait for those.</summary>
@@ -14,11 +16,11 @@ internal sealed class StopSignals : IDisposable
     private readonly PosixSignalRegistration[] _registrations;
     private int _exitCode;
 
-    public StopSignals()
+    public StopSignals(bool usesOutput = true)
     {
-        _registrations =
-            [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal => PosixSignalRegistration.Create(signal, OnSignal))];
-        if (Console.IsOutputRedirected && !OperatingSystem.IsWindows())
+        PosixSignal[] signals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP];
+        _registrations = [.. signals.Select(signal => PosixSignalRegistration.Create(signal, OnSignal))];
+        if (usesOutput && Console.IsOutputRedirected && !OperatingSystem.IsWindows())
         {
             new Thread(WatchOutput) { IsBackground = true, Name = "output watch" }.Start();
         }

@@ -26,29 +26,42 @@ public sealed record FrequencyShiftBlock : Block<Complex32, Complex32>
     private sealed class Shifting(StreamFormat format, double offset) : Stage<Complex32, Complex32>(format)
     {
         private Mixer? _mixer = MixerFor(offset / format.Rate);
+        private bool _isOutside;
+        private bool _hasWarned;
 
         public override void Process(ReadOnlySpan<Complex32> input, Output<Complex32> output)
         {
-            if (_mixer is null)
+            Span<Complex32> shifted = output.GetSpan(input.Length)[..input.Length];
+            if (_isOutside)
             {
-                output.Write(input);
-                return;
+                shifted.Clear();
+            }
+            else if (_mixer is null)
+            {
+                input.CopyTo(shifted);
+            }
+            else
+            {
+                _mixer.Process(input, shifted);
             }
 
-            _mixer.Process(input, output.GetSpan(input.Length)[..input.Length]);
             output.Advance(input.Length);
         }
 
-        /// <summary>A signal that the radio has been tuned away from cannot be followed, and then the mark goes on.</summary>
         public override void OnMark(Mark mark, Output<Complex32> output)
         {
-            bool follows = mark is Retuned { Shift: double shift } && Math.Abs(offset - shift) <= Format.Rate / 2;
-            if (mark is Retuned retuned)
+            if (mark is Retuned { Shift: double shift })
             {
-                _mixer = MixerFor((offset - (follows ? retuned.Shift : 0)) / Format.Rate);
+                (_isOutside, _mixer, mark) = (Math.Abs(offset - shift) > Format.Rate / 2, MixerFor((offset - shift) / Format.Rate % 1),
+                    new Retuned(0));
+                if (_isOutside && !_hasWarned)
+                {
+                    _hasWarned = true;
+                    Warn("The radio was retuned so far that the signal lies outside its band. Such parts count as silence.");
+                }
             }
 
-            output.Forward(follows ? new Retuned(0) : mark);
+            output.Forward(mark);
         }
 
         private static Mixer? MixerFor(double cyclesPerSample) => cyclesPerSample == 0 ? null : new(-cyclesPerSample);

@@ -11,7 +11,12 @@ public sealed class Batch : IDisposable
     /// </summary>
     /// <param name="block">The block.</param>
     /// <param name="input">The recording's name, to be printed with its frames.</param>
-    public Block Enlist(Block block, string? input) => block is FrameOutputBlock output ? output with { Member = (this, input) } : block;
+    public Block Enlist(Block block, string? input) => block switch
+    {
+        FrameOutputBlock output => output with { Member = (this, input) },
+        SigmfOutputBlock when input is not null => throw new BadInputException($"{block.Id}: Each recording would replace the last one's."),
+        _ => block,
+    };
 
     /// <summary>Ends the outputs, after the last graph.</summary>
     public void Finish() => _started.ForEach(writer => writer.Finish());

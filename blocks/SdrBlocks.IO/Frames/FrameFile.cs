@@ -10,7 +10,11 @@ internal sealed class FrameFile(string path, byte[] header, Func<Frame, FrameOri
         ? new(path)
         : throw new BadInputException("standard output: Binary data is not for a terminal. Name a file, or redirect it.");
 
-    public override void Write(Frame frame, FrameOrigin origin) => Append(encode(frame, origin));
+    public override bool Write(Frame frame, FrameOrigin origin)
+    {
+        Append(encode(frame, origin));
+        return true;
+    }
 
     public override void Finish() => Append([]);
 

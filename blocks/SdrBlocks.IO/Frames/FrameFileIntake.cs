@@ -2,39 +2,13 @@ using System.Text.Json;
 
 namespace SdrBlocks.IO;
 
-/// <summary>A frame's fields as another program has named them.</summary>
-/// <param name="Values">Each one's name and value.</param>
-public sealed record NamedFields(IReadOnlyList<(string Name, object? Value)> Values) : FrameFields
-{
-    /// <inheritdoc/>
-    public override IEnumerable<(string Name, object? Value)> List() => Values;
-
-    /// <summary>A frame with these fields. Those that every frame has are taken out of them; a "utc" sets the feed's start.</summary>
-    public static Frame FrameOf(ReadOnlyMemory<byte> content, IReadOnlyList<(string Name, object? Value)> fields, Feed feed)
-    {
-        object? Field(string name) => fields.FirstOrDefault(field => field.Name == name).Value;
-        double time = Field("time") is double stated and >= 0 and < 1e10 ? stated : 0;
-        if (Times.TryParse(Field("utc") as string).After(-time) is DateTimeOffset start)
-        {
-            feed.BeganAt(start);
-        }
-
-        return new(time, content)
-        {
-            Ok = Field("ok") is not false,
-            SnrDb = Field("snr_db") as double?,
-            Fields = new NamedFields([.. fields.Where(field => field.Name is not ("time" or "utc" or "ok" or "snr_db" or "hex"))]),
-        };
-    }
-}
-
 /// <summary>Reads frames from a file or a pipe: KISS if it starts as KISS does, and otherwise JSON lines.</summary>
 internal sealed class FrameFileIntake(Recording file, ByteReader packed) : Intake(file.Name, new(0))
 {
     private const int MaxRecordBytes = 1 << 20;
 
     private DateTimeOffset? _firstKissTime;
-    private double _kissSeconds;
+    private DateTimeOffset? _kissTime;
 
     public override double? Progress => file.Progress();
 
@@ -56,7 +30,7 @@ internal sealed class FrameFileIntake(Recording file, ByteReader packed) : Intak
             {
                 feed.Warn("It ends inside a KISS frame, which was left out.");
             }
-            else if ((isKiss ? ReadKiss(record, feed) : ReadJson(record, number, feed)) is Frame frame)
+            else if ((isKiss ? ReadKiss(record) : ReadJson(record, number, feed)) is Frame frame)
             {
                 feed.Write(frame);
             }
@@ -85,16 +59,12 @@ internal sealed class FrameFileIntake(Recording file, ByteReader packed) : Intak
         throw file.Refusal($"The frame at byte {bytes.Offset} is longer than 1 MiB, the limit. Frames are read as JSON lines or KISS.");
     }
 
-    private Frame? ReadKiss(ReadOnlySpan<byte> record, Feed feed)
+    private Frame? ReadKiss(ReadOnlySpan<byte> record)
     {
         (byte[]? content, DateTimeOffset? time) = Kiss.Decode(record);
-        if (time is not null)
-        {
-            feed.BeganAt(_firstKissTime ??= time.Value);
-            _kissSeconds = (time - _firstKissTime).Value.TotalSeconds;
-        }
-
-        return content is null ? null : new(_kissSeconds, content);
+        (_firstKissTime, _kissTime) = (_firstKissTime ?? time, time ?? _kissTime);
+        double seconds = (_kissTime - _firstKissTime)?.TotalSeconds ?? 0;
+        return content is null ? null : new(seconds, content) { Fields = new NamedFields([]) { Utc = _kissTime } };
     }
 
     /// <summary>A first line that is no frame means that this is another kind of file; a later one is damage.</summary>
@@ -109,12 +79,17 @@ internal sealed class FrameFileIntake(Recording file, ByteReader packed) : Intak
 
             JsonElement root = JsonElement.Parse(line);
             byte[] content = Convert.FromHexString(root.GetProperty("hex").GetString() ?? throw new FormatException());
-            return NamedFields.FrameOf(content, [.. root.EnumerateObject().Select(field => (field.Name, ValueOf(field.Value)))], feed);
+            return NamedFields.FrameOf(content, [.. root.EnumerateObject().Select(field => (field.Name, ValueOf(field.Value)))]);
         }
         catch (Exception failure) when (failure is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
         {
             const string Cause = "is not a JSON object with a frame's bytes under \"hex\"";
-            feed.Warn(number > 1 ? $"Line {number} {Cause}, and was left out." : throw file.Refusal($"Line 1 {Cause}, nor is it KISS."));
+            if (number == 1)
+            {
+                throw file.Refusal($"Line 1 {Cause}, nor is it KISS.");
+            }
+
+            feed.Warn($"Line {number} {Cause}, and was left out.");
             return null;
         }
     }

@@ -62,9 +62,8 @@ public abstract record FrameOutputBlock : Block
         {
             foreach (Frame frame in input)
             {
-                if (frame.Ok || _block.TakesFailedFrames)
+                if ((frame.Ok || _block.TakesFailedFrames) && _writer.Write(frame, _origin))
                 {
-                    _writer.Write(frame, _origin);
                     _written.Add();
                 }
             }
@@ -72,6 +71,8 @@ public abstract record FrameOutputBlock : Block
 
         public override void Finish()
         {
+            // The graph's own token is also set when it simply ends, and a batch finishes the writer after that.
+            _writer.Stopping = new(Stopping.IsCancellationRequested);
             if (_block.Member is null)
             {
                 _batch.Finish();

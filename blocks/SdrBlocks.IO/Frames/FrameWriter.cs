@@ -6,7 +6,7 @@ namespace SdrBlocks.IO;
 public sealed record FrameOrigin(StreamFormat Format, string? Input)
 {
     /// <summary>When a frame began, if the input knows its start.</summary>
-    public DateTimeOffset? UtcOf(Frame frame) => Format.StartTime.After(frame.Time);
+    public DateTimeOffset? UtcOf(Frame frame) => (frame.Fields as NamedFields)?.Utc ?? Format.StartTime.After(frame.Time);
 
     /// <summary>What is known of a frame besides its time and content, by the names that are printed.</summary>
     public IEnumerable<(string Name, object Value)> FieldsOf(Frame frame)
@@ -34,8 +34,8 @@ public abstract class FrameWriter : IDisposable
     /// <summary>Opens a file or a socket.</summary>
     public abstract void Start();
 
-    /// <summary>Passes a frame on at once.</summary>
-    public abstract void Write(Frame frame, FrameOrigin origin);
+    /// <summary>Passes a frame on at once, and returns whether anyone gets it.</summary>
+    public abstract bool Write(Frame frame, FrameOrigin origin);
 
     /// <summary>Is called after the last frame.</summary>
     public virtual void Finish()

@@ -36,11 +36,12 @@ public sealed record GsmtapOutputBlock : FrameOutputBlock
             }
         }
 
-        public override void Write(Frame frame, FrameOrigin origin)
+        public override bool Write(Frame frame, FrameOrigin origin)
         {
             try
             {
                 _route!.Value.Socket.SendTo(Gsmtap.Packet(frame, origin), _route.Value.Address);
+                return true;
             }
             catch (SocketException failure)
             {
@@ -50,6 +51,7 @@ public sealed record GsmtapOutputBlock : FrameOutputBlock
                 }
 
                 _hasWarned = true;
+                return false;
             }
         }
 

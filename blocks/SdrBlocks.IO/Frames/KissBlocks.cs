@@ -36,21 +36,27 @@ public sealed record KissServerBlock : FrameOutputBlock
 
     private sealed class Serving(KissServerBlock block) : FrameWriter
     {
-        private BroadcastServer? _server;
+        private const int QueuedFrames = 4096;
 
-        public override void Start() => _server = new(block.Listen.WithDefaultPort(8100), Warn);
+        private Broadcaster? _server;
 
-        public override void Write(Frame frame, FrameOrigin origin)
+        public override void Start()
+        {
+            _server = new(block.Listen.WithDefaultPort(8100), QueuedFrames, Warn);
+            _server.Open();
+        }
+
+        public override bool Write(Frame frame, FrameOrigin origin)
         {
             if (block.Wait && !origin.Format.IsLive)
             {
-                _server!.WaitForFirstClient(Stopping);
+                _server!.WaitForFirstPeer(Stopping);
             }
 
-            _server!.Send(Kiss.Encode(frame.Content.Span, block.Times ? origin.UtcOf(frame) : null));
+            return _server!.SendToAll(Kiss.Encode(frame.Content.Span, block.Times ? origin.UtcOf(frame) : null));
         }
 
-        public override void Finish() => _server!.Drain();
+        public override void Finish() => _server!.Drain(Stopping);
 
         public override void Close() => _server?.Dispose();
     }

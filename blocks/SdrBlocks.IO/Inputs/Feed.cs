@@ -7,7 +7,7 @@ namespace SdrBlocks.IO;
 public sealed class Feed
 {
     private const int EntryValues = 1 << 14, WaitingCapacity = 1 << 18, MostCapacity = 1 << 24, MostWarnings = 100;
-    private const double LiveSeconds = 4, WarningSeconds = 10;
+    private const double LiveSeconds = 4, WarningSeconds = 10, PauseSeconds = 2;
 
     private readonly Intake _intake;
     private readonly SampleLayout _layout;
@@ -19,7 +19,10 @@ public sealed class Feed
     private double _position;
     private (long Timestamp, DateTimeOffset Time)? _origin;
     private DateTimeOffset? _statedStart;
+    private long _heard = Stopwatch.GetTimestamp();
+    private Retuned? _retuned;
     private bool _hasWritten;
+    private bool _isFlushed = true;
     private bool _isBroken = true;
     private bool _isDropping;
     private volatile Interruption _interruption;
@@ -70,7 +73,7 @@ public sealed class Feed
     public double Time => _layout.Rate > 0 ? _position / _layout.Rate : _position;
 
     /// <summary>By how many seconds a live input's samples lag behind the clock.</summary>
-    public double Lag => (ClockPosition - _position) / _layout.Rate;
+    public double Lag => _origin is null ? 0 : (ClockPosition - _position) / _layout.Rate;
 
     internal StreamFormat Format { get; }
 
@@ -92,7 +95,7 @@ public sealed class Feed
         : _interruption == Interruption.Idle || _origin is null ? "waiting"
         : null;
 
-    private double ClockSeconds => _origin is (long timestamp, _) ? Stopwatch.GetElapsedTime(timestamp).TotalSeconds : 0;
+    private double ClockSeconds => Stopwatch.GetElapsedTime(_origin?.Timestamp ?? _heard).TotalSeconds;
 
     private double ClockPosition => ClockSeconds * (_layout.Rate > 0 ? _layout.Rate : 1);
 
@@ -135,12 +138,16 @@ public sealed class Feed
         Counters?.Lost.Add(long.CreateSaturating(missing));
     }
 
-    /// <summary>Pins a mark to the next sample. A live input's is dropped if that sample is.</summary>
+    /// <summary>Pins a mark to the next sample. It is dropped if that sample is, unless it is a retuning.</summary>
     public void Mark(Mark mark)
     {
-        if ((_position >= _first || mark is Retuned) && !_isDropping && HasRoom(0))
+        if (mark is Retuned retuned)
         {
-            Reconnect(Math.Max(_position, _first));
+            _retuned = retuned;
+        }
+        else if (_position >= _first && !_isDropping && HasRoom(0))
+        {
+            Reconnect(_position);
             Queue.Add(new(Mark: mark));
         }
     }
@@ -149,7 +156,30 @@ public sealed class Feed
     public void BeganAt(DateTimeOffset start) => _statedStart ??= Received == 0 ? start : null;
 
     /// <summary>Reports that the sender has paused. The clock tells the length of the gap when it goes on.</summary>
-    public void Idle() => _interruption = _origin is null ? Interruption.None : Interruption.Idle;
+    public void NotePause()
+    {
+        _interruption = _origin is null ? Interruption.None : Interruption.Idle;
+        Release();
+    }
+
+    /// <summary>Is called now and then while a sender is silent. Two seconds of that are a pause.</summary>
+    public void NoteSilence()
+    {
+        if (_layout.Rate == 0)
+        {
+            Arrive(0);
+        }
+
+        if (_origin is null && ClockSeconds > Math.Max(_end / _layout.Rate, WarningSeconds))
+        {
+            Warn("Nothing came in the time that was asked for.");
+            _position = _end;
+        }
+        else if (_layout.Rate == 0 || Stopwatch.GetElapsedTime(_heard).TotalSeconds > PauseSeconds)
+        {
+            NotePause();
+        }
+    }
 
     /// <summary>Tells the user of trouble that the run survives. The same text is shown at most once in ten seconds.</summary>
     public void Warn(string trouble)
@@ -179,13 +209,37 @@ public sealed class Feed
     {
         for (long start = Stopwatch.GetTimestamp(); IsWanted && Stopwatch.GetElapsedTime(start).TotalSeconds < seconds;)
         {
+            Release();
             Thread.Sleep(50);
         }
+    }
+
+    /// <summary>
+    /// While nothing comes, the blocks give up what they hold, and the frames of other inputs do not wait for this one's.
+    /// </summary>
+    private void Release()
+    {
+        if (Queue.Fill == 0)
+        {
+            Flush();
+            Queue.Add(new(Time: Math.Max(Time, ClockSeconds)));
+        }
+    }
+
+    private void Flush()
+    {
+        if (!_isFlushed)
+        {
+            Queue.Add(new(Mark: new Gap()));
+        }
+
+        (_isFlushed, _isBroken) = (true, true);
     }
 
     /// <summary>The samples at hand end now, which places a live input against the clock.</summary>
     private void Arrive(int count)
     {
+        _heard = Stopwatch.GetTimestamp();
         if (_intake.IsLive && _origin is null)
         {
             double seconds = count == 0 ? 0 : Math.Min((_position + count) / _layout.Rate, 1e6);
@@ -230,18 +284,19 @@ public sealed class Feed
 
     private void Reconnect(double position)
     {
-        if (_isBroken && _hasWritten)
+        if (_isBroken)
         {
-            Counters?.Gaps.Add();
-            Queue.Add(new(Mark: new Gap()));
-        }
-
-        if (_isBroken && _layout.Rate > 0)
-        {
+            Counters?.Gaps.Add(_hasWritten ? 1 : 0);
+            Flush();
             Queue.Add(new(Time: position / _layout.Rate));
+            (_isBroken, _hasWritten) = (false, false);
         }
 
-        (_isBroken, _hasWritten) = (false, _hasWritten && !_isBroken);
+        if (_retuned is not null)
+        {
+            Queue.Add(new(Mark: _retuned));
+            _retuned = null;
+        }
     }
 
     private void Enqueue(ReadOnlySpan<float> values, double position)
@@ -268,7 +323,7 @@ public sealed class Feed
 
         Reconnect(position);
         Queue.Add(new(new(pooled, 0, length)));
-        _hasWritten = true;
+        (_hasWritten, _isFlushed) = (true, false);
     }
 }
 

@@ -70,7 +70,7 @@ internal sealed class IntakeStage<T> : SourceStage<T>, IDisposable
                 for (int cost = 0; cost < output.ChunkItems && queue.Reader.TryRead(out FeedEntry entry); cost += entry.Cost)
                 {
                     Take(entry, output.Items);
-                    progress = entry.Frame?.Time;
+                    progress = entry.Frame?.Time ?? entry.Time;
                     queue.Release(entry);
                 }
 
@@ -129,7 +129,7 @@ internal sealed class IntakeStage<T> : SourceStage<T>, IDisposable
         }
         else if (entry.Time is double time)
         {
-            output.SetTime(time, 1 / Format.Rate);
+            output.SetTime(time, Format.Rate > 0 ? 1 / Format.Rate : 0);
         }
         else if (entry.Frame is T frame)
         {

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Net.Sockets;
 
 namespace SdrBlocks.IO;
@@ -30,8 +29,6 @@ public sealed record UdpInputBlock : SignalInputBlock
 
     private sealed class Listening(Endpoint address, SampleLayout layout, SampleDecoder decoder) : Intake($"udp://{address}", layout)
     {
-        private const double IdleSeconds = 2;
-
         private List<Socket> _sockets = [];
 
         public override bool IsLive => true;
@@ -46,21 +43,24 @@ public sealed record UdpInputBlock : SignalInputBlock
         {
             byte[] datagram = new byte[1 << 16];
             List<Socket> ready = [];
-            for (long heard = Stopwatch.GetTimestamp(); feed.IsWanted; ready.Clear())
+            for (; feed.IsWanted; ready.Clear())
             {
                 ready.AddRange(_sockets);
                 Socket.Select(ready, null, null, TimeSpan.FromMilliseconds(100));
                 int? length = ready.Count > 0 ? ready[0].Receive(datagram) : null;
 
-                // GNU Radio sends empty datagrams when it stops.
-                if (length == 0 || (length is null && Stopwatch.GetElapsedTime(heard).TotalSeconds > IdleSeconds))
+                if (length is null)
                 {
-                    decoder.Reset();
-                    feed.Idle();
+                    feed.NoteSilence();
                 }
-                else if (length > 0)
+                else if (length == 0)
                 {
-                    heard = Stopwatch.GetTimestamp();
+                    // GNU Radio sends empty datagrams when it stops.
+                    decoder.Reset();
+                    feed.NotePause();
+                }
+                else
+                {
                     Take(datagram.AsSpan(0, length.Value), feed);
                 }
             }

@@ -32,7 +32,8 @@ public sealed record OutputBlock : FrameOutputBlock
 
     /// <summary>Whether its path would make a SigMF recording of samples.</summary>
     public bool IsSigmf =>
-        Path is not (null or "-") && !OutputFile.IsDevice(Path) && (!System.IO.Path.HasExtension(Path) || SigmfPaths.IsOneOfPair(Path));
+        Path is not (null or "-") && !OutputFile.IsDevice(Path)
+            && (System.IO.Path.GetExtension(Path) is not ['.', > '9', ..] || SigmfPaths.IsOneOfPair(Path));
 
     /// <inheritdoc/>
     protected override bool TakesChannels => true;
@@ -72,7 +73,12 @@ public sealed record OutputBlock : FrameOutputBlock
             throw new ArgumentException($"Only SigMF can hold {Port.NounFor(input.ItemType)}, so it needs a 'path' to a .sigmf-meta file.");
         }
 
-        SampleFormat? wanted = Format ?? SampleFormat.OfExtension(path);
+        SampleFormat? named = SampleFormat.OfExtension(path), wanted = Format ?? named;
+        if (named is not null && named.Coding != wanted!.Coding)
+        {
+            throw new ParameterException($"{path}: Its name says {named}, so it would be misread if it held {wanted}.", nameof(Format));
+        }
+
         bool isOtherContainer = extension is ".sigmf" or ".flac" or ".ogg" or ".mp3" or ".sdriq" or ".ziq" or ".gz" or ".zst";
         return extension == ".wav" ? new WavContainer(path, Recorder.FormatFor(input, Format), input.Format)
             : !isOtherContainer && (wanted is not null || isPipe || content != typeof(Complex32))
@@ -91,7 +97,7 @@ public sealed record OutputBlock : FrameOutputBlock
 
         public override void Start() => _file = new(path);
 
-        public override void Write(Frame frame, FrameOrigin origin)
+        public override bool Write(Frame frame, FrameOrigin origin)
         {
             _bytes.ResetWrittenCount();
             if (json)
@@ -111,6 +117,8 @@ public sealed record OutputBlock : FrameOutputBlock
             {
                 _file!.Write(_bytes.WrittenSpan);
             }
+
+            return true;
         }
 
         public override void Finish() => _file!.Write([]);

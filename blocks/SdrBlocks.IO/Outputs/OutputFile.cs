@@ -54,7 +54,8 @@ internal sealed class OutputFile : IDisposable
         {
             if (!_isUsed && _file.CanSeek && _file.Length > 0)
             {
-                _file.SetLength(0);
+                // Behind /dev/stdout may be a file that the shell appends to.
+                _file.SetLength(_file.Position = IsDevice(_path) ? _file.Length : 0);
             }
 
             _isUsed = true;
@@ -72,7 +73,7 @@ internal sealed class OutputFile : IDisposable
     /// <summary>Writes a new file and renames it over an old one, which is therefore never half written.</summary>
     public static void Replace(string path, Action<Stream> write)
     {
-        path = File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path;
+        path = File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? path;
         string temporary = $"{path}.{Environment.ProcessId}.tmp";
         try
         {

@@ -22,18 +22,28 @@ internal sealed class WavContainer : Container
             throw new ParameterException($"WAV cannot hold {format}, but u8, s16, s32, f32 or f64.", nameof(OutputBlock.Format));
         }
 
+        // A dongle's rates are whole but for far less than its crystal's error.
         double rate = stream.ChannelRate;
-        if (!(Math.Abs(rate - Math.Round(rate)) < 1e-6 && rate is >= 1 and <= uint.MaxValue))
+        if (!(Math.Abs(rate - Math.Round(rate)) < 1e-7 * rate && rate is >= 1 and <= uint.MaxValue))
         {
             throw new ParameterException(
-                $"{path}: WAV holds only whole sample rates, and this one is {Numbers.Format(rate)}. Write SigMF, or give --sample-rate.",
+                $"{path}: WAV holds only whole sample rates, and this one is {Digits}. Write SigMF instead.",
                 nameof(OutputBlock.Path));
         }
     }
 
     private int SampleBytes => _channels * Format.Coding.Bytes;
 
-    public override void Open(Action<string> warn) => _file = new(Name);
+    private string Digits => FormattableString.Invariant($"{_stream.ChannelRate:0.######}");
+
+    public override void Open(Action<string> warn)
+    {
+        _file = new(Name);
+        if (Digits.Contains('.'))
+        {
+            warn($"{Name}: WAV holds only whole sample rates, so {Digits} is rounded.");
+        }
+    }
 
     public override void StartCapture(long index, double time, double shift) => _startTime ??= time;
 

@@ -8,16 +8,18 @@ public static class RecordingList
     private static readonly string[] Extensions =
     [
         SigmfPaths.MetaExtension, SigmfPaths.DataExtension, ".sigmf", ".wav", ".rf64", ".ogg", ".oga", ".flac", ".sdriq", ".ziq", ".raw",
-        ".iq", ".bin", ".dat", ".jsonl", ".kiss", ".kss",
+        ".iq", ".bin", ".dat",
     ];
+
+    private static readonly string[] FrameExtensions = [".jsonl", ".kiss", ".kss"];
 
     /// <summary>
     /// A folder stands for the files directly in it that have a recording's extension, by name; so does a pattern that the shell has left.
     /// Each recording comes once, also if both files of a SigMF pair are named.
     /// </summary>
     /// <exception cref="BadInputException">A folder holds none, or cannot be read.</exception>
-    public static IReadOnlyList<string> Of(IEnumerable<string> paths) =>
-        [.. paths.SelectMany(Expand).DistinctBy(path => SigmfPaths.Find(path, formatIsGiven: true)?.Meta ?? path)];
+    public static IReadOnlyList<string> Of(IEnumerable<string> paths, InputItems items = InputItems.Samples) =>
+        [.. paths.SelectMany(path => Expand(path, items)).DistinctBy(path => SigmfPaths.Find(path, formatIsGiven: true)?.Meta ?? path)];
 
     /// <summary>The metadata of the SigMF pair that a path names, if it names one.</summary>
     public static string? MetadataOf(string path) => SigmfPaths.Find(path, formatIsGiven: true)?.Meta;
@@ -26,13 +28,13 @@ public static class RecordingList
     public static IReadOnlyList<string> FilesOf(string path) =>
         SigmfPaths.Find(path, formatIsGiven: true) is var (meta, data) ? [meta, data] : [path];
 
-    private static IEnumerable<string> Expand(string path)
+    private static IEnumerable<string> Expand(string path, InputItems items)
     {
         try
         {
             if (Directory.Exists(path))
             {
-                return Directory.GetFiles(path).Where(LooksLikeRecording).Order(StringComparer.Ordinal).ToArray() is [_, ..] found
+                return Directory.GetFiles(path).Where(file => Holds(file, items)).Order(StringComparer.Ordinal).ToArray() is [_, ..] found
                     ? found
                     : throw new BadInputException($"{path}: No file in this folder has a recording's extension. Name the files.");
             }
@@ -49,10 +51,12 @@ public static class RecordingList
         }
     }
 
-    private static bool LooksLikeRecording(string path)
+    private static bool Holds(string path, InputItems items)
     {
-        string name = Decompression.InnerName(Path.GetFileName(path));
+        string name = Decompression.InnerName(Path.GetFileName(path)), extension = Path.GetExtension(name).ToLowerInvariant();
         return !name.StartsWith('.') && (MetadataOf(path) ?? path) == path
-            && (Extensions.Contains(Path.GetExtension(name), StringComparer.OrdinalIgnoreCase) || FileName.FormatOf(name) is not null);
+            && (items == InputItems.Frames
+            ? FrameExtensions.Contains(extension)
+            : Extensions.Contains(extension) || FileName.FormatOf(name) is not null);
     }
 }

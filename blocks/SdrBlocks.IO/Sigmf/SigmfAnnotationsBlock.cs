@@ -43,7 +43,7 @@ public sealed record SigmfAnnotationsBlock : FrameOutputBlock
         {
         }
 
-        public override void Write(Frame frame, FrameOrigin origin)
+        public override bool Write(Frame frame, FrameOrigin origin)
         {
             (string Name, object Value)[] fields = [.. origin.FieldsOf(frame).Where(field => field.Name is not ("utc" or "file"))];
             string comment = FrameLines.Words(fields, frame);
@@ -52,6 +52,8 @@ public sealed record SigmfAnnotationsBlock : FrameOutputBlock
                 _frames.Add(
                     (frame.Time, frame.Duration, Array.Find(fields, field => field.Name == "type").Value as string ?? "frame", comment));
             }
+
+            return _room > 0;
         }
 
         public override void Finish()
@@ -61,6 +63,22 @@ public sealed record SigmfAnnotationsBlock : FrameOutputBlock
                 return;
             }
 
+            try
+            {
+                Annotate();
+            }
+            catch (ArgumentException failure)
+            {
+                throw new IOException($"{_path}: It has a key twice, so it cannot be rewritten, and is unchanged.", failure);
+            }
+        }
+
+        public override void Close()
+        {
+        }
+
+        private void Annotate()
+        {
             JsonNode root = JsonNode.Parse(TextFile.Read(_path, "SigMF metadata", SigmfReader.MaxMebibytes), null, SigmfReader.Options)!;
             JsonNode?[] old = root["annotations"] is JsonArray list ? [.. list] : [];
             (root["annotations"] as JsonArray)?.Clear();
@@ -77,10 +95,6 @@ public sealed record SigmfAnnotationsBlock : FrameOutputBlock
             {
                 Warn($"{_path}: Only the first {_frames.Count} frames are annotated, to keep it within {SigmfReader.MaxMebibytes} MiB.");
             }
-        }
-
-        public override void Close()
-        {
         }
 
         private static double StartOf(JsonNode? annotation) =>
@@ -103,7 +117,10 @@ public sealed record SigmfAnnotationsBlock : FrameOutputBlock
             {
                 long count = piece.Skipped + (piece.Values.Length / recording.Width);
                 (position, index) = (position + count + (piece.Break?.MissingSamples ?? 0), index + count);
-                captures.AddRange(piece.Break is null ? [] : [(position, index)]);
+                if (piece.Break is not null)
+                {
+                    captures.Add((position, index));
+                }
             }
 
             foreach ((double time, double? duration, string label, string comment) in _frames)

@@ -18,9 +18,21 @@ internal sealed class SigmfMetadata(string datatype, StreamFormat format, string
     public bool IsFull => Entries >= MaxEntries;
 
     /// <summary>The item at <paramref name="start"/> does not follow on from the one before it, and has this input time.</summary>
-    public void AddCapture(long start, double time, double shift) => _captures.AddRange(IsFull ? [] : [(start, time, shift)]);
+    public void AddCapture(long start, double time, double shift)
+    {
+        if (!IsFull)
+        {
+            _captures.Add((start, time, shift));
+        }
+    }
 
-    public void Annotate(long start, int count, double time, bool ok) => _annotations.AddRange(IsFull ? [] : [(start, count, time, ok)]);
+    public void Annotate(long start, int count, double time, bool ok)
+    {
+        if (!IsFull)
+        {
+            _annotations.Add((start, count, time, ok));
+        }
+    }
 
     public void Write(Stream stream)
     {

@@ -153,14 +153,20 @@ internal sealed class SigmfReader
         _recording.Width = channels * _recording.Format.Value.Parts;
     }
 
-    /// <summary>The radio's own count is exact. Time stamps jitter, so they count only beyond a millisecond.</summary>
+    /// <summary>The radio's own count is exact. Time stamps jitter, so they count only beyond their last digit or a millisecond.</summary>
     private Break? BreakBetween(JsonElement before, JsonElement after, JsonElement first, double rate)
     {
         double samples = Start(after) - Start(before);
         Refuse(samples < 0, "The captures are not sorted by core:sample_start.");
         double? counted = Number(after, "core:global_index") - Number(before, "core:global_index") - samples;
         double? stamped = (Time(after) - Time(before))?.TotalSeconds - (samples / rate);
-        double missing = counted ?? (stamped > 1e-3 ? stamped.Value * rate : 0);
+        double jitter = $"{Text(before, "core:datetime")}{Text(after, "core:datetime")}".Contains('.') ? 1e-3 : 1;
+        double missing = counted ?? (stamped > jitter || stamped < -1 ? stamped.Value * rate : 0);
+        if (missing < 0)
+        {
+            _recording.Warn("A capture lies before the end of the one above it. Its times count on from that end.");
+        }
+
         double? frequency = Number(after, "core:frequency");
         bool isRetuned = frequency - Number(before, "core:frequency") is not (null or 0);
         return missing != 0 || isRetuned

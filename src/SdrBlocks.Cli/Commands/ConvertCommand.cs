@@ -46,7 +46,7 @@ internal sealed class ConvertCommand : Command
             : new OutputBlock { Path = to };
         output = parsed.GetValue(_format) is string format ? output.With("format", format, $"{_format.Name} {format}") : output;
 
-        using var stop = new StopSignals();
+        using var stop = new StopSignals(usesOutput: to is "-" or "/dev/stdout");
         using var graph = new Graph();
         Port samples = graph.From(_tuning.Tune(parsed, _input.Resolve(parsed, from, new InputBlock())));
         _tuning.Shift(parsed, _tuning.Pace(parsed, samples)).To(output);

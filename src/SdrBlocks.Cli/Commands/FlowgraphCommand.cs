@@ -60,7 +60,7 @@ internal abstract class FlowgraphCommand : Command
         if (blocks.Length == 1 && !named.Any(input => input == "-" || InputOptions.IsLive(input)))
         {
             bool hasFolder = named.Any(Directory.Exists);
-            named = [.. RecordingList.Of(named)];
+            named = [.. RecordingList.Of(named, blocks[0].Items)];
             if (hasFolder || named.Length > 1)
             {
                 return (flowgraph, [.. named.Select(file => JobOf([file], file))]);
@@ -76,14 +76,18 @@ internal abstract class FlowgraphCommand : Command
     protected IReadOnlyDictionary<string, Port> Build(
         ParseResult parsed, Flowgraph flowgraph, Job job, Graph graph, Func<Block, Block> replace)
     {
+        // Where an input feeds only DC blockers, the shift goes behind them: they must see the radio's centre, not the signal's.
+        bool ShiftFollows(Block block, string input) =>
+            flowgraph.Blocks.Where(reader => flowgraph.InputsOf(reader.Id!).Contains(input)).All(reader => reader is DcBlockerBlock)
+                ? block is DcBlockerBlock
+                : block is SignalInputBlock;
+
         Dictionary<string, Port> ports = [];
         flowgraph.Build(graph, block => replace(job.Inputs.GetValueOrDefault(block.Id!) ?? block), (block, port) =>
         {
-            // The shift goes behind an input's DC blocker: that must see the radio's centre, not the signal's.
             string input = block is DcBlockerBlock ? flowgraph.InputsOf(block.Id!)[0] : block.Id!;
-            bool isBlocked = flowgraph.Blocks.OfType<DcBlockerBlock>().Any(blocker => flowgraph.InputsOf(blocker.Id!).Contains(input));
             port = block is SignalInputBlock ? _tuning.Pace(parsed, port) : port;
-            return ports[block.Id!] = job.Inputs.TryGetValue(input, out SignalInputBlock? given) && isBlocked == block is DcBlockerBlock
+            return ports[block.Id!] = job.Inputs.TryGetValue(input, out SignalInputBlock? given) && ShiftFollows(block, input)
                 ? _tuning.Shift(parsed, port, isStandIn: given is InputBlock { Path: null })
                 : port;
         });

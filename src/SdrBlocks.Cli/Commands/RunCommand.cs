@@ -29,6 +29,9 @@ internal sealed class RunCommand : FlowgraphCommand
         SetAction((parsed, _) => RunAsync(parsed));
     }
 
+    private static bool IsAbout(BadInputException refusal, string? path) =>
+        refusal.Message.StartsWith($"{path}:", StringComparison.Ordinal);
+
     private async Task<int> RunAsync(ParseResult parsed)
     {
         using var stop = new StopSignals();
@@ -39,7 +42,11 @@ internal sealed class RunCommand : FlowgraphCommand
             throw new BadInputException($"{single.Name}: That takes one input, not a batch of them.");
         }
 
-        using var held = new HeldFiles([FlowgraphName(parsed), .. flowgraph.IncludedFiles, .. batched.SelectMany(RecordingList.FilesOf)]);
+        IEnumerable<string?> written = flowgraph.Blocks.Concat(_outputs.Blocks(parsed))
+            .Select(block => (block as OutputBlock)?.Path ?? (block as KissOutputBlock)?.Path ?? (block as PcapOutputBlock)?.Path);
+        using var held = new HeldFiles(
+            [FlowgraphName(parsed), .. flowgraph.IncludedFiles,
+                .. HeldFiles.Resembling(batched.SelectMany(RecordingList.FilesOf), written)]);
         using var batch = new Batch();
         (int exitCode, int refused) = (ExitCode.Done, 0);
         for (int i = 0; i < jobs.Count && exitCode == ExitCode.Done && stop.Reason == ExitCode.Done; i++)
@@ -48,11 +55,10 @@ internal sealed class RunCommand : FlowgraphCommand
             {
                 exitCode = await RunAsync(parsed, flowgraph, jobs[i], jobs[i].Name is null ? null : $"{i + 1}/{jobs.Count}", batch, stop);
             }
-            catch (BadInputException refusal) when (jobs[i].Name is string name)
+            catch (BadInputException refusal) when (jobs[i].Name is string name && !written.Any(path => IsAbout(refusal, path)))
             {
                 // One bad file must not cost the frames of the others.
-                Terminal.Report(
-                    refusal.Message.StartsWith(name, StringComparison.Ordinal) ? refusal.Message : $"{name}: {refusal.Message}");
+                Terminal.Report(IsAbout(refusal, name) ? refusal.Message : $"{name}: {refusal.Message}");
                 refused++;
             }
         }
@@ -75,7 +81,7 @@ internal sealed class RunCommand : FlowgraphCommand
         IReadOnlyDictionary<string, Port> ports = Build(
             parsed, flowgraph, job, graph,
             block => batch.Enlist(block is OutputBlock output ? Adapt(parsed, flowgraph, graph, output) : block, job.Name));
-        IEnumerable<string> printed = flowgraph.Blocks.OfType<OutputBlock>().SelectMany(output => flowgraph.InputsOf(output.Id!));
+        IEnumerable<string> printed = flowgraph.Blocks.OfType<FrameOutputBlock>().SelectMany(output => flowgraph.InputsOf(output.Id!));
         Port[] results = [.. printed.Distinct().Select(id => ports[id])];
         Port[] frames = [.. results.OfType<Port<Frame>>()];
         void Attach(Block block, Batch owner) => graph.Connect(
@@ -107,6 +113,11 @@ internal sealed class RunCommand : FlowgraphCommand
     private OutputBlock Adapt(ParseResult parsed, Flowgraph flowgraph, Graph graph, OutputBlock output)
     {
         Type? item = flowgraph.InputsOf(output.Id!).Select(id => graph.Outputs[id]?.ItemType).FirstOrDefault();
+        if (parsed.GetValue(Json) && item == typeof(Frame) && _outputs.Diverts(parsed, item))
+        {
+            throw new BadInputException("--json: Standard output is taken by a binary output. Give that a file.");
+        }
+
         return output with
         {
             Json = output.Json || parsed.GetValue(Json),
@@ -123,13 +134,13 @@ internal sealed class RunCommand : FlowgraphCommand
             return [];
         }
 
-        (string id, SignalInputBlock input) = job.Inputs.Count == 1
-            ? job.Inputs.Single()
-            : throw new BadInputException($"--record: That needs a flowgraph with one input; this has {job.Inputs.Count}. Use --dump.");
+        (string id, SignalInputBlock input) = job.Inputs.ToArray() is [{ Value.Items: not InputItems.Frames } only]
+            ? only
+            : throw new BadInputException("--record: That needs a flowgraph with one input, of samples or bits. Use --dump.");
 
         // A dongle's bytes are kept as they are, which takes a quarter of the room.
         var recorder = new OutputBlock { Id = _record.Name, Path = path };
-        graph.Outputs[id]!.To(recorder with { Format = recorder.IsSigmf && input is RtlTcpInputBlock ? SampleFormat.Cu8 : null });
+        graph.Outputs[id]!.To(recorder with { Format = recorder.IsSigmf && input is RtltcpInputBlock ? SampleFormat.Cu8 : null });
         return hasFrames && recorder.IsSigmf
             ? [new SigmfAnnotationsBlock { Id = "--record annotations", Path = path, Start = input.Start ?? 0 }]
             : [];

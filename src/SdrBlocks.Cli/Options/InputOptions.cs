@@ -18,8 +18,8 @@ internal sealed class InputOptions
     [
         ("audio:", () => new AudioInputBlock(), "device"),
         ("soapy:", () => new SoapyInputBlock(), "device"),
-        ("rtltcp://", () => new RtlTcpInputBlock(), "address"),
-        ("rtl_tcp://", () => new RtlTcpInputBlock(), "address"),
+        ("rtltcp://", () => new RtltcpInputBlock(), "address"),
+        ("rtl_tcp://", () => new RtltcpInputBlock(), "address"),
         ("udp://", () => new UdpInputBlock(), "address"),
         ("zmq://", () => new ZmqInputBlock { Address = Anywhere }, "address"),
     ];

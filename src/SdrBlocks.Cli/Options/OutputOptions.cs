@@ -27,6 +27,11 @@ internal sealed class OutputOptions
 
     public IEnumerable<Block> Blocks(ParseResult parsed)
     {
+        if (parsed.GetValue(_kiss) == "-" && parsed.GetValue(_pcap) == "-")
+        {
+            throw new BadInputException("--pcap -: Standard output is taken by --kiss.");
+        }
+
         bool times = !parsed.GetValue(_noKissTimes);
         (Option<string> Option, Func<string, Block> Create)[] outputs =
         [

@@ -52,8 +52,10 @@ internal sealed class Inliner(BlockCatalog catalog)
             else if (entry.Type.Text == "output" && isRead)
             {
                 result = inputs is [YamlScalar only] ? only.Text : id;
-                blocks.AddRange(
-                    result == id ? [new(id, new(entry.Type.Place, "merge"), new(entry.Type.Place, [])) { Inputs = [.. inputs] }] : []);
+                if (result == id)
+                {
+                    blocks.Add(new(id, new(entry.Type.Place, "merge"), new(entry.Type.Place, [])) { Inputs = [.. inputs] });
+                }
             }
             else if (catalog.Blocks.ContainsKey(entry.Type.Text))
             {

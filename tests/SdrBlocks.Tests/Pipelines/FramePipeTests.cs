@@ -68,9 +68,24 @@ public sealed class FramePipeTests : IDisposable
         string printed = Tool.Run("run", "gsm-bcch", Fixtures.Gsm, "--json", "--start-time", "2026-01-01T00:00:00Z").Output;
         Outcome relayed = Tool.Execute(
             Tool.Executable, ["run", Relay, "-", "--json"], System.Text.Encoding.UTF8.GetBytes($"\ufeff{printed}\r\n{{\"hex\":\"0"));
-        static string WithoutUtc(string lines) => System.Text.RegularExpressions.Regex.Replace(lines, @"\dZ", "");
-        Assert.Equal(WithoutUtc(printed), WithoutUtc(relayed.Succeeded().Output));
+        Assert.Equal(printed, relayed.Succeeded().Output);
         Assert.Contains("warning: standard input: Line", relayed.Errors);
+    }
+
+    [Fact]
+    public void An_idle_input_holds_no_frame_back_and_a_relayed_frame_keeps_its_moment()
+    {
+        string flowgraph = _folder.Write("a.yaml", """
+            blocks: { file: { input: { items: frames } }, idle: { input: { items: frames } }, out: output }
+            connections: [[file, out], [idle, out]]
+            """);
+        string lines = _folder.Write("a.jsonl", """
+            {"time":0.5,"utc":"2026-06-01T00:00:00Z","hex":"01"}
+            {"time":0.1,"utc":"2026-01-01T00:00:00Z","hex":"02"}
+            """);
+        using var tool = new Running(Tool.Executable, ["run", flowgraph, lines, $"udp://127.0.0.1:{_port}", "--json"]);
+        tool.Until(() => tool.Lines == 2);
+        Assert.Equal(["2026-06-01", "2026-01-01"], tool.Stop().Json.Select(frame => frame.Text("utc")[..10]));
     }
 
     [Fact]
@@ -108,24 +123,32 @@ public sealed class FramePipeTests : IDisposable
     {
         const int Rounds = 200, Frames = 100;
         var warnings = new System.Collections.Concurrent.ConcurrentQueue<string>();
-        using var server = new BroadcastServer(Endpoint.Parse($"{_port}"), warnings.Enqueue);
+        using var server = new Broadcaster(Endpoint.Parse($"{_port}"), 4096, warnings.Enqueue);
+        server.Open();
         using TcpClient stalled = new("127.0.0.1", _port), reading = new("127.0.0.1", _port);
+        stalled.ReceiveTimeout = reading.ReceiveTimeout = 60_000;
         byte[] frame = Kiss.Encode(new byte[2000], null), received = new byte[Frames * frame.Length];
         while (reading.Available == 0)
         {
-            server.Send(frame);
+            server.SendToAll(frame);
             Thread.Sleep(10);
         }
 
         for (int round = 0; round < Rounds; round++)
         {
-            Enumerable.Range(0, Frames).ToList().ForEach(_ => server.Send(frame));
+            Enumerable.Range(0, Frames).ToList().ForEach(_ => server.SendToAll(frame));
             reading.GetStream().ReadExactly(received);
         }
 
         Assert.Contains("does not keep up", Assert.Single(warnings));
         using var late = new MemoryStream();
-        _ = Task.Run(server.Drain, TestContext.Current.CancellationToken);
+        _ = Task.Run(
+            () =>
+            {
+                server.Drain(CancellationToken.None);
+                server.Dispose();
+            },
+            TestContext.Current.CancellationToken);
         stalled.GetStream().CopyTo(late);
         Assert.InRange(late.Length, frame.Length, Rounds * received.Length / 2);
         Assert.All(late.ToArray().Chunk(frame.Length), whole => Assert.True(whole.SequenceEqual(frame)));
@@ -134,7 +157,8 @@ public sealed class FramePipeTests : IDisposable
     [Fact]
     public void A_server_listens_only_on_loopback_and_a_taken_port_is_an_error()
     {
-        using var server = new BroadcastServer(new KissServerBlock().Listen with { Port = _port }, _ => { });
+        using var server = new Broadcaster(new KissServerBlock().Listen with { Port = _port }, 1, _ => { });
+        server.Open();
         Assert.All(
             System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners()
                 .Where(address => address.Port == _port)

@@ -65,6 +65,26 @@ public sealed class GnuRadioTests : IDisposable
     }
 
     [Fact]
+    public void A_slow_reader_gets_a_recording_to_its_end()
+    {
+        Tool.Require("grcc");
+        const string Reader = """
+            import sys, time, zmq
+            socket = zmq.Context().socket(zmq.PULL)
+            socket.rcvhwm = 1
+            socket.connect(f"tcp://127.0.0.1:{sys.argv[1]}")
+            count = len(socket.recv())
+            time.sleep(2)
+            while count < int(sys.argv[2]):
+                count += len(socket.recv())
+            """;
+        using var reader = new Running(
+            Tool.Python, ["-c", Reader, $"{_port}", $"{8 * Fixtures.Info(Fixtures.Gsm).Number("sample_count")}"]);
+        Assert.DoesNotContain("warning", Tool.Run("convert", Fixtures.Gsm, $"zmq://127.0.0.1:{_port}?socket=push").Succeeded().Errors);
+        reader.Wait().Succeeded();
+    }
+
+    [Fact]
     public void Frames_are_published_as_PDUs_with_their_fields()
     {
         JsonElement[] printed = Tool.Run("run", "gsm-bcch", Fixtures.Gsm, "--json").Json;

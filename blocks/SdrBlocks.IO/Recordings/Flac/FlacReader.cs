@@ -57,7 +57,7 @@ internal static class FlacReader
             if (damagedAt is not null || firstSample > next)
             {
                 recording.Warn(
-                    $"It is damaged at byte {damagedAt ?? bytes.Offset}, and {Math.Max(0, firstSample - (next ?? 0))} samples are missing.");
+                    $"It is damaged at byte {damagedAt ?? bytes.Offset}: {Math.Max(0, firstSample - (next ?? 0))} samples are missing.");
                 yield return Piece.Missing(firstSample - (next ?? 0));
             }
 

@@ -44,7 +44,7 @@ internal sealed class OggVorbisReader(Recording recording, OggPages pages)
         if (!start.StartsWith("\u0001vorbis"u8))
         {
             throw recording.Refusal(start.IsEmpty ? "Its first Ogg page is cut short or damaged."
-                : $"Its codec is {(start.StartsWith("OpusHead"u8) ? "Opus" : start.StartsWith("\u007fFLAC"u8) ? "FLAC in Ogg" : "unknown")}; "
+                : $"Its codec is {(start.StartsWith("OpusHead"u8) ? "Opus" : start.StartsWith("\u007fFLAC"u8) ? "FLAC" : "unknown")}; "
                     + "of Ogg, only Vorbis can be read. Convert it to WAV or FLAC.");
         }
 

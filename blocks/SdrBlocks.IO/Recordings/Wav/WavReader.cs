@@ -113,6 +113,12 @@ internal sealed class WavReader(Recording recording, ByteReader bytes)
                 return size;
             }
 
+            if (id is "RIFF" or "RF64")
+            {
+                recording.Warn("Another WAV file is joined to its end, and was left out.");
+                break;
+            }
+
             _ = (describes ? ReadChunk(id, (int)size) : bytes.Skip(size)) && AtChunkOrEnd(size);
         }
 
@@ -136,7 +142,8 @@ internal sealed class WavReader(Recording recording, ByteReader bytes)
             if (!isInvented)
             {
                 recording.Warn(
-                    $"Its header gives {size} bytes of samples, but {bytes.Offset - start} follow: it was cut, or its recorder did not finish. "
+                    $"Its header gives {size} bytes of samples, but {bytes.Offset - start} follow: "
+                    + "it was cut, or its recorder did not finish. "
                     + "All that are there were read.");
             }
 
@@ -187,7 +194,8 @@ internal sealed class WavReader(Recording recording, ByteReader bytes)
             (1 or 3, _) =>
                 throw recording.Refusal($"Its 'fmt ' chunk gives {bits} bits a value; integers have 8 to 32, and floats 32 or 64."),
             _ => throw recording.Refusal(
-                $"Its codec is 0x{codec:x}{codec switch { 2 or 0x11 => " (ADPCM)", 6 => " (A-law)", 7 => " (µ-law)", 0x55 => " (MP3)", _ => "" }}; "
+                $"Its codec is 0x{codec:x}"
+                + $"{codec switch { 2 or 0x11 => " (ADPCM)", 6 => " (A-law)", 7 => " (µ-law)", 0x55 => " (MP3)", _ => "" }}; "
                 + "only integers and floats can be read. Convert it, for example with sox."),
         };
         recording.Width = recording.RequireChannels(ReadUInt16LittleEndian(body[2..]), "The number of channels in its 'fmt ' chunk");

@@ -10,7 +10,7 @@ namespace SdrBlocks.IO;
 /// The server does not report what it drops, so a link that is too slow gives a warning, not gaps.
 /// </remarks>
 [Block("rtltcp-input")]
-public sealed record RtlTcpInputBlock : RadioInputBlock
+public sealed record RtltcpInputBlock : RadioInputBlock
 {
     private const int UsualPort = 1234;
 
@@ -59,7 +59,7 @@ public sealed record RtlTcpInputBlock : RadioInputBlock
         /// <summary>The server sends blocks of this size. The first was sampled with its last client's settings.</summary>
         private const int BlockBytes = 1 << 18;
 
-        private const int PatienceMilliseconds = 3000;
+        private const int PatienceMilliseconds = 7000;
         private const double MostLagSeconds = 3;
 
         private readonly SampleDecoder _decoder = new(SampleFormat.Cu8, 2);
@@ -67,7 +67,24 @@ public sealed record RtlTcpInputBlock : RadioInputBlock
         private Socket? _socket;
         private int _stale;
 
-        public override void Close() => _socket?.Dispose();
+        /// <summary>Unread bytes would make the close a reset, after which the server takes five seconds to serve again.</summary>
+        public override void Close()
+        {
+            try
+            {
+                for (int reads = 0; reads < 100 && _socket?.Poll(TimeSpan.FromMilliseconds(5), SelectMode.SelectRead) is true; reads++)
+                {
+                    _socket.Receive(_bytes);
+                }
+            }
+            catch (SocketException)
+            {
+                // It was reset already.
+            }
+
+            _socket?.Dispose();
+            _socket = null;
+        }
 
         protected override void Open()
         {
