@@ -27,6 +27,8 @@ Dictionary<string, Func<Measurement>> workloads = new()
     ["runtime"] = RuntimeWorkload.Run,
 };
 
+// Each detector on one channel; these run only when they are named.
+string[] usual = [.. workloads.Keys];
 foreach (DetectorAlgorithm algorithm in DetectorAlgorithm.All)
 {
     workloads[$"severe-{algorithm}"] = () => DetectorWorkloads.Severe(new() { Algorithm = algorithm });
@@ -39,7 +41,7 @@ if (args is not ["throughput", .. string[] names] || !names.All(workloads.Contai
 }
 
 bool allRight = true;
-foreach (string name in names.Length > 0 ? names : [.. workloads.Keys])
+foreach (string name in names.Length > 0 ? names : usual)
 {
     Measurement result = workloads[name]();
     allRight &= result.Error <= result.Limit;

@@ -29,8 +29,8 @@ public record IterationOptions
 
 /// <summary>
 /// The decoder's half of turbo equalisation (Douillard and others 1995). A detector takes the <see cref="Priors"/> and fills the
-/// <see cref="Extrinsics"/>; then <see cref="Decode"/> makes new priors of those. Both are in the order sent. One instance serves one
-/// thread.
+/// <see cref="Extrinsics"/>; then <see cref="Decode"/> makes new priors of those. Both are in the order sent.
+/// One instance serves one thread.
 /// </summary>
 public sealed class TurboLoop
 {

@@ -31,8 +31,7 @@ public sealed class Detector
     private int _leadBits;
 
     /// <summary>Makes a detector for channels of the shape of this one; later ones may be shorter, but not longer.</summary>
-    /// <exception cref="ArgumentException">The options do not go together or do not suit the channel, or the search is too
-    /// large.</exception>
+    /// <exception cref="ArgumentException">The options do not suit each other or the channel, or the search is too large.</exception>
     public Detector(Constellation constellation, ChannelEstimate channel, DetectorOptions? options = null)
         : this(constellation, channel, options ?? new(), int.MaxValue)
     {

@@ -19,8 +19,7 @@ public static class GoldCodes
 
     /// <summary>One code, as +1 and −1.</summary>
     /// <param name="length">7, 31, 63, 127, 511, 1023 or 2047.</param>
-    /// <param name="index">Below the length, it is the shift between two m-sequences whose product is the code; the next two are
-    /// those.</param>
+    /// <param name="index">The shift between two m-sequences whose product is the code; the last two codes are those.</param>
     public static float[] Create(int length, int index)
     {
         Require.That(
