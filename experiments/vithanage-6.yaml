@@ -5,6 +5,7 @@ stop: { errors: 2000, frame-errors: 150, bits: 6M, ber: 5e-5 }
 quick: { errors: 100, frame-errors: 5, bits: 6k, ber: 1e-2 }
 parameters:
   lone: 8     # the paper does not say what LLR a bit without a rival gets
+  code: { octal: [7, 5], feedback: 7, end: truncated, turbo: { seed: 1 }, puncture: [[1, 1], [1, 0], [0, 1]] }
 sweep:
   survivors: [16]
   ebn0: [0, 2, 4, 6, 8, 9, 10, 11]
@@ -12,8 +13,9 @@ transmitter:
   # The paper gives no interleavers, puncturing or tail. Without a tail, 144 bits fill 48 steps.
   constellation: 8psk
   bits: 144
-  code: { octal: [7, 5], feedback: 7, end: truncated, turbo: { seed: 1 }, puncture: [[1, 1], [1, 0], [0, 1]] }
+  code: $code
   interleaver: { seed: 2 }
+  before: 0
   after: 12
 channel: { rayleigh: [0.0515, 0.2116, 0.4738, 0.2116, 0.0515], senders: 2, receivers: 2, ebn0: $ebn0 }
 receivers:
@@ -23,3 +25,11 @@ receivers:
     detector: { algorithm: fl-m-bcjr-1b, semiring: log-sum, survivors: $survivors }
   - name: 1A with lone LLRs estimated
     detector: { algorithm: fl-m-bcjr-1a, semiring: log-sum, survivors: $survivors }
+  - name: 1A without the code
+    set: { code: ~ }
+    sweep: { ebn0: [0, 2, 4, 6, 8, 10, 12, 14] }
+    detector: { algorithm: fl-m-bcjr-1a, semiring: log-sum, survivors: $survivors }
+  - name: 1B without the code
+    set: { code: ~ }
+    sweep: { ebn0: [0, 2, 4, 6, 8, 10, 12, 14] }
+    detector: { algorithm: fl-m-bcjr-1b, semiring: log-sum, survivors: $survivors }

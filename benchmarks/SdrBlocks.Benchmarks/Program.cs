@@ -24,12 +24,16 @@ Dictionary<string, Func<Measurement>> workloads = new()
     ["2b-mimo8"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-2b", 8),
     ["ssa-lag40"] = () => DetectorWorkloads.Severe(new() { Algorithm = DetectorAlgorithm.Ssa, Lag = 40 }),
     ["ssa-lag80"] = () => DetectorWorkloads.Severe(new() { Algorithm = DetectorAlgorithm.Ssa, Lag = 80 }),
+    ["tikhonov"] = () => DetectorWorkloads.PhaseNoise("tikhonov"),
+    ["discrete-phase"] = () => DetectorWorkloads.PhaseNoise("discrete-phase"),
+    ["costas"] = () => DetectorWorkloads.PhaseNoise("costas"),
+    ["tm-fb"] = () => DetectorWorkloads.PhaseNoise("tm-fb"),
     ["runtime"] = RuntimeWorkload.Run,
 };
 
 // Each detector on one channel; these run only when they are named.
 string[] usual = [.. workloads.Keys];
-foreach (DetectorAlgorithm algorithm in DetectorAlgorithm.All)
+foreach (DetectorAlgorithm algorithm in DetectorAlgorithm.All.Where(algorithm => algorithm.KnowsChannel))
 {
     workloads[$"severe-{algorithm}"] = () => DetectorWorkloads.Severe(new() { Algorithm = algorithm });
 }

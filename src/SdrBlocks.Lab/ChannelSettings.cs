@@ -24,6 +24,15 @@ public sealed record ChannelSettings
     /// <summary>The mean power at each delay. Every link gets new Rayleigh taps for every frame.</summary>
     public IReadOnlyList<double>? Rayleigh { get; init; }
 
+    /// <summary>Multiplies the signal by a Rayleigh gain with Clarke's spectrum of this spread, in cycles a symbol.</summary>
+    [Limits(0, 0.5)]
+    public double? Fading { get; init; }
+
+    /// <summary>Or by an unknown phase, which takes a Gaussian step of this deviation with each symbol.</summary>
+    [Unit("degrees")]
+    [Limits(0, 180)]
+    public double? PhaseNoise { get; init; }
+
     /// <summary>The antennas that send.</summary>
     [Limits(1, 16)]
     public int Senders { get; init; } = 1;

@@ -22,7 +22,7 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
     protected Complex32[] Taps => taps;
 
     /// <exception cref="ArgumentException">The settings do not go together.</exception>
-    public static Channel Create(ChannelSettings settings)
+    public static Channel Create(ChannelSettings settings, bool isTold = false)
     {
         var antennas = new ChannelShape { Senders = settings.Senders, Receivers = settings.Receivers };
         int links = settings.Senders * settings.Receivers;
@@ -31,6 +31,11 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
         {
             { Others: not null } and ({ Ebn0: null } or { Spectrum: null, Spreading: null }) =>
                 throw new ArgumentException("'others' needs 'ebn0', and users: a 'spectrum' or a 'spreading'."),
+            { Fading: not null } or { PhaseNoise: not null } =>
+                settings is { Rayleigh: null, Spectrum: null, Spreading: null, Pulse: null } and ({ Fading: null } or { PhaseNoise: null })
+                && links == 1 && (isTold || settings.Taps is null or [_])
+                    ? new Multiplied(Scaled(settings.Taps ?? [1], 1), settings.Fading, settings.PhaseNoise ?? 0, isTold)
+                    : throw new ArgumentException("Give either 'fading' or 'phase-noise', and with them only one tap."),
             { Rayleigh: null, Spectrum: null, Spreading: null, Pulse: null } => new(Scaled(settings.Taps ?? [1], links), antennas),
             { Rayleigh: { } powers, Taps: null, Spectrum: null, Spreading: null, Pulse: null } => new Fading(powers, antennas),
             { Pulse: { } pulse, Rayleigh: null, Spectrum: null, Spreading: null } when links == 1 =>
@@ -128,6 +133,35 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
             }
 
             base.Send(symbols, samples, noiseVariance, random);
+        }
+    }
+
+    /// <summary>Fixed taps and one gain that fades or turns, drawn anew for each frame.</summary>
+    private sealed class Multiplied(Complex32[] taps, double? doppler, double degrees, bool isTold) : Channel(
+        taps, new() { Gain = isTold ? null : doppler is double spread ? GainStatistics.Fading(spread) : GainStatistics.Phase(degrees) })
+    {
+        private readonly RayleighFading? _fading = doppler is null ? null : new(doppler.Value, new(0));
+        private readonly Complex32[] _told = new Complex32[taps.Length];
+        private Complex32[] _gains = [1];
+
+        public override bool Varies => isTold;
+
+        public override ReadOnlySpan<Complex32> TapsAt(int step)
+        {
+            Array.Clear(_told);
+            ComplexSpan.AddScaled(Taps, isTold ? _gains[Math.Min(step, _gains.Length - 1)] : 1, _told);
+            return _told;
+        }
+
+        public override void Send(ReadOnlySpan<Complex32> symbols, Span<Complex32> samples, double noiseVariance, RandomSource random)
+        {
+            Array.Resize(ref _gains, samples.Length);
+            _fading?.Redraw(random);
+            (_fading is null ? (Action<Span<Complex32>>)new WanderingPhase(degrees, random).Fill : _fading.Fill)(_gains);
+            samples.Clear();
+            MatrixChannel.Convolve(Taps, Shape, symbols, samples);
+            ComplexSpan.Multiply(samples, _gains, samples);
+            random.AddNoise(samples, noiseVariance);
         }
     }
 

@@ -172,7 +172,7 @@ public sealed class Experiment
         Place place = Map(_root, "channel").Place;
         try
         {
-            Channel.Create(setup.Channel);
+            Channel.Create(setup.Channel, setup.Receiver.Genie);
             place = Map(_root, "transmitter").Place;
             Blocks.CodeSettings.Frame(setup.Transmitter.Code, setup.Transmitter.Interleaver, setup.Transmitter.Bits, null, 1);
             place = receiver.Place;

@@ -3,6 +3,7 @@ using SdrBlocks.Blocks;
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Simulation;
 
 namespace SdrBlocks.Lab;
@@ -16,7 +17,7 @@ public sealed class Link
     private const int UncodedGuard = 64;
     private const long MaxSamples = 1 << 25;
 
-    private readonly Constellation _constellation;
+    private readonly InnerCode _mapper;
     private readonly ReceiverSettings _receiver;
     private readonly Channel _channel;
     private readonly FrameCode _code;
@@ -24,7 +25,11 @@ public sealed class Link
     private readonly Detector _detector;
     private readonly TurboLoop _loop;
     private readonly float _noiseVariance;
-    private readonly Range _counted;
+    private readonly Range _frame;
+
+    /// <summary>The runs of coded bits between pilots: where each lies among the coded bits, and among all.</summary>
+    private readonly (int Coded, int Sent, int Length)[] _runs;
+    private readonly byte[] _coded;
     private readonly byte[][] _payloads;
     private readonly byte[] _bits;
     private readonly Complex32[] _symbols;
@@ -35,9 +40,17 @@ public sealed class Link
     /// <exception cref="ArgumentException">The settings do not go together.</exception>
     public Link(Setup setup)
     {
-        (TransmitterSettings sending, _receiver, _constellation) = (setup.Transmitter, setup.Receiver, setup.Transmitter.Constellation);
-        _channel = Channel.Create(setup.Channel);
-        (int senders, int symbolBits) = (_channel.Shape.Senders, _constellation.BitsPerSymbol);
+        (TransmitterSettings sending, _receiver, Constellation constellation) = (setup.Transmitter, setup.Receiver, setup.Transmitter.Constellation);
+        _channel = Channel.Create(setup.Channel, _receiver.Genie);
+        InnerCode? inner = (sending.Differential, sending.Inner) switch
+        {
+            (false, null) => null,
+            (true, null) => InnerCode.Differential(constellation),
+            (false, { } code) when sending.Pilots is null => InnerCode.Convolutional(code.CreateConvolutional(), constellation),
+            _ => throw new ArgumentException("An 'inner' code goes with neither 'differential' nor 'pilots'."),
+        };
+        _mapper = inner ?? InnerCode.None(constellation);
+        (int senders, int symbolBits) = (_channel.Shape.Senders, _mapper.BitsPerStep);
         _turns = new(_channel.IsMultiuser ? senders : 1, symbolBits);
         _code = CodeSettings.Frame(sending.Code, sending.Interleaver, sending.Bits, null, symbolBits * senders / _turns.Frames);
         if (_receiver.User > _turns.Frames)
@@ -45,25 +58,34 @@ public sealed class Link
             throw new ArgumentException($"There is no user {_receiver.User}; the channel has {_turns.Frames}.");
         }
 
-        double dataBitsPerSymbol = symbolBits * (sending.Code is null ? 1 : (double)_code.PayloadBits / _code.CodedBits);
+        int stepBits = symbolBits * senders, dataSteps = _turns.Frames * _code.CodedBits / stepBits, run = sending.Pilots ?? dataSteps;
+        int frameSteps = dataSteps + (sending.Pilots is null ? 0 : 1 + ((dataSteps + run - 1) / run));
+        double dataBitsPerSymbol = (double)symbolBits / _mapper.SymbolsPerStep * dataSteps / frameSteps
+            * (sending.Code is null ? 1 : (double)_code.PayloadBits / _code.CodedBits);
         _noiseVariance = (float)((setup.Channel.Ebn0, setup.Channel.Snr) switch
         {
             (double ebn0, null) => Math.Pow(10, -ebn0 / 10) / dataBitsPerSymbol,
             (null, double snr) => Math.Pow(10, -snr / 10),
             _ => throw new ArgumentException("Give the channel either 'ebn0' or 'snr'."),
         });
-        _detector = new(_constellation, new(_channel.TapsAt(0), _noiseVariance) { Shape = _channel.Shape }, _receiver.Detector);
+        ChannelShape shape = _channel.Shape with { Code = inner, Receivers = _channel.Shape.Receivers * _mapper.SymbolsPerStep };
+        _detector = new(constellation, new(_channel.TapsAt(0), _noiseVariance) { Shape = shape }, _receiver.Detector);
         _loop = new(_code, _receiver, _turns);
 
-        int guard = sending.Code is null ? UncodedGuard : 0, first = (sending.Before ?? guard) * _detector.BitsPerStep;
-        _counted = first..(first + (_turns.Frames * _code.CodedBits));
-        int steps = (_counted.End.Value / _detector.BitsPerStep) + (sending.After ?? guard);
+        // A differential frame's first symbol needs one before it.
+        int guard = sending.Code is null ? UncodedGuard : 0, first = sending.Before ?? Math.Max(guard, sending.Differential ? 1 : 0);
+        (int steps, int pilot) = (first + frameSteps + (sending.After ?? guard), sending.Pilots is null ? 0 : 1);
+        _frame = (first * stepBits)..((first + frameSteps) * stepBits);
+        _runs = [.. Enumerable.Range(0, (dataSteps + run - 1) / run).Select(index =>
+            (index * run * stepBits, (first + pilot + (index * (run + pilot))) * stepBits, Math.Min(run, dataSteps - (index * run)) * stepBits))];
         long samples = ((long)steps + _detector.Memory) * _detector.SamplesPerStep;
         _samples = samples <= MaxSamples
             ? new Complex32[samples]
             : throw new ArgumentException($"A frame would have {samples} samples; the limit is {MaxSamples}.");
-        (_bits, _symbols) = (new byte[steps * _detector.BitsPerStep], new Complex32[steps * senders]);
+        (_bits, _symbols) = (new byte[steps * _detector.BitsPerStep], new Complex32[steps * senders * _mapper.SymbolsPerStep]);
         (_priors, _extrinsics) = (new float[_bits.Length], new float[_bits.Length]);
+        _coded = new byte[dataSteps * stepBits];
+        _priors.AsSpan(_frame).Fill(Llr.Of(0));
         _payloads = [.. Enumerable.Range(0, _turns.Frames).Select(_ => new byte[(_code.PayloadBits + 7) / 8])];
     }
 
@@ -82,22 +104,22 @@ public sealed class Link
         var random = new RandomSource(new RandomSource(new RandomSource(seed).Next() + (ulong)trial).Next());
         Send(random);
         _loop.Reset();
-        bool goesOn = true;
+        (bool goesOn, ErrorCount count) = (true, default);
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
             if (goesOn)
             {
                 Detect();
-                goesOn = _loop.Decode();
+                (goesOn, count) = (_loop.Decode(), Count());
             }
 
-            counts[iteration] += Count();
+            counts[iteration] += count;
         }
     }
 
     private void Send(RandomSource random)
     {
-        foreach (Range guard in (ReadOnlySpan<Range>)[0.._counted.Start, _counted.End..])
+        foreach (Range guard in (ReadOnlySpan<Range>)[0.._frame.Start, _frame.End..])
         {
             foreach (ref byte bit in _bits.AsSpan(guard))
             {
@@ -113,16 +135,25 @@ public sealed class Link
             }
 
             _payloads[frame][^1] &= (byte)(0xff << (-_code.PayloadBits & 7));
-            _turns.Put<byte>(frame, _code.Encode(_payloads[frame]), _bits.AsSpan(_counted));
+            _turns.Put<byte>(frame, _code.Encode(_payloads[frame]), _coded);
         }
 
-        _constellation.Map(_bits, _symbols);
+        foreach ((int coded, int sent, int length) in _runs)
+        {
+            _coded.AsSpan(coded, length).CopyTo(_bits.AsSpan(sent));
+        }
+
+        _mapper.Map(_bits, _symbols);
         _channel.Send(_symbols, _samples, _noiseVariance, random);
     }
 
     private void Detect()
     {
-        _loop.Priors.CopyTo(_priors.AsSpan(_counted));
+        foreach ((int coded, int sent, int length) in _runs)
+        {
+            _loop.Priors.Slice(coded, length).CopyTo(_priors.AsSpan(sent));
+        }
+
         (int rate, int bits, int written) = (_detector.SamplesPerStep, _detector.BitsPerStep, 0);
         int steps = _bits.Length / bits, run = _channel.Varies ? 1 : steps;
         _detector.Reset(FrameEdge.Silence);
@@ -139,7 +170,10 @@ public sealed class Link
         }
 
         _detector.Finish(_samples.AsSpan(steps * rate), FrameEdge.Silence, _extrinsics.AsSpan(written));
-        _extrinsics.AsSpan(_counted).CopyTo(_loop.Extrinsics);
+        foreach ((int coded, int sent, int length) in _runs)
+        {
+            _extrinsics.AsSpan(sent, length).CopyTo(_loop.Extrinsics[coded..]);
+        }
     }
 
     private ErrorCount Count()

@@ -10,7 +10,7 @@ public sealed class Measurement(Setup setup, StopRule stop, ulong seed)
 
     private readonly Lock _gate = new();
     private readonly Dictionary<long, ErrorCount[]> _early = [];
-    private readonly ErrorCount[] _counts = new ErrorCount[Math.Clamp(setup.Receiver.Iterations, 1, 100)];
+    private readonly ErrorCount[] _counts = new ErrorCount[Math.Clamp(setup.Receiver.Iterations, 1, 200)];
     private long _started;
     private long _added;
     private volatile bool _isDone;

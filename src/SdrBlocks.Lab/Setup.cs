@@ -23,6 +23,16 @@ public sealed record TransmitterSettings
     /// <summary>The interleaver of the coded bits, if there is one.</summary>
     public InterleaverSettings? Interleaver { get; init; }
 
+    /// <summary>Whether each symbol is the last one, turned by its Gray label's multiple of 360° / M.</summary>
+    public bool Differential { get; init; }
+
+    /// <summary>In place of that: a convolutional code behind the interleaver, which the detector follows.</summary>
+    public CodeSettings? Inner { get; init; }
+
+    /// <summary>Puts a known symbol before every so many of the frame's, and one after them. Their energy counts.</summary>
+    [Limits(1, 1 << 16)]
+    public int? Pilots { get; init; }
+
     /// <summary>Random symbols before a frame, which are not counted. By default 64 without a code, so that no edge counts.</summary>
     [Limits(0, 1 << 16)]
     public int? Before { get; init; }
@@ -32,11 +42,14 @@ public sealed record TransmitterSettings
     public int? After { get; init; }
 }
 
-/// <summary>A receiver that knows the channel and the noise. By default it makes one pass, and its weights are 1.</summary>
+/// <summary>A receiver that knows the taps, the noise, and the statistics of any gain. By default it makes one pass, and its weights are 1.</summary>
 public sealed record ReceiverSettings : IterationOptions
 {
     /// <summary>The defaults.</summary>
     public ReceiverSettings() => (Iterations, Weight) = (1, 1);
+
+    /// <summary>Whether it is also told a gain that fades or turns, as a bound for those that are not.</summary>
+    public bool Genie { get; init; }
 
     /// <summary>The one user whose errors count, from 1; by default all.</summary>
     [Limits(1, 64)]

@@ -1,5 +1,6 @@
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Simulation;
 
 namespace SdrBlocks.Benchmarks;
@@ -29,6 +30,24 @@ internal static class DetectorWorkloads
         return Time(Constellation.Psk8, taps, new() { Senders = antennas, Receivers = antennas }, 0.08f, options, 0.05);
     }
 
+    /// <summary>BPSK at 8 dB with 3° of phase noise, and one known symbol in ten.</summary>
+    public static Measurement PhaseNoise(string algorithm)
+    {
+        var random = new RandomSource(1);
+        byte[] bits = [.. Enumerable.Range(0, Steps).Select(_ => random.Bit())];
+        float[] priors = [.. bits.Select((bit, i) => i % 10 == 0 ? Llr.Of(bit) : 0)], llrs = new float[Steps];
+        var samples = new Complex32[Steps];
+        new WanderingPhase(3, random).Fill(samples);
+        ComplexSpan.Multiply(samples, Constellation.Bpsk.Map(bits), samples);
+        random.AddNoise(samples, 0.16);
+        var shape = new ChannelShape { Gain = GainStatistics.Phase(3) };
+        var detector = new Detector(Constellation.Bpsk, new([1], 0.16f) { Shape = shape }, DetectorOptions.Parse(algorithm));
+        var timing = Timing.Of(Steps, () => detector.Detect(samples, priors, llrs));
+        return new(timing, "Msymbol/s", ErrorRate(llrs, bits), 0.03, detector.Delay + 1);
+    }
+
+    private static double ErrorRate(float[] llrs, byte[] bits) => llrs.Zip(bits, (llr, bit) => (bit == 0 ? llr > 0 : llr < 0) ? 0 : 1).Average();
+
     private static Measurement Time(
         Constellation constellation, Complex32[] taps, ChannelShape shape, float noiseVariance, DetectorOptions options, double limit)
     {
@@ -39,7 +58,6 @@ internal static class DetectorWorkloads
         MatrixChannel.Convolve(taps, shape, constellation.Map(bits), samples);
         random.AddNoise(samples, noiseVariance);
         var timing = Timing.Of(Steps, () => detector.Detect(samples, [], llrs, FrameEdge.Silence, FrameEdge.Silence));
-        double errors = llrs.Zip(bits, (llr, bit) => (bit == 0 ? llr > 0 : llr < 0) ? 0 : 1).Average();
-        return new(timing, shape.Senders > 1 ? "Mvector/s" : "Msymbol/s", errors, limit, detector.Delay + 1);
+        return new(timing, shape.Senders > 1 ? "Mvector/s" : "Msymbol/s", ErrorRate(llrs, bits), limit, detector.Delay + 1);
     }
 }

@@ -37,13 +37,13 @@ public sealed record InterleaverSettings
     };
 }
 
-/// <summary>A convolutional code, or a turbo code of two, as a file writes it.</summary>
+/// <summary>A convolutional code, a turbo code of two, or an LDPC code, as a file writes it.</summary>
 public sealed record CodeSettings
 {
     /// <summary>
     /// The generators in octal, such as [133, 171]; the top bit taps the newest input. A code with several inputs has a row for each.
     /// </summary>
-    public required IReadOnlyList<IReadOnlyList<int>> Octal { get; init; }
+    public IReadOnlyList<IReadOnlyList<int>> Octal { get; init; } = [];
 
     /// <summary>Makes the code recursive: an octal polynomial for each input. A generator equal to it gives the systematic bit.</summary>
     public IReadOnlyList<int>? Feedback { get; init; }
@@ -59,6 +59,9 @@ public sealed record CodeSettings
 
     /// <summary>Makes it a parallel turbo code: the interleaver before a second encoder, such as { seed: 1 }.</summary>
     public InterleaverSettings? Turbo { get; init; }
+
+    /// <summary>In place of all that: an LDPC code, whose data bits a frame must fill.</summary>
+    public LdpcSettings? Ldpc { get; init; }
 
     /// <summary>Puts a frame's steps together.</summary>
     /// <param name="code">The code, if there is one.</param>
@@ -78,7 +81,8 @@ public sealed record CodeSettings
                 $"The interleaver's length must be a multiple of {multiple}, such as {length}.", nameof(interleaver));
     }
 
-    internal ConvolutionalCode CreateConvolutional() => CreateComponent(Pattern(Octal.Count > 0 ? Octal[0].Count : 0));
+    /// <summary>The convolutional code alone.</summary>
+    public ConvolutionalCode CreateConvolutional() => CreateComponent(Pattern(Octal.Count > 0 ? Octal[0].Count : 0));
 
     private static int[] ReadOctal(IReadOnlyList<int> numbers, string parameter)
     {
@@ -94,6 +98,18 @@ public sealed record CodeSettings
 
     private BlockCode Create(int dataBits)
     {
+        if (Ldpc is null == (Octal.Count == 0))
+        {
+            throw new ArgumentException("Give a code either 'octal' or 'ldpc'.");
+        }
+
+        if (Ldpc?.Create() is { } ldpc)
+        {
+            return ldpc.DataBits == dataBits
+                ? ldpc
+                : throw new ParameterException($"The LDPC code has {ldpc.DataBits} data bits, but a frame has {dataBits}.", nameof(Ldpc));
+        }
+
         if (Turbo?.Create(dataBits) is not { } interleaver)
         {
             return BlockCode.Of(CreateConvolutional(), dataBits, End);

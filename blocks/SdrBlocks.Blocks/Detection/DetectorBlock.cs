@@ -16,6 +16,8 @@ public sealed record DetectorBlock : Block<Complex32, float>
     /// Soft: bcjr, osa, ssa, mf-osa, mf-ssa, sova, rs-bcjr, mbcdfe, bcdfe, m-bcjr, t-bcjr, fl-m-bcjr-1a, -1b, -2a, -2b, mmse.
     /// Hard: mlse, mlse-ungerboeck, truncated-mlse, fractional-mlse, -ungerboeck, -whitened, zf-slicer, mf-slicer;
     /// and dfse and m-algorithm, also with zf-, mf- or bc-mf- before them.
+    /// For an unknown gain: tm-viterbi, tm-fb, adaptive-viterbi, adaptive-fb, discrete-phase, tikhonov, kalman-smoother, wiener-smoother,
+    /// em-window, costas.
     /// </summary>
     public DetectorAlgorithm Algorithm { get; init; } = DetectorAlgorithm.Bcjr;
 
@@ -79,7 +81,8 @@ public sealed record DetectorBlock : Block<Complex32, float>
     public BiasTerms? Bias { get; init; }
 
     /// <summary>
-    /// The searches of bias compensation, each of which takes the decisions of the one before as its guesses; by default 1.
+    /// The searches of bias compensation, each of which takes the decisions of the one before as its guesses (1);
+    /// or the rounds of em-window (2).
     /// </summary>
     public int? Stages { get; init; }
 
@@ -90,8 +93,23 @@ public sealed record DetectorBlock : Block<Complex32, float>
     [Unit("symbols")]
     public int? Reach { get; init; }
 
-    /// <summary>The extrinsic LLR of a bit on which all surviving paths agree. By default a beam estimates it, and bcdfe gives 8.</summary>
+    /// <summary>The extrinsic of a bit on which all paths agree, and the limit of all. By default a beam estimates it; for bcdfe, 8.</summary>
     public double? LoneLlr { get; init; }
+
+    /// <summary>For an unknown gain: the past samples that tm metrics look at (3), the order of kalman-smoother (2), or the samples on each side for wiener-smoother (12) and em-window (30).</summary>
+    public int? Depth { get; init; }
+
+    /// <summary>How tm-viterbi and tm-fb judge the gain; by default by prediction.</summary>
+    public MemoryMetric? Metric { get; init; }
+
+    /// <summary>What follows the channel in each survivor of an adaptive detector; by default a Kalman filter.</summary>
+    public TrackerKind? Tracker { get; init; }
+
+    /// <summary>The share of each error that a tracker (0.1) or the Costas loop (0.05) takes in.</summary>
+    public double? Rate { get; init; }
+
+    /// <summary>The levels of discrete-phase, rounded up to a multiple of 16; by default 8 for each point.</summary>
+    public int? Levels { get; init; }
 
     /// <inheritdoc/>
     protected override bool TakesChannels => true;
@@ -118,6 +136,11 @@ public sealed record DetectorBlock : Block<Complex32, float>
         Target = Target,
         Reach = Reach,
         LoneLlr = LoneLlr,
+        Depth = Depth,
+        Metric = Metric,
+        Tracker = Tracker,
+        Rate = Rate,
+        Levels = Levels,
     };
 
     /// <inheritdoc/>
@@ -144,6 +167,11 @@ public sealed record DetectorBlock : Block<Complex32, float>
     protected override Port<Complex32> Prepare(Port<Complex32> input)
     {
         ChannelShape shape = KnownChannel.Of(input.Format).Shape;
+        if (shape.FrontEnd == Core.Detectors.FrontEnd.PulseMatched && !Algorithm.KnowsChannel)
+        {
+            return input.Then(new WhiteningFilterBlock { OnlyShortens = true });
+        }
+
         return shape.FrontEnd != Core.Detectors.FrontEnd.PulseMatched || Algorithm.IsFractional
             ? input
             : Options.FrontEndFor(shape) switch

@@ -1,4 +1,5 @@
 using SdrBlocks.Core.Detectors;
+using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Blocks;
@@ -21,6 +22,19 @@ public sealed record FixedChannelBlock : Block<Complex32, Complex32>
     /// <summary>The antennas that send.</summary>
     [Limits(1, 64)]
     public int Senders { get; init; } = 1;
+
+    /// <summary>Says that the signal also fades, with this Doppler spread. One tap then gives only the gain's mean size.</summary>
+    [Unit("Hz")]
+    [Limits(0, StreamFormat.MaxRate)]
+    public double? Doppler { get; init; }
+
+    /// <summary>Says that its phase is unknown, and takes a step of this deviation with each symbol.</summary>
+    [Unit("degrees")]
+    [Limits(0, 180)]
+    public double? PhaseNoise { get; init; }
+
+    /// <summary>Says that the symbols are those of this PSK, encoded differentially.</summary>
+    public Constellation? Differential { get; init; }
 
     /// <inheritdoc/>
     protected override bool TakesChannels => true;
@@ -51,6 +65,17 @@ public sealed record FixedChannelBlock : Block<Complex32, Complex32>
                 $"Each delay needs {Senders * input.Channels} taps: one for each receiver and sender.", nameof(Taps));
         }
 
+        shape = shape with
+        {
+            Gain = (Doppler, PhaseNoise) switch
+            {
+                (null, null) => null,
+                (double spread, null) => GainStatistics.Fading(spread / signal.Baud),
+                (null, double degrees) => GainStatistics.Phase(degrees),
+                _ => throw new ArgumentException("Give either 'doppler' or 'phase-noise'."),
+            },
+            Code = Differential is null ? null : InnerCode.Differential(Differential),
+        };
         var mark = new ChannelMark(taps, (float)NoiseVariance);
         var channel = new KnownChannel(shape.MemoryOf(taps.Length) + 1) { MarkTaps = taps.Length, Shape = shape, Fixed = mark };
         return new Stamping(input.With(rate > 1 ? signal : new(signal.Baud)).With(channel), mark);

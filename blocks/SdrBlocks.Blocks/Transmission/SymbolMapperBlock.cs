@@ -17,16 +17,20 @@ public sealed record SymbolMapperBlock : Block<byte, Complex32>
     /// <summary>The known bits at the start of each period.</summary>
     public BitString? Training { get; init; }
 
+    /// <summary>Whether each symbol is the last one, turned by its Gray label's multiple of 360° / M.</summary>
+    public bool Differential { get; init; }
+
     /// <inheritdoc/>
     public override Stage<byte, Complex32> Bind(StreamFormat input)
     {
         int bitsPerSymbol = Constellation.BitsPerSymbol;
         Complex32[] training = Training?.Map(Constellation, nameof(Training)) ?? [];
+        InnerCode code = Differential ? InnerCode.Differential(Constellation) : InnerCode.None(Constellation);
         StreamFormat format = input.Derive(Baud).With(new Signal(Baud));
         if (input.Get<Periodic>() is not { Length: int bits })
         {
             return Training is null
-                ? new Mapping(format, Constellation, bitsPerSymbol, training)
+                ? new Mapping(format, code, bitsPerSymbol, [])
                 : throw new ParameterException("The input has no periods to put a training before.", nameof(Training));
         }
 
@@ -35,30 +39,21 @@ public sealed record SymbolMapperBlock : Block<byte, Complex32>
             Training = Training?.Values ?? default,
             Constellation = Constellation,
         };
-        return new Mapping(format.With(periods), Constellation, bits, training);
+        return new Mapping(format.With(periods), code, bits, Training?.Values.ToArray() ?? []);
     }
 
-    private sealed class Mapping : PeriodStage<byte, Complex32>
+    private sealed class Mapping(StreamFormat format, InnerCode code, int bits, byte[] training) : PeriodStage<byte, Complex32>(format, bits)
     {
-        private readonly Constellation _constellation;
-        private readonly Complex32[] _training;
-        private readonly byte[] _padded;
-
-        public Mapping(StreamFormat format, Constellation constellation, int bits, Complex32[] training)
-            : base(format, bits)
-        {
-            (_constellation, _training) = (constellation, training);
-            _padded = new byte[bits + ((constellation.BitsPerSymbol - (bits % constellation.BitsPerSymbol)) % constellation.BitsPerSymbol)];
-        }
+        private readonly byte[] _padded = [.. training, .. new byte[(bits + code.BitsPerStep - 1) / code.BitsPerStep * code.BitsPerStep]];
+        private int _state;
 
         public override bool KeepsOwnTime => true;
 
         protected override void ProcessPeriod(ReadOnlySpan<byte> period, Output<Complex32> output)
         {
-            int symbols = _padded.Length / _constellation.BitsPerSymbol;
-            period.CopyTo(_padded);
-            output.Write(_training);
-            _constellation.Map(_padded, output.GetSpan(symbols)[..symbols]);
+            int symbols = _padded.Length / code.BitsPerStep;
+            period.CopyTo(_padded.AsSpan(training.Length));
+            _state = code.Map(_padded, output.GetSpan(symbols)[..symbols], _state);
             output.Advance(symbols);
         }
     }

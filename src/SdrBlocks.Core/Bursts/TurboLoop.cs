@@ -49,7 +49,7 @@ public sealed class TurboLoop
     /// <summary>Prepares for one frame at a time, or for several that take turns.</summary>
     public TurboLoop(FrameCode code, IterationOptions options, FrameTurns? turns = null)
     {
-        Require.InRange(options.Iterations, 1, 100);
+        Require.InRange(options.Iterations, 1, 200);
         Require.InRange(options.Weight, 0, 1);
         Require.InRange(options.DetectorWeight, 0.01, 1);
         (_code, _options, _turns) = (code, options, turns ?? new(1, 1));
@@ -87,7 +87,7 @@ public sealed class TurboLoop
     /// <summary>Decodes and checks each frame that has not passed yet. Returns whether another pass should follow.</summary>
     public bool Decode()
     {
-        (bool allOk, bool isSettled, bool isLast) = (true, Passes > 0, ++Passes == _options.Iterations);
+        (bool allDone, bool isSettled, bool isLast) = (true, Passes > 0, ++Passes == _options.Iterations);
         for (int index = 0; index < _frames.Length; index++)
         {
             ref (IBlockDecoder Decoder, byte[] Bits, bool Ok) frame = ref _frames[index];
@@ -101,7 +101,7 @@ public sealed class TurboLoop
             TensorPrimitives.Multiply(_coded, _options.DetectorWeight, _coded);
             frame.Decoder.Decode(_coded.AsSpan(0, _code.Code.CodedBits), _data, _told.AsSpan(0, _code.Code.CodedBits));
             frame.Ok = Decide();
-            (allOk, isSettled) = (allOk && frame.Ok, isSettled && _decided.AsSpan().SequenceEqual(frame.Bits));
+            (allDone, isSettled) = (allDone && (frame.Ok || frame.Decoder.IsCodeword), isSettled && _decided.AsSpan().SequenceEqual(frame.Bits));
             _decided.CopyTo(frame.Bits, 0);
             if (!isLast)
             {
@@ -111,7 +111,7 @@ public sealed class TurboLoop
             }
         }
 
-        return !(allOk || isLast || (isSettled && _options.StopWhenSettled));
+        return !(allDone || isLast || (isSettled && _options.StopWhenSettled));
     }
 
     /// <summary>Whether a frame has passed its check.</summary>

@@ -53,9 +53,9 @@ public sealed class TurboCode : BlockCode
     {
         Semiring semiring = options.Semiring ?? Semiring.MaxLog;
         float weight = options.Weight ?? (semiring == Semiring.MaxLog ? 0.75f : 1);
-        Require.InRange(options.Iterations, 1, 100);
+        Require.InRange(options.Iterations ?? 1, 1, 100, nameof(options.Iterations));
         Require.InRange(weight, 0, 1, nameof(options.Weight));
-        return new Decoder(this, new(_component, DataBits, _termination, semiring), options.Iterations, weight);
+        return new Decoder(this, new(_component, DataBits, _termination, semiring), options.Iterations ?? 4, weight);
     }
 
     private static int[] Places(ConvolutionalCode code, int dataBits, Termination termination, IReadOnlyList<bool> puncture)

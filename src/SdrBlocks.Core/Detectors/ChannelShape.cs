@@ -59,6 +59,12 @@ public sealed record ChannelShape
     /// <summary>Behind a filter matched to the pulse: the pulse's correlation at lags of 0, 1, 2, ... samples. The first is 1.</summary>
     public ReadOnlyMemory<float> PulseCorrelation { get; init; } = new float[] { 1 };
 
+    /// <summary>Where the signal also has an unknown gain: its statistics. One tap then gives only the gain's mean size.</summary>
+    public GainStatistics? Gain { get; init; }
+
+    /// <summary>The encoder between the bits and the symbols, if there is one. The receivers are then the symbols of its step.</summary>
+    public Modulation.InnerCode? Code { get; init; }
+
     internal ReadOnlySpan<float> Pulse => PulseCorrelation.Span;
 
     /// <summary>The shape behind a pulse's matched filter. Its correlation is kept as far as it is above about 1 %.</summary>

@@ -7,7 +7,7 @@ using SdrBlocks.Core.Trellises;
 namespace SdrBlocks.Core.Detectors;
 
 /// <summary>
-/// Detects symbols that came through a known channel with memory: samples and priors in, extrinsic LLRs out.
+/// Detects symbols that came through a known channel with memory, or with an unknown gain: samples and priors in, extrinsic LLRs out.
 /// Output k belongs to bit k, whatever the lag. It adds the front end that its algorithm needs, unless the samples have passed it.
 /// One instance serves one thread.
 /// </summary>
@@ -48,7 +48,15 @@ public sealed class Detector
         options.Check();
         shape.Check();
         (_taps, Memory, FrontEnd) = (channel.Taps.Length, shape.MemoryOf(channel.Taps.Length), options.FrontEndFor(shape));
-        (SamplesPerStep, BitsPerStep) = (shape.Receivers, constellation.BitsPerSymbol * shape.Senders);
+        Require.That(
+            !options.Algorithm.KnowsChannel || shape is { Gain: null, Code: null },
+            $"{options.Algorithm} has to know the gain, and follows no inner code. Take tm-fb, or another detector for an unknown gain.",
+            nameof(options.Algorithm));
+        (SamplesPerStep, BitsPerStep) = (shape.Receivers, shape.Code?.BitsPerStep ?? constellation.BitsPerSymbol * shape.Senders);
+        InnerCode? code = options.Algorithm.KnowsChannel ? null : shape.Code ?? InnerCode.None(constellation);
+
+        // Behind an inner code the timeline needs only the number of a step's bits, and no points.
+        constellation = shape.Code is null ? constellation : new([.. Enumerable.Repeat(Complex32.One, 1 << BitsPerStep)]);
         var filtering = new FrontEndOptions
         {
             Reach = options.Reach,
@@ -61,7 +69,9 @@ public sealed class Detector
         _timeline = _feed.Timeline;
 
         var builder = new EngineBuilder(options, _timeline, FrontEnd, maxLanes);
-        (_engine, int delay) = builder.Build(guesses?.Invoke(_timeline));
+        (_engine, int delay) = code is not null && new UnknownChannelBuilder(options, _timeline, shape, code, Memory, maxLanes).Build() is var own
+            ? (own, own.Delay + Memory)
+            : builder.Build(guesses?.Invoke(_timeline));
         Delay = _feed.Delay + (((delay * _timeline.Alphabet.Bits) + BitsPerStep - 1) / BitsPerStep);
         (_loneLlr, _lastOutputs) = (builder.LoneLlr, new float[(Delay + _feed.TailSteps) * BitsPerStep]);
         SetChannel(channel);
@@ -191,9 +201,8 @@ public sealed class Detector
 
         for (int i = 0; _loneLlr is float lone && i < output.Length; i++)
         {
-            // Such a bit's posterior keeps its sign, also against its prior.
-            float sign = MathF.CopySign(1, output[i]);
-            output[i] = Metric.IsPossible(-sign * output[i]) ? output[i] : sign * (lone + Math.Max(0, -sign * priors[i]));
+            // A bit with a distant rival is no surer than one with none. Its posterior keeps its sign, also against its prior.
+            output[i] = Math.Clamp(output[i], -lone - Math.Max(0, priors[i]), lone + Math.Max(0, -priors[i]));
         }
 
         _readOut += steps;

@@ -20,6 +20,9 @@ internal enum Search
 
     /// <summary>None: a filter alone.</summary>
     Linear,
+
+    /// <summary>None: messages on an unknown gain.</summary>
+    Messages,
 }
 
 /// <summary>How it makes its outputs of them.</summary>
@@ -45,6 +48,19 @@ internal enum Ranking
     EachSender,
 }
 
+/// <summary>How it deals with a gain that it is not told.</summary>
+internal enum UnknownGain
+{
+    FiniteMemory,
+    Adaptive,
+    Levels,
+    Tikhonov,
+    Kalman,
+    Wiener,
+    Em,
+    Loop,
+}
+
 /// <summary>
 /// The detectors, by the names that flowgraphs use. Each is only a row of this table: a search, a readout, a ranking,
 /// and the front ends that it may stand behind. Hard detectors give decisions: +1 for a 0 and −1 for a 1.
@@ -63,6 +79,9 @@ public sealed record DetectorAlgorithm
         (Name, Search, Readout, FrontEnds, Ranking, OwnSemiring) = (name, search, readout, frontEnds, ranking, semiring);
         Table.Add(this);
     }
+
+    private DetectorAlgorithm(string name, Search search, Readout readout, UnknownGain unknown)
+        : this(name, search, readout, [White]) => Unknown = unknown;
 
     /// <summary>Viterbi sequence detection on the Euclidean metric.</summary>
     public static DetectorAlgorithm Mlse { get; } = new("mlse", Search.Full, Readout.Traceback, AsGiven);
@@ -167,6 +186,36 @@ public sealed record DetectorAlgorithm
     /// <summary>The soft linear MMSE equaliser.</summary>
     public static DetectorAlgorithm Mmse { get; } = new("mmse", Search.Linear, Readout.Scores, AsGiven);
 
+    /// <summary>Sequence detection that judges an unknown gain from the last few samples.</summary>
+    public static DetectorAlgorithm TmViterbi { get; } = new("tm-viterbi", Search.Reduced, Readout.Traceback, UnknownGain.FiniteMemory);
+
+    /// <summary>Forward-backward detection on the same metrics, with coupled recursions.</summary>
+    public static DetectorAlgorithm TmFb { get; } = new("tm-fb", Search.Reduced, Readout.Smoother, UnknownGain.FiniteMemory);
+
+    /// <summary>Sequence detection in which each survivor tracks the channel's gain, phase or taps.</summary>
+    public static DetectorAlgorithm AdaptiveViterbi { get; } = new("adaptive-viterbi", Search.Reduced, Readout.Traceback, UnknownGain.Adaptive);
+
+    /// <summary>Forward-backward detection on the same metrics.</summary>
+    public static DetectorAlgorithm AdaptiveFb { get; } = new("adaptive-fb", Search.Reduced, Readout.Smoother, UnknownGain.Adaptive);
+
+    /// <summary>Messages on an unknown phase, as levels.</summary>
+    public static DetectorAlgorithm DiscretePhase { get; } = new("discrete-phase", Search.Messages, Readout.Smoother, UnknownGain.Levels);
+
+    /// <summary>The same as Tikhonov densities, which take one complex number each.</summary>
+    public static DetectorAlgorithm Tikhonov { get; } = new("tikhonov", Search.Messages, Readout.Smoother, UnknownGain.Tikhonov);
+
+    /// <summary>Messages on a fading gain, as an autoregression.</summary>
+    public static DetectorAlgorithm KalmanSmoother { get; } = new("kalman-smoother", Search.Messages, Readout.Smoother, UnknownGain.Kalman);
+
+    /// <summary>The Wiener estimate of a fading gain from the soft symbols nearby.</summary>
+    public static DetectorAlgorithm WienerSmoother { get; } = new("wiener-smoother", Search.Messages, Readout.Smoother, UnknownGain.Wiener);
+
+    /// <summary>The EM estimate of a phase in a sliding window.</summary>
+    public static DetectorAlgorithm EmWindow { get; } = new("em-window", Search.Messages, Readout.Smoother, UnknownGain.Em);
+
+    /// <summary>A Costas loop and soft decisions: the conventional receiver.</summary>
+    public static DetectorAlgorithm Costas { get; } = new("costas", Search.Messages, Readout.Smoother, UnknownGain.Loop);
+
     /// <summary>All of them.</summary>
     public static IReadOnlyList<DetectorAlgorithm> All => Table;
 
@@ -181,6 +230,11 @@ public sealed record DetectorAlgorithm
 
     /// <summary>Whether it is made for several samples a symbol from the pulse's matched filter.</summary>
     public bool IsFractional => Search == Search.ReducedIfLarge;
+
+    /// <summary>Whether it has to be told the channel. The others take the statistics of a gain, and may follow an inner code.</summary>
+    public bool KnowsChannel => Unknown is null;
+
+    internal UnknownGain? Unknown { get; }
 
     internal Search Search { get; }
 

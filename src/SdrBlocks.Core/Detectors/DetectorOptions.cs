@@ -38,6 +38,32 @@ public enum TentativeRule
     Tanh,
 }
 
+/// <summary>How a finite-memory detector judges an unknown gain from the last samples.</summary>
+public enum MemoryMetric
+{
+    /// <summary>It predicts the gain from its correlation.</summary>
+    Predictive,
+
+    /// <summary>It takes the gain for constant, and averages over it.</summary>
+    Noncoherent,
+}
+
+/// <summary>What follows the channel along one path.</summary>
+public enum TrackerKind
+{
+    /// <summary>A Kalman filter for a first-order autoregression.</summary>
+    Kalman,
+
+    /// <summary>Recursive least squares.</summary>
+    Rls,
+
+    /// <summary>Least mean squares.</summary>
+    Lms,
+
+    /// <summary>A phase-locked loop, which only turns the taps.</summary>
+    Pll,
+}
+
 /// <summary>How much of the bias is compensated.</summary>
 public enum BiasTerms
 {
@@ -116,7 +142,7 @@ public sealed record DetectorOptions
     public BiasTerms? Bias { get; init; }
 
     /// <summary>
-    /// The searches of bias compensation, each of which takes the decisions of the one before as its guesses; by default 1.
+    /// The searches of bias compensation, each of which takes the decisions of the one before as its guesses (1); or the rounds of em-window (2).
     /// </summary>
     public int? Stages { get; init; }
 
@@ -126,8 +152,23 @@ public sealed record DetectorOptions
     /// <summary>The symbols that the detector's own whitening, zero-forcing or shortening filter looks ahead.</summary>
     public int? Reach { get; init; }
 
-    /// <summary>The extrinsic LLR of a bit on which all surviving paths agree. By default a beam estimates it, and bcdfe gives 8.</summary>
+    /// <summary>The extrinsic of a bit on which all paths agree, and the limit of all. By default a beam estimates it; for bcdfe, 8.</summary>
     public double? LoneLlr { get; init; }
+
+    /// <summary>For an unknown gain: the past samples that tm metrics look at (3), the order of kalman-smoother (2), or the samples on each side for wiener-smoother (12) and em-window (30).</summary>
+    public int? Depth { get; init; }
+
+    /// <summary>How tm-viterbi and tm-fb judge the gain; by default by prediction.</summary>
+    public MemoryMetric? Metric { get; init; }
+
+    /// <summary>What follows the channel in each survivor of an adaptive detector; by default a Kalman filter.</summary>
+    public TrackerKind? Tracker { get; init; }
+
+    /// <summary>The share of each error that a tracker (0.1) or the Costas loop (0.05) takes in.</summary>
+    public double? Rate { get; init; }
+
+    /// <summary>The levels of discrete-phase, rounded up to a multiple of 16; by default 8 for each point.</summary>
+    public int? Levels { get; init; }
 
     /// <summary>The options of an algorithm with all its defaults.</summary>
     /// <exception cref="FormatException">There is none of that name.</exception>
@@ -164,6 +205,7 @@ public sealed record DetectorOptions
     internal void Check()
     {
         (Search search, Readout readout, Ranking ranking) = (Algorithm.Search, Algorithm.Readout, Algorithm.Ranking);
+        UnknownGain? unknown = Algorithm.Unknown;
         bool isBeam = search == Search.Beam, isShortened = (FrontEnd ?? Algorithm.FrontEnds[0]) == Detectors.FrontEnd.Shortened;
         Allow(Window, search != Search.Linear && readout is Readout.Traceback or Readout.Smoother, nameof(Window), 1, MaxWindow);
         Allow(Lag, true, nameof(Lag), 0, MaxLag);
@@ -172,13 +214,18 @@ public sealed record DetectorOptions
         Allow(Survivors, isBeam, nameof(Survivors), 1, MaxSurvivors);
         Allow(Threshold, isBeam, nameof(Threshold), 0, 1e9);
         Allow(Merge, isBeam && readout == Readout.Traceback, nameof(Merge));
-        Allow(SurvivorMap, search == Search.Reduced && readout == Readout.Smoother, nameof(SurvivorMap));
+        Allow(SurvivorMap, Algorithm == DetectorAlgorithm.RsBcjr, nameof(SurvivorMap));
         Allow(Lookahead, ranking > Ranking.Bias, nameof(Lookahead));
         Allow(Transitions, ranking == Ranking.EachSender, nameof(Transitions), 1, 4096);
         Allow(Tentative, ranking == Ranking.Bias, nameof(Tentative));
         Allow(Interference, ranking == Ranking.Bias, nameof(Interference), 0, 1e6);
         Allow(Bias, ranking == Ranking.Bias, nameof(Bias));
-        Allow(Stages, ranking == Ranking.Bias, nameof(Stages), 1, 16);
+        Allow(Stages, ranking == Ranking.Bias || unknown == UnknownGain.Em, nameof(Stages), 1, 16);
+        Allow(Depth, unknown is UnknownGain.FiniteMemory or UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Em, nameof(Depth), 1, 256);
+        Allow(Metric, unknown == UnknownGain.FiniteMemory, nameof(Metric));
+        Allow(Tracker, unknown == UnknownGain.Adaptive, nameof(Tracker));
+        Allow(Rate, unknown is UnknownGain.Adaptive or UnknownGain.Loop, nameof(Rate), 0, 0.5);
+        Allow(Levels, unknown == UnknownGain.Levels, nameof(Levels), 4, 4096);
         Allow(Target, isShortened, nameof(Target));
         Allow(LoneLlr, readout == Readout.HardRegisters || (isBeam && readout == Readout.Smoother), nameof(LoneLlr), 0.01, 1e4);
         Require.That(

@@ -22,6 +22,13 @@ public static class Llr
         }
     }
 
+    /// <summary>P(0) of each bit.</summary>
+    internal static void ChancesOfZero(ReadOnlySpan<float> llrs, Span<float> chances)
+    {
+        Clip(llrs, chances, limit: 40);
+        System.Numerics.Tensors.TensorPrimitives.Sigmoid(chances, chances);
+    }
+
     /// <summary>Clips to ±<paramref name="limit"/>, and turns NaN into 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal static void Clip(ReadOnlySpan<float> values, Span<float> clipped, float limit = Certain)

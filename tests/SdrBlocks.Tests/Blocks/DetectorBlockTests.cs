@@ -12,7 +12,7 @@ public sealed class DetectorBlockTests
     private const string Sending =
         "random-payloads: { bytes: 8, count: 3 }, crc-append: { name: CRC-16/ARC }, symbol-mapper: { constellation: bpsk, baud: 1k }";
 
-    public static TheoryData<string> Algorithms => [.. DetectorAlgorithm.All.Select(algorithm => algorithm.Name)];
+    public static TheoryData<string> Algorithms => [.. Setups.ForKnownChannels];
 
     [Theory]
     [MemberData(nameof(Algorithms))]

@@ -34,6 +34,11 @@ public sealed class JigTests
                 new Forget(),
                 .. Scripts.Shipped("qpsk-link", "detector=fractional-mlse"),
             ],
+        ["unknown gain"] = Parse(
+            $"{Bits}, ldpc-encoder: {{ code: {{ length: 512 }} }}, symbol-mapper: {{ constellation: qpsk, baud: 1k, differential: true }}, "
+            + "fading: { doppler: 10 }, oscillator: { phase-noise: 1, drift: 0.1 }, noise: { snr: 16 }, "
+            + "fixed-channel: { taps: 1, noise-variance: 0.025, doppler: 10, differential: qpsk }, detector: { algorithm: tm-fb }, "
+            + "ldpc-decoder: { code: { length: 512 } }, crc-check: { name: CRC-16/ARC }"),
         ["endless code"] = Parse(
             $"{Bits}, convolutional-encoder: {{ {Code}, end: endless }}, symbol-mapper: {{ constellation: qpsk, baud: 1k }}, {Channel}, "
             + $"detector: {{ algorithm: osa }}, siso-decoder: {{ {Code}, end: endless, lag: 20 }}, crc-check: {{ name: CRC-16/ARC }}"),

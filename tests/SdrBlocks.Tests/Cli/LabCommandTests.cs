@@ -15,16 +15,19 @@ public sealed class LabCommandTests
           - { name: '=1+1, "x"', detector: { algorithm: rs-bcjr, memory: $memory }, iterations: 2 }
         """;
 
-    public static TheoryData<string> Points => [.. Vectors.File("points").List("points").Select(point => point.Text("name"))];
+    public static TheoryData<string> Points => [.. AllPoints.Select(point => point.Text("name"))];
+
+    private static JsonElement[] AllPoints => [.. Vectors.File("points").List("points"), .. Vectors.File("unknown-channel-points").List("points")];
 
     [Theory]
     [MemberData(nameof(Points))]
     public void Ber_meets_the_reference_points(string name)
     {
-        JsonElement point = Vectors.File("points").List("points").Single(entry => entry.Text("name") == name);
+        JsonElement point = AllPoints.Single(entry => entry.Text("name") == name);
         JsonElement result = Assert.Single(Tool.Run([
             "ber", "--json", "--taps", point.Text("taps"), "--modulation", point.Text("modulation"), "--detector", point.Text("detector"),
             "--ebn0", point.At("ebn0_db").GetRawText(), "--bits", point.At("bits").GetRawText(),
+            .. point.TryGetProperty("options", out _) ? point.List("options").Select(option => option.GetString()) : [],
             .. point.At("settings").EnumerateObject().SelectMany(setting => new[] { "--set", $"{setting.Name}={setting.Value}" }),
         ]).Succeeded().Json);
         Assert.Equal(1, result.Number("ber") / point.Number("ber"), point.Number("tolerance"));
@@ -41,6 +44,9 @@ public sealed class LabCommandTests
     [InlineData("--detector m-bcjr --set survivers=4", "Did you mean 'survivors'?")]
     [InlineData("--detector mlse --set memory=1", "mlse has no setting 'memory'")]
     [InlineData("--modulation 64qam --taps 1,1,1,1,1,1", "2^36 branches")]
+    [InlineData("--fading 0.01 --detector mlse", "has to know the gain")]
+    [InlineData("--detector tm-fb", "needs its statistics")]
+    [InlineData("--modulation 16qam --differential --phase-noise 1 --detector tm-fb", "needs PSK")]
     [InlineData("--bits 0", "--bits")]
     public void Ber_refuses_what_cannot_be_done(string arguments, string cause)
     {

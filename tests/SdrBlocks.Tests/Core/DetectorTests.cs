@@ -10,7 +10,7 @@ public sealed class DetectorTests
     private static readonly Complex32[] Dispersive =
         [new(0.6f, 0.2f), new(0.4f, -0.4f), new(-0.2f, 0.4f), new(0.2f, 0.1f), new(-0.1f, 0.14f)];
 
-    public static TheoryData<string> Algorithms => [.. DetectorAlgorithm.All.Select(algorithm => algorithm.Name)];
+    public static TheoryData<string> Algorithms => [.. Setups.ForKnownChannels];
 
     /// <summary>The shapes reach every loop: scalar, both vector widths, registers and memory, binary and larger alphabets.</summary>
     public static TheoryData<string, int, int> Shapes => new()

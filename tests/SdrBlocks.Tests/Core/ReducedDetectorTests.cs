@@ -9,7 +9,7 @@ namespace SdrBlocks.Tests.Core;
 
 public sealed class ReducedDetectorTests
 {
-    public static TheoryData<string> Algorithms => [.. DetectorAlgorithm.All.Select(algorithm => algorithm.Name)];
+    public static TheoryData<string> Algorithms => [.. Setups.ForKnownChannels];
 
     [Theory]
     [InlineData("dfse")]

@@ -13,6 +13,9 @@ internal static class Setups
 
     public static readonly Complex32[] Complex = [new(0.35f, 0.28f), new(-0.52f, 0.55f), new(0.18f, -0.44f)];
 
+    public static IEnumerable<string> ForKnownChannels =>
+        DetectorAlgorithm.All.Where(algorithm => algorithm.KnowsChannel).Select(algorithm => algorithm.Name);
+
     /// <summary>The reduced forms of the BCJR, each with room for every state and transition.</summary>
     public static IEnumerable<DetectorOptions> KeepingEverything(int symbolBits, int memory)
     {

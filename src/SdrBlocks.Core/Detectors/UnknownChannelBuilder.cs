@@ -1,0 +1,79 @@
+using SdrBlocks.Core.Beams;
+using SdrBlocks.Core.Gains;
+using SdrBlocks.Core.Models;
+using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
+using SdrBlocks.Core.Trellises;
+
+namespace SdrBlocks.Core.Detectors;
+
+/// <summary>What <see cref="EngineBuilder"/> is to a known channel.</summary>
+/// <param name="options">The algorithm and its settings, checked.</param>
+/// <param name="timeline">The signal.</param>
+/// <param name="shape">The statistics of the gain.</param>
+/// <param name="code">The inner encoder.</param>
+/// <param name="memory">The channel's.</param>
+/// <param name="maxLanes">The widest vector to use.</param>
+internal sealed class UnknownChannelBuilder(
+    DetectorOptions options, Timeline timeline, ChannelShape shape, InnerCode code, int memory, int maxLanes)
+{
+    private const int MostDefaultStateBits = 8;
+
+    private readonly DetectorAlgorithm _algorithm = options.Algorithm;
+
+    private GainStatistics Statistics => shape.Gain ?? throw Require.Refusal(
+        $"{_algorithm} is for an unknown gain, and needs its statistics: a Doppler spread or a phase noise.", nameof(options.Algorithm));
+
+    public Engine Build()
+    {
+        Require.That(
+            shape is { FrontEnd: FrontEnd.White, Senders: 1, Period: 1 } && shape.Receivers == code.SymbolsPerStep
+            && (memory == 0 || (_algorithm.Unknown == UnknownGain.Adaptive && code.SymbolsPerStep == 1)),
+            $"{_algorithm} needs one sample a symbol from one sender{(_algorithm.Unknown == UnknownGain.Adaptive ? "" : ", through one tap")}.",
+            nameof(options.Algorithm));
+        return _algorithm.Search == Search.Reduced ? OnTrellis() : OnMessages();
+    }
+
+    private RowEngine OnTrellis()
+    {
+        int depth = options.Depth ?? 3, bits = code.BitsPerStep;
+        Tracker tracker = _algorithm.Unknown == UnknownGain.Adaptive
+            ? new TapTracker(options.Tracker ?? TrackerKind.Kalman, shape.Gain, memory + 1, (float)(options.Rate ?? 0.1))
+            : (options.Metric ?? MemoryMetric.Predictive) == MemoryMetric.Predictive
+                ? new PredictiveMetric(Statistics, depth, code.HasConstantEnergy)
+                : new NoncoherentMetric(Statistics, depth);
+
+        // A differential encoder's symbols span one sample more than their number.
+        int full = _algorithm.Unknown == UnknownGain.Adaptive ? Math.Max(memory, 1)
+            : code.IsDifferential ? depth - 1
+            : (depth + code.SymbolsPerStep - 1) / code.SymbolsPerStep;
+        int stateMemory = code.Memory + (options.Memory ?? Math.Min(full, Math.Max(0, (MostDefaultStateBits / bits) - code.Memory)));
+        var trellis = new Trellis(bits, Math.Max(1, stateMemory), maxLanes);
+        int lag = options.Lag ?? Math.Max(40, 8 * stateMemory), window = options.Window ?? WindowedSearch.DefaultWindow(trellis, lag);
+        Semiring semiring = options.Semiring ?? Semiring.MaxLog;
+        TrellisSearch search = _algorithm.IsSoft
+            ? new Smoother(trellis, code.Labels(trellis), semiring, window, lag)
+            : new Traceback(trellis, code.Labels(trellis), window, lag);
+        return new(search, ReducedStates.Create(trellis, new TrackingModel(timeline, code, tracker, memory, trellis.States), stateMemory, semiring));
+    }
+
+    private MessageEngine OnMessages()
+    {
+        (GainStatistics gain, int points) = (Statistics, timeline.Alphabet.Points.Length);
+        Require.That(shape.Code is null, $"{_algorithm} has no trellis on which to follow an inner code; tm-fb has.", nameof(options.Algorithm));
+        Require.That(
+            !gain.Fades || _algorithm.Unknown is UnknownGain.Kalman or UnknownGain.Wiener,
+            $"{_algorithm} is for a gain that only turns. For fading, take kalman-smoother, wiener-smoother or tm-fb.",
+            nameof(options.Algorithm));
+        IGainMessages Create(int length) => _algorithm.Unknown switch
+        {
+            UnknownGain.Tikhonov => new TikhonovMessages(length, gain.PhaseStep),
+            UnknownGain.Levels => new DiscretePhaseMessages(length, points, LaneMemory.RoundUp(options.Levels ?? 8 * points, 16), gain.PhaseStep),
+            UnknownGain.Em => new EmWindow(length, options.Depth ?? 30, options.Stages ?? 2),
+            UnknownGain.Kalman => new KalmanSmoother(length, gain, options.Depth ?? 2),
+            UnknownGain.Wiener => new WienerSmoother(gain, options.Depth ?? 12),
+            _ => new CostasLoop((float)(options.Rate ?? 0.05)),
+        };
+        return new(timeline, Create, options.Window ?? 2048, options.Lag ?? 128, Grids.Create((options.Semiring ?? Semiring.LogSum).OfCompletion(), maxLanes));
+    }
+}

@@ -1,0 +1,158 @@
+using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Beams;
+using SdrBlocks.Core.Models;
+using SdrBlocks.Core.Trellises;
+
+namespace SdrBlocks.Core.Gains;
+
+/// <summary>A stretch of samples of one symbol each, with N₀ = 1, and what the decoder says of those symbols.</summary>
+internal readonly ref struct Stretch
+{
+    public ReadOnlySpan<Complex32> Samples { get; init; }
+
+    /// <summary>The root of the gain's mean power, at each sample.</summary>
+    public ReadOnlySpan<float> Amplitudes { get; init; }
+
+    /// <summary>Each symbol's prior of each point; they add up to 1.</summary>
+    public ReadOnlySpan<float> Chances { get; init; }
+
+    public ReadOnlySpan<Complex32> Means { get; init; }
+
+    public ReadOnlySpan<float> Variances { get; init; }
+
+    public ReadOnlySpan<Complex32> Points { get; init; }
+
+    /// <summary>The variance of a sample about its symbol's mean times the gain.</summary>
+    public float Spread(int n) => 1 + (Amplitudes[n] * Amplitudes[n] * Variances[n]);
+}
+
+/// <summary>A way to pass messages on the unknown gain, with no trellis (Anastasopoulos and others 2007, IV-B).</summary>
+internal interface IGainMessages
+{
+    /// <summary>Writes each symbol's log-likelihood of each point, from its own sample and from all else that is known of the others.</summary>
+    void Judge(in Stretch stretch, Span<float> scores);
+}
+
+/// <summary>Runs such messages on windows that overlap by a lag on each side. They are counted from the first step.</summary>
+internal sealed class MessageEngine : Engine
+{
+    private readonly Timeline _timeline;
+    private readonly IGainMessages _messages;
+    private readonly Grids _grids;
+    private readonly int _window;
+    private readonly int _lag;
+    private readonly float[] _amplitudes;
+    private readonly float[] _zeroChances;
+    private readonly float[] _chances;
+    private readonly Complex32[] _means;
+    private readonly float[] _variances;
+    private readonly float[] _scores;
+    private long _step;
+
+    /// <summary>The messages are made for the longest stretch.</summary>
+    public MessageEngine(Timeline timeline, Func<int, IGainMessages> create, int window, int lag, Grids grids)
+    {
+        (int length, int points) = (window + (2 * lag), timeline.Alphabet.Points.Length);
+        Trellis.RequireWorkspace(4L * length * points);
+        (_timeline, _messages, _window, _lag, _grids) = (timeline, create(length), window, lag, grids);
+        (_amplitudes, _means, _variances) = (new float[length], new Complex32[length], new float[length]);
+        (_chances, _scores, _zeroChances) = (new float[length * points], new float[length * points], new float[length * timeline.Alphabet.Bits]);
+    }
+
+    public override int Delay => _window + _lag - 1;
+
+    public override int LookBack => _lag;
+
+    public override bool IsSoft => true;
+
+    public override void Reset() => _step = 0;
+
+    public override int Run(Span<float> output)
+    {
+        long first = _step;
+        while (_timeline.End - _step > Delay)
+        {
+            ReadOut(_step + Delay + 1, _window, output[((int)(_step - first) * _timeline.Alphabet.Bits)..]);
+        }
+
+        return (int)(_step - first);
+    }
+
+    public override int Finish(Span<float> output)
+    {
+        int count = (int)(_timeline.End - _step);
+        if (count > 0)
+        {
+            ReadOut(_timeline.End, count, output);
+        }
+
+        return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ReadOut(long end, int count, Span<float> output)
+    {
+        (long start, int bits, int points) = (Math.Max(0, _step - _lag), _timeline.Alphabet.Bits, _timeline.Alphabet.Points.Length);
+        int length = (int)(end - start);
+        Describe(start, length);
+        var stretch = new Stretch
+        {
+            Samples = _timeline.Observations(start, length),
+            Amplitudes = _amplitudes,
+            Chances = _chances,
+            Means = _means,
+            Variances = _variances,
+            Points = _timeline.Alphabet.Points,
+        };
+        _messages.Judge(stretch, _scores.AsSpan(0, length * points));
+        ReadOnlySpan<float> priors = _timeline.Priors(_step, count);
+        for (int i = 0, first = (int)(_step - start); i < count; i++)
+        {
+            Span<float> scores = _scores.AsSpan((first + i) * points, points);
+            if (bits == 1)
+            {
+                output[i] = scores[0] - scores[1] + priors[i];
+                continue;
+            }
+
+            Alphabet.AddPriors(priors.Slice(i * bits, bits), scores);
+            _grids.Marginals(scores, scores, output.Slice(i * bits, bits));
+        }
+
+        _step += count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Describe(long start, int length)
+    {
+        for (int n = 0, run; n < length; n += run)
+        {
+            run = (int)Math.Min(length - n, _timeline.NextChange(start + n) - start - n);
+            _amplitudes.AsSpan(n, run).Fill(_timeline.FormAt(start + n).Left(0)[0].Magnitude);
+        }
+
+        ReadOnlySpan<Complex32> points = _timeline.Alphabet.Points;
+        Span<float> zeros = _zeroChances.AsSpan(0, length * _timeline.Alphabet.Bits);
+        Numerics.Llr.ChancesOfZero(_timeline.Priors(start, length), zeros);
+        for (int n = 0, bit = 0; n < length; n++)
+        {
+            Span<float> chances = _chances.AsSpan(n * points.Length, points.Length);
+            chances[0] = 1;
+            for (int labels = 1; labels < points.Length; labels *= 2, bit++)
+            {
+                for (int label = labels - 1; label >= 0; label--)
+                {
+                    (chances[2 * label], chances[(2 * label) + 1]) = (chances[label] * zeros[bit], chances[label] * (1 - zeros[bit]));
+                }
+            }
+
+            (Complex32 mean, float energy) = (0, 0);
+            for (int label = 0; label < points.Length; label++)
+            {
+                (mean, energy) = (mean + (points[label] * chances[label]), energy + (points[label].MagnitudeSquared * chances[label]));
+            }
+
+            (_means[n], _variances[n]) = (mean, float.MaxNative(0, energy - mean.MagnitudeSquared));
+        }
+    }
+}

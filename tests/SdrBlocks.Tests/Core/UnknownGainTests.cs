@@ -1,0 +1,237 @@
+using System.Numerics;
+using System.Text.Json;
+using MathNet.Numerics.LinearAlgebra;
+using SdrBlocks.Core.Codes;
+using SdrBlocks.Core.Detectors;
+using SdrBlocks.Core.Filters;
+using SdrBlocks.Core.Gains;
+using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
+using SdrBlocks.Core.Simulation;
+using SdrBlocks.Core.Trellises;
+using static SdrBlocks.Core.Detectors.DetectorOptions;
+
+namespace SdrBlocks.Tests.Core;
+
+public sealed class UnknownGainTests
+{
+    public static TheoryData<string> Noncoherent => Vectors.Names("noncoherent");
+
+    public static TheoryData<string> Fading => Vectors.Names("fading");
+
+    public static TheoryData<string> Predictors => Vectors.Names("prediction");
+
+    public static TheoryData<string> Algorithms =>
+        [.. DetectorAlgorithm.All.Where(algorithm => !algorithm.KnowsChannel).Select(algorithm => algorithm.Name)];
+
+    [Theory]
+    [MemberData(nameof(Noncoherent))]
+    public void At_full_depth_the_noncoherent_metric_gives_the_posteriors(string name)
+    {
+        JsonElement vector = Vectors.Case("noncoherent", name);
+        GainStatistics gain = vector.Text("channel") == "phase" ? GainStatistics.Phase() : GainStatistics.Fading(0);
+        AssertVector("noncoherent", vector, gain, Parse("tm-fb") with { Metric = MemoryMetric.Noncoherent, Depth = 20 });
+    }
+
+    [Theory]
+    [MemberData(nameof(Fading))]
+    public void At_full_depth_prediction_and_kalman_trackers_give_the_posteriors(string name)
+    {
+        JsonElement vector = Vectors.Case("fading", name);
+        bool isClarke = vector.Text("model") == "clarke";
+        GainStatistics gain = isClarke ? GainStatistics.Fading(vector.Number("doppler")) : GainStatistics.Autoregressive(vector.Number("rho"));
+        Assert.All(isClarke ? [Parse("tm-fb") with { Depth = 20 }] : new[] { Parse("tm-fb") with { Depth = 20 }, Parse("adaptive-fb") },
+            options => AssertVector("fading", vector, gain, options));
+    }
+
+    [Theory]
+    [MemberData(nameof(Predictors))]
+    public void The_predictors_meet_the_vectors(string name)
+    {
+        JsonElement vector = Vectors.Case("prediction", name);
+        int[] offsets = [.. vector.Numbers("offsets").Select(offset => (int)offset)];
+        double[] weights = new double[offsets.Length];
+        double error = new GainPredictor(GainStatistics.Fading(vector.Number("doppler")), 10)
+            .Design(offsets, [.. offsets.Select(_ => vector.Number("noise_variance"))], weights);
+        Assert.Equal(vector.Number("gain_error_variance"), error, 1e-6);
+        Assert.All(weights.Zip(vector.Numbers("coefficients")), pair => Assert.Equal(pair.Second, pair.First, 1e-6));
+    }
+
+    [Fact]
+    public void Depth_1_on_dpsk_is_the_differential_detector()
+    {
+        Complex32[] samples = new RandomSource(1).Samples(200);
+        var shape = new ChannelShape { Gain = GainStatistics.Phase(), Code = InnerCode.Differential(Constellation.Bpsk) };
+        Assert.Equal(
+            samples.Zip(samples.Skip(1), (last, next) => (float)Math.Sign((next * last.Conjugate()).Real)),
+            new Detector(Constellation.Bpsk, new([1], 1) { Shape = shape }, Parse("tm-viterbi") with { Metric = MemoryMetric.Noncoherent, Depth = 1 })
+                .Detect(samples)[1..]);
+    }
+
+    [Theory]
+    [InlineData("bpsk")]
+    [InlineData("qpsk")]
+    public void An_inner_convolutional_code_is_decoded_on_the_same_trellis(string modulation)
+    {
+        (Constellation constellation, var random) = (Constellation.Parse(modulation), new RandomSource(2));
+        var code = new ConvolutionalCode(ConvolutionalCode.Octal(7, 5), feedback: 7);
+        var inner = InnerCode.Convolutional(code, constellation);
+        Complex32[] samples = random.Samples(8 * inner.SymbolsPerStep);
+        float[] priors = random.Llrs(8), llrs = new float[8];
+        (byte[] Bits, double Score)[] all = BruteForce.Enumerate(8, bits => BruteForce.Prior(bits, priors) + Math.Log(
+            MathNet.Numerics.SpecialFunctions.BesselI0(2 * ComplexSpan.Correlate(constellation.Map(code.Encode(bits, Termination.Truncated)), samples).Magnitude)));
+        var shape = new ChannelShape { Gain = GainStatistics.Phase(), Code = inner, Receivers = inner.SymbolsPerStep };
+        DetectorOptions options = Parse("tm-fb") with { Metric = MemoryMetric.Noncoherent, Depth = 16, Memory = 6, Semiring = Semiring.LogSum };
+        new Detector(constellation, new([1], 1) { Shape = shape }, options).Detect(samples, priors, llrs, FrameEdge.Silence);
+        Signals.AssertClose(BruteForce.Extrinsics(all, priors, Semiring.LogSum), llrs);
+    }
+
+    [Theory]
+    [InlineData(TrackerKind.Kalman)]
+    [InlineData(TrackerKind.Rls)]
+    [InlineData(TrackerKind.Lms)]
+    [InlineData(TrackerKind.Pll)]
+    public void Trackers_are_bcjr_on_a_known_channel_and_follow_taps_that_turn(TrackerKind tracker)
+    {
+        var sent = new Transmission(Constellation.Qpsk, Setups.Complex, 0.03f, 1500);
+        DetectorOptions options = Parse("adaptive-fb") with { Tracker = tracker };
+        Signals.AssertClose(sent.Detect(new()).Select(llr => (double)llr), sent.Detect(options with { Rate = 0 }), 5e-3);
+        Assert.Equal(sent.Detect(Parse("mlse")), sent.Detect(options with { Algorithm = DetectorAlgorithm.AdaptiveViterbi, Rate = 0 }));
+
+        Mixer.Rotate(sent.Samples, 0, 5e-4);
+        var detector = new Detector(Constellation.Qpsk, new(sent.Taps, 0.03f) { Shape = new() { Gain = GainStatistics.Phase(1) } }, options);
+        Assert.InRange(Setups.Errors(sent.Bits, detector.Detect(sent.Samples, FrameEdge.Silence, FrameEdge.Silence)), 0, 3);
+        Assert.InRange(sent.Errors(new()), 600, 3000);
+    }
+
+    [Fact]
+    public void Discrete_phase_tends_to_the_posteriors_of_a_constant_phase()
+    {
+        foreach (string name in (string[])["phase-bpsk-pilot", "phase-8psk-pilot", "phase-16qam-pilot"])
+        {
+            JsonElement vector = Vectors.Case("noncoherent", name);
+            Signals.AssertClose(
+                vector.Numbers("exact.llrs"), Posteriors("noncoherent", vector, GainStatistics.Phase(), Parse("discrete-phase") with { Levels = 256 }), 2e-3);
+        }
+    }
+
+    [Theory]
+    [InlineData("tikhonov")]
+    [InlineData("em-window")]
+    [InlineData("kalman-smoother")]
+    [InlineData("wiener-smoother")]
+    public void With_the_other_symbols_known_the_messages_are_the_textbooks(string algorithm)
+    {
+        const int Length = 13, Asked = 6;
+        const float Noise = 0.5f;
+        var random = new RandomSource(3);
+        byte[] bits = random.Bits(Length);
+        Complex32[] symbols = Constellation.Bpsk.Map(bits), samples = [.. symbols.Select(symbol => (symbol * Mixer.Phasor(0.3)) + random.Noise(Noise))];
+        int[] others = [.. Enumerable.Range(0, Length).Where(n => n != Asked)];
+        Complex32 sum = others.Select(n => samples[n] * symbols[n]).Aggregate(Complex32.Add);
+        bool fades = algorithm.EndsWith("smoother", StringComparison.Ordinal);
+        GainStatistics gain = fades ? GainStatistics.Fading(0.04) : GainStatistics.Phase();
+
+        Matrix<Complex> covariance = Matrix<Complex>.Build.Dense(12, 12, (i, j) => gain.Correlation(others[i] - others[j]) + (i == j ? Noise : 0));
+        var cross = MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.Dense(12, i => gain.Correlation(others[i] - Asked));
+        Complex mean = covariance.Solve(cross).Zip(others, (weight, n) => weight * (samples[n] * symbols[n]).ToComplex()).Aggregate(Complex.Add);
+        double LogI0(Complex32 value) => Math.Log(MathNet.Numerics.SpecialFunctions.BesselI0(2 * value.Magnitude / Noise));
+        double expected = algorithm switch
+        {
+            "tikhonov" => LogI0(sum + samples[Asked]) - LogI0(sum - samples[Asked]),
+            "em-window" => 4 * (samples[Asked] * sum.Conjugate()).Real / sum.Magnitude / Noise,
+            _ => 4 * (samples[Asked].ToComplex() * Complex.Conjugate(mean)).Real / (Noise + 1 - covariance.Solve(cross).DotProduct(cross).Real),
+        };
+
+        float[] llrs = new float[Length];
+        DetectorOptions options = Parse(algorithm) with { Depth = fades ? 12 : null, Stages = algorithm == "em-window" ? 1 : null };
+        new Detector(Constellation.Bpsk, new([1], Noise) { Shape = new() { Gain = gain } }, options)
+            .Detect(samples, [.. bits.Select((bit, n) => n == Asked ? 0 : Llr.Of(bit))], llrs);
+        Assert.Equal(expected, llrs[Asked], 2e-3 * Math.Abs(expected));
+    }
+
+    [Fact]
+    public void The_costas_loop_has_the_error_rate_of_theory_on_a_steady_carrier()
+    {
+        var sent = new Transmission(Constellation.Qpsk, [Mixer.Phasor(0.37)], 0.2f, 40_000);
+        float[] priors = [.. sent.Bits.Select((bit, i) => i % 40 < 2 ? Llr.Of(bit) : 0)], llrs = new float[priors.Length];
+        new Detector(Constellation.Qpsk, new([1], 0.2f) { Shape = new() { Gain = GainStatistics.Phase() } }, Parse("costas") with { Rate = 0.02 })
+            .Detect(sent.Samples, priors, llrs);
+        Assert.Equal(1.267e-2, Setups.Errors(sent.Bits, llrs) / (double)llrs.Length, 0.13e-2);
+    }
+
+    [Theory]
+    [MemberData(nameof(Algorithms))]
+    public void A_stream_recovers_from_silence_and_nan_in_constant_memory_however_it_is_cut(string algorithm)
+    {
+        var random = new RandomSource(4);
+        byte[] bits = random.Bits(6000);
+        var samples = new Complex32[bits.Length];
+        new WanderingPhase(1, random).Fill(samples);
+        samples = samples.Zip(Constellation.Bpsk.Map(bits), Complex32.Multiply).ToArray().Plus(random.Samples(bits.Length, 0.03));
+        samples.AsSpan(1000, 500).Clear();
+        samples[1200] = Complex32.NaN;
+        float[] priors = [.. bits.Select((bit, i) => i % 8 == 0 ? Llr.Of(bit) : 0)];
+        var detector = new Detector(Constellation.Bpsk, new([1], 0.03f) { Shape = new() { Gain = GainStatistics.Phase(1) } }, Parse(algorithm));
+        float[][] outputs = Signals.Make(3, cutting =>
+        {
+            (float[] llrs, int written) = (new float[bits.Length], 0);
+            foreach (Range piece in Signals.Pieces(bits.Length, cutting))
+            {
+                written += detector.Process(samples.AsSpan(piece), priors.AsSpan(piece), llrs.AsSpan(written));
+            }
+
+            detector.Finish(llrs.AsSpan(written));
+            return llrs;
+        });
+        Assert.All(outputs, output => Assert.Equal(outputs[0], output));
+        Assert.All(outputs[0], llr => Assert.True(float.IsFinite(llr)));
+        Assert.Equal(0, Setups.Errors(bits[1800..], [.. outputs[0].Zip(priors, (llr, prior) => llr + prior).Skip(1800)]));
+        Assert.Equal(0, Signals.SteadyAllocation(() => detector.Detect(samples, priors, outputs[1])));
+    }
+
+    [Fact]
+    public void Fading_has_clarkes_correlation_and_rayleighs_level_crossings()
+    {
+        const double Doppler = 0.01;
+        var gains = new Complex32[2_000_000];
+        new RayleighFading(Doppler, new(5)).Fill(gains);
+        Assert.All([0, 10, 38, 61, 110], lag => Assert.Equal(
+            GainStatistics.Fading(Doppler).Correlation(lag), ComplexSpan.Correlate(gains.AsSpan(lag), gains).Real / gains.Length, 0.01));
+        Assert.All([0.3, 1, 1.6], level => Assert.Equal(
+            1,
+            Enumerable.Range(1, gains.Length - 1).Count(n => gains[n - 1].MagnitudeSquared < level * level && gains[n].MagnitudeSquared >= level * level)
+                / (gains.Length * Math.Sqrt(2 * Math.PI) * Doppler * level * Math.Exp(-level * level)),
+            0.05));
+    }
+
+    [Fact]
+    public void The_variance_of_a_wandering_phase_grows_with_time()
+    {
+        var gains = new Complex32[400_000];
+        new WanderingPhase(3, new(6)).Fill(gains);
+        Assert.All([1, 25], lag => Assert.Equal(
+            9.0 * lag, gains.Zip(gains.Skip(lag), (first, second) => Math.Pow(double.RadiansToDegrees((second / first).Phase), 2)).Average(), 0.3 * lag));
+    }
+
+    private static void AssertVector(string file, JsonElement vector, GainStatistics gain, DetectorOptions options)
+    {
+        options = options with { Memory = vector.List("sent").Length - 1, Lag = 0, Window = 20 };
+        Signals.AssertClose(vector.Numbers("exact.llrs"), Posteriors(file, vector, gain, options with { Semiring = Semiring.LogSum }));
+        Signals.AssertClose(vector.Numbers("max_log.llrs"), Posteriors(file, vector, gain, options));
+        DetectorAlgorithm hard = options.Algorithm == DetectorAlgorithm.TmFb ? DetectorAlgorithm.TmViterbi : DetectorAlgorithm.AdaptiveViterbi;
+        Assert.Equal(
+            vector.Numbers("max_log.llrs").Select(llr => (float)Math.Sign(llr)), Posteriors(file, vector, gain, options with { Algorithm = hard }));
+    }
+
+    /// <summary>The first sample carries point 0, which is known by its priors.</summary>
+    private static float[] Posteriors(string file, JsonElement vector, GainStatistics gain, DetectorOptions options)
+    {
+        var constellation = new Constellation(Vectors.File(file).Complexes($"constellations.{vector.Text("modulation")}.points"));
+        var shape = new ChannelShape { Gain = gain, Code = vector.At("differential").GetBoolean() ? InnerCode.Differential(constellation) : null };
+        float[] priors = [.. Enumerable.Repeat(Llr.Certain, constellation.BitsPerSymbol), .. vector.Floats("prior_llrs")], llrs = new float[priors.Length];
+        new Detector(constellation, new([1], (float)vector.Number("noise_variance")) { Shape = shape }, options)
+            .Detect(vector.Complexes("received"), priors, llrs, FrameEdge.Silence);
+        return [.. llrs.Zip(priors, (llr, prior) => options.Algorithm.IsSoft ? llr + prior : llr).Skip(constellation.BitsPerSymbol)];
+    }
+}
