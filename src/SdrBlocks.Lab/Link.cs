@@ -40,7 +40,8 @@ public sealed class Link
     /// <exception cref="ArgumentException">The settings do not go together.</exception>
     public Link(Setup setup)
     {
-        (TransmitterSettings sending, _receiver, Constellation constellation) = (setup.Transmitter, setup.Receiver, setup.Transmitter.Constellation);
+        (TransmitterSettings sending, _receiver, Constellation constellation) =
+            (setup.Transmitter, setup.Receiver, setup.Transmitter.Constellation);
         _channel = Channel.Create(setup.Channel, _receiver.Genie);
         InnerCode? inner = (sending.Differential, sending.Inner) switch
         {
@@ -76,8 +77,10 @@ public sealed class Link
         int guard = sending.Code is null ? UncodedGuard : 0, first = sending.Before ?? Math.Max(guard, sending.Differential ? 1 : 0);
         (int steps, int pilot) = (first + frameSteps + (sending.After ?? guard), sending.Pilots is null ? 0 : 1);
         _frame = (first * stepBits)..((first + frameSteps) * stepBits);
-        _runs = [.. Enumerable.Range(0, (dataSteps + run - 1) / run).Select(index =>
-            (index * run * stepBits, (first + pilot + (index * (run + pilot))) * stepBits, Math.Min(run, dataSteps - (index * run)) * stepBits))];
+        _runs = [.. Enumerable.Range(0, (dataSteps + run - 1) / run).Select(index => (
+            index * run * stepBits,
+            (first + pilot + (index * (run + pilot))) * stepBits,
+            Math.Min(run, dataSteps - (index * run)) * stepBits))];
         long samples = ((long)steps + _detector.Memory) * _detector.SamplesPerStep;
         _samples = samples <= MaxSamples
             ? new Complex32[samples]

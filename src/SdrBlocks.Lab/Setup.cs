@@ -42,7 +42,9 @@ public sealed record TransmitterSettings
     public int? After { get; init; }
 }
 
-/// <summary>A receiver that knows the taps, the noise, and the statistics of any gain. By default it makes one pass, and its weights are 1.</summary>
+/// <summary>
+/// A receiver that knows the taps, the noise, and the statistics of any gain. By default it makes one pass, and its weights are 1.
+/// </summary>
 public sealed record ReceiverSettings : IterationOptions
 {
     /// <summary>The defaults.</summary>

@@ -46,7 +46,8 @@ internal static class DetectorWorkloads
         return new(timing, "Msymbol/s", ErrorRate(llrs, bits), 0.03, detector.Delay + 1);
     }
 
-    private static double ErrorRate(float[] llrs, byte[] bits) => llrs.Zip(bits, (llr, bit) => (bit == 0 ? llr > 0 : llr < 0) ? 0 : 1).Average();
+    private static double ErrorRate(float[] llrs, byte[] bits) =>
+        llrs.Zip(bits, (llr, bit) => (bit == 0 ? llr > 0 : llr < 0) ? 0 : 1).Average();
 
     private static Measurement Time(
         Constellation constellation, Complex32[] taps, ChannelShape shape, float noiseVariance, DetectorOptions options, double limit)

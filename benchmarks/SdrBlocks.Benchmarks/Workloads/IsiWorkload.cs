@@ -51,7 +51,8 @@ internal sealed class IsiWorkload
     public Measurement Decide(DetectorAlgorithm algorithm, double limit = 3e-3)
     {
         (Timing timing, float[] llrs, int latency) = Time(algorithm);
-        return new(timing, "Msymbol/s", llrs.Zip(_sentBits, (llr, bit) => (bit == 0 ? llr > 0 : llr < 0) ? 0 : 1).Average(), limit, latency);
+        return new(
+            timing, "Msymbol/s", llrs.Zip(_sentBits, (llr, bit) => (bit == 0 ? llr > 0 : llr < 0) ? 0 : 1).Average(), limit, latency);
     }
 
     /// <summary>Checks max-log BCJR against the exact LLRs of each whole frame.</summary>

@@ -18,7 +18,8 @@ public sealed record FadingBlock : Block<Complex32, Complex32>
     /// <inheritdoc/>
     public override Stage<Complex32, Complex32> Bind(StreamFormat input) => Doppler <= input.Rate / 2
         ? Multiplying(input, new RayleighFading(Doppler / input.Rate, Draws(Seed)).Fill)
-        : throw new ParameterException($"The spread can be at most half the sample rate, {Numbers.Format(input.Rate / 2)} Hz.", nameof(Doppler));
+        : throw new ParameterException(
+            $"The spread can be at most half the sample rate, {Numbers.Format(input.Rate / 2)} Hz.", nameof(Doppler));
 
     /// <summary>Apart from the payloads and the noise of the same seed.</summary>
     internal static RandomSource Draws(ulong seed) => new(new RandomSource(seed).Next());

@@ -6,7 +6,9 @@ namespace SdrBlocks.Blocks;
 /// <summary>An LDPC code, as a file writes it: an alist file, or a regular code that is drawn from a seed.</summary>
 public sealed record LdpcSettings
 {
-    /// <summary>Drawing a code and solving it for its parities takes a while, and an experiment asks for the same one at every point.</summary>
+    /// <summary>
+    /// Drawing a code and solving it for its parities takes a while, and an experiment asks for the same one at every point.
+    /// </summary>
     private static readonly ConcurrentDictionary<LdpcSettings, LdpcCode> Drawn = [];
 
     /// <summary>The path of an alist file.</summary>

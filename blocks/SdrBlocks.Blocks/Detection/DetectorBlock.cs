@@ -81,8 +81,7 @@ public sealed record DetectorBlock : Block<Complex32, float>
     public BiasTerms? Bias { get; init; }
 
     /// <summary>
-    /// The searches of bias compensation, each of which takes the decisions of the one before as its guesses (1);
-    /// or the rounds of em-window (2).
+    /// The searches of bias compensation, each of which guesses by the decisions of the one before (1); or the rounds of em-window (2).
     /// </summary>
     public int? Stages { get; init; }
 
@@ -93,10 +92,15 @@ public sealed record DetectorBlock : Block<Complex32, float>
     [Unit("symbols")]
     public int? Reach { get; init; }
 
-    /// <summary>The extrinsic of a bit on which all paths agree, and the limit of all. By default a beam estimates it; for bcdfe, 8.</summary>
+    /// <summary>
+    /// The extrinsic of a bit on which all paths agree, and the limit of all. By default a beam estimates it; for bcdfe, 8.
+    /// </summary>
     public double? LoneLlr { get; init; }
 
-    /// <summary>For an unknown gain: the past samples that tm metrics look at (3), the order of kalman-smoother (2), or the samples on each side for wiener-smoother (12) and em-window (30).</summary>
+    /// <summary>
+    /// For an unknown gain: the past samples that tm metrics look at (3), the order of kalman-smoother (2), or the samples on each side for
+    /// wiener-smoother (12) and em-window (30).
+    /// </summary>
     public int? Depth { get; init; }
 
     /// <summary>How tm-viterbi and tm-fb judge the gain; by default by prediction.</summary>

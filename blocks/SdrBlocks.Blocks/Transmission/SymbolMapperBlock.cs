@@ -42,7 +42,8 @@ public sealed record SymbolMapperBlock : Block<byte, Complex32>
         return new Mapping(format.With(periods), code, bits, Training?.Values.ToArray() ?? []);
     }
 
-    private sealed class Mapping(StreamFormat format, InnerCode code, int bits, byte[] training) : PeriodStage<byte, Complex32>(format, bits)
+    private sealed class Mapping(StreamFormat format, InnerCode code, int bits, byte[] training)
+        : PeriodStage<byte, Complex32>(format, bits)
     {
         private readonly byte[] _padded = [.. training, .. new byte[(bits + code.BitsPerStep - 1) / code.BitsPerStep * code.BitsPerStep]];
         private int _state;

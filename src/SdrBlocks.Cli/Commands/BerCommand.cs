@@ -18,7 +18,8 @@ internal sealed class BerCommand : Command
     private readonly Option<string[]> _set = Valued.Many("--set", "NAME=VALUE", "Gives the detector a setting.");
     private readonly Option<string> _ebn0 = Valued.One("--ebn0", "DB", "Eb/N0.");
     private readonly Option<string> _bits = Valued.One("--bits", "COUNT", "The bits to count; by default 1M.");
-    private readonly Option<string> _fading = Valued.One("--fading", "FDT", "A Rayleigh gain with this Doppler spread, in cycles a symbol.");
+    private readonly Option<string> _fading =
+        Valued.One("--fading", "FDT", "A Rayleigh gain with this Doppler spread, in cycles a symbol.");
     private readonly Option<string> _phaseNoise = Valued.One("--phase-noise", "DEGREES", "An unknown phase with steps of this deviation.");
     private readonly Option<bool> _differential = new("--differential") { Description = "Encodes the symbols differentially." };
     private readonly MeasuringOptions _measuring = new();
@@ -28,7 +29,8 @@ internal sealed class BerCommand : Command
             + "  sdrblocks ber --taps 0.407,0.815,0.407 --modulation qpsk --detector dfse --set memory=1 --ebn0 10")
     {
         _ebn0.Required = true;
-        foreach (Option option in (Option[])[_taps, _modulation, _detector, _set, _ebn0, _bits, _differential, _fading, _phaseNoise, .. _measuring.All])
+        Option[] own = [_taps, _modulation, _detector, _set, _ebn0, _bits, _differential, _fading, _phaseNoise];
+        foreach (Option option in own.Concat(_measuring.All))
         {
             Options.Add(option);
         }
@@ -49,8 +51,9 @@ internal sealed class BerCommand : Command
         TransmitterSettings sending = Experiment.ReadSettings<TransmitterSettings>("ber", Given(parsed, _modulation, "constellation"));
         (string, string, string)[] set = [.. parsed.Pairs(_set).Select(pair => (pair.Name, Listed(pair.Value), $"--set {pair.Name}"))];
         DetectorOptions detector = Experiment.ReadSettings<DetectorOptions>("detector", [.. Given(parsed, _detector, "algorithm"), .. set]);
+        int frameBits = (int)Math.Clamp(stop.Bits / LeastFrames, 1, sending.Bits);
         var setup = new Setup(
-            sending with { Bits = (int)Math.Clamp(stop.Bits / LeastFrames, 1, sending.Bits), Differential = parsed.GetValue(_differential) },
+            sending with { Bits = frameBits, Differential = parsed.GetValue(_differential) },
             Experiment.ReadSettings<ChannelSettings>(
                 "ber", new[] { _taps, _ebn0, _fading, _phaseNoise }.SelectMany(option => Given(parsed, option, option.Name[2..]))),
             new() { Detector = detector });

@@ -101,7 +101,8 @@ public sealed class TurboLoop
             TensorPrimitives.Multiply(_coded, _options.DetectorWeight, _coded);
             frame.Decoder.Decode(_coded.AsSpan(0, _code.Code.CodedBits), _data, _told.AsSpan(0, _code.Code.CodedBits));
             frame.Ok = Decide();
-            (allDone, isSettled) = (allDone && (frame.Ok || frame.Decoder.IsCodeword), isSettled && _decided.AsSpan().SequenceEqual(frame.Bits));
+            (allDone, isSettled) =
+                (allDone && (frame.Ok || frame.Decoder.IsCodeword), isSettled && _decided.AsSpan().SequenceEqual(frame.Bits));
             _decided.CopyTo(frame.Bits, 0);
             if (!isLast)
             {

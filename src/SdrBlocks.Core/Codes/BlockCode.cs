@@ -27,7 +27,9 @@ public sealed record DecoderOptions
     /// <summary>For LDPC: whether to stop as soon as all checks hold.</summary>
     public bool StopOnCodeword { get; init; } = true;
 
-    /// <summary>For turbo and LDPC codes: scales their own messages; by default 0.75 for max-log, which overstates it, and else 1.</summary>
+    /// <summary>
+    /// For turbo and LDPC codes: scales their own messages; by default 0.75 for max-log, which overstates it, and else 1.
+    /// </summary>
     public float? Weight { get; init; }
 }
 

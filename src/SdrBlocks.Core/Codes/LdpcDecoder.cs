@@ -18,7 +18,9 @@ internal abstract class LdpcDecoder : IBlockDecoder
     private readonly int[] _dataPlaces;
     private readonly DecoderOptions _options;
 
-    /// <summary>Each group's bits, edge by edge and then check by check. A group that is not full has a spare bit in its other lanes.</summary>
+    /// <summary>
+    /// Each group's bits, edge by edge and then check by check. A group that is not full has a spare bit in its other lanes.
+    /// </summary>
     private readonly int[][] _groups;
     private readonly AlignedBuffer _messages;
     private readonly AlignedBuffer _incoming;
@@ -42,7 +44,8 @@ internal abstract class LdpcDecoder : IBlockDecoder
     {
         Require.InRange(options.Iterations ?? 1, 1, 1000, nameof(options.Iterations));
         Require.InRange(options.Weight ?? 1, 0, 1, nameof(options.Weight));
-        return new Factory(checks, dataPlaces, options).For(LaneMemory.LanesUpTo(GroupChecks), (options.Semiring ?? Semiring.LogSum).OfCompletion());
+        return new Factory(checks, dataPlaces, options).For(
+            LaneMemory.LanesUpTo(GroupChecks), (options.Semiring ?? Semiring.LogSum).OfCompletion());
     }
 
     public void Reset()

@@ -16,7 +16,8 @@ public sealed class ParityChecks
         (Length, Checks) = (length, [.. checks.Select(check => check.ToArray())]);
         Require.InRange(Checks.Length, 1, MaxLength, "The number of checks");
         Require.That(
-            Checks.All(check => check.Length is >= 2 and <= MaxDegree && check.Distinct().Count(bit => bit >= 0 && bit < length) == check.Length),
+            Checks.All(
+                check => check.Length is >= 2 and <= MaxDegree && check.Distinct().Count(bit => bit >= 0 && bit < length) == check.Length),
             $"A check has 2 to {MaxDegree} different bits of the code.",
             nameof(checks));
     }
@@ -36,7 +37,8 @@ public sealed class ParityChecks
         Require.InRange(length, 2, MaxLength);
         Require.InRange(bitDegree, 2, 16);
         Require.InRange(checkDegree, bitDegree + 1, 64);
-        Require.That(length * bitDegree % checkDegree == 0, "The length times a bit's degree must be a multiple of a check's.", nameof(length));
+        Require.That(
+            length * bitDegree % checkDegree == 0, "The length times a bit's degree must be a multiple of a check's.", nameof(length));
         int[] bits = [.. Enumerable.Range(0, length * bitDegree).Select(socket => socket / bitDegree)];
         int[] sockets = [.. Enumerable.Range(0, bits.Length)];
         var random = new RandomSource(seed);
@@ -51,9 +53,10 @@ public sealed class ParityChecks
         for (int round = 0; round < 100; round++)
         {
             HashSet<(int, int)> pairs = [];
-            int[] clashing = [.. Enumerable.Range(0, bits.Length).Where(socket => Enumerable.Range(socket - (socket % checkDegree), socket % checkDegree)
-                .Select(earlier => (First: bits[sockets[earlier]], Second: bits[sockets[socket]]))
-                .Any(pair => pair.First == pair.Second || !pairs.Add((Math.Min(pair.First, pair.Second), Math.Max(pair.First, pair.Second)))))];
+            bool Repeats(int first, int second) => first == second || !pairs.Add((Math.Min(first, second), Math.Max(first, second)));
+            bool Clashes(int socket) =>
+                sockets[(socket - (socket % checkDegree))..socket].Any(earlier => Repeats(bits[earlier], bits[sockets[socket]]));
+            int[] clashing = [.. Enumerable.Range(0, bits.Length).Where(Clashes)];
             if (clashing.Length == 0)
             {
                 return new(length, sockets.Select(socket => bits[socket]).Chunk(checkDegree));
@@ -72,21 +75,28 @@ public sealed class ParityChecks
     {
         string[] all = text.TrimStart('\uFEFF').Split('\n');
         Queue<(int Number, string[] Words)> lines = new(
-            all.Select((line, index) => (index + 1, line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))).Where(line => line.Item2.Length > 0));
+            all.Select((line, index) => (index + 1, line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))).Where(
+                line => line.Item2.Length > 0));
         int number = 0;
         int[] Read(int count, int least, int most, string what)
         {
-            (number, string[] words) = lines.Count > 0 ? lines.Dequeue() : throw new FormatException($"{all.Length}: The file ends before {what}.");
-            int[] values = [.. words.Select(word => int.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out int value) ? value : -1)];
-            return values.Length >= count && values[..count].All(value => value >= least && value <= most) && values[count..].All(value => value == 0)
+            (number, string[] words) = lines.Count > 0
+                ? lines.Dequeue()
+                : throw new FormatException($"{all.Length}: The file ends before {what}.");
+            int[] values =
+                [.. words.Select(word => int.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out int value) ? value : -1)];
+            return values.Length >= count && values[..count].All(value => value >= least && value <= most)
+                && values[count..].All(value => value == 0)
                 ? values[..count]
                 : throw new FormatException($"{number}: This line should have {what}: {count} whole numbers from {least} to {most}.");
         }
 
         int[] sizes = Read(2, 2, MaxLength, "the numbers of bits and of checks"), most = Read(2, 1, MaxDegree, "the largest degrees");
-        int[] bitDegrees = Read(sizes[0], 1, most[0], "the bits' degrees"), checkDegrees = Read(sizes[1], 2, most[1], "the checks' degrees");
+        int[] bitDegrees = Read(sizes[0], 1, most[0], "the bits' degrees"),
+            checkDegrees = Read(sizes[1], 2, most[1], "the checks' degrees");
         HashSet<(int Bit, int Check)> edges =
-            [.. bitDegrees.SelectMany((degree, bit) => Read(degree, 1, sizes[1], $"the checks of bit {bit + 1}").Select(check => (bit, check - 1)))];
+            [.. bitDegrees.SelectMany(
+                (degree, bit) => Read(degree, 1, sizes[1], $"the checks of bit {bit + 1}").Select(check => (bit, check - 1)))];
         int[][] checks = [.. checkDegrees.Select((degree, check) => Read(degree, 1, sizes[0], $"the bits of check {check + 1}")
             .Select(bit => edges.Remove((bit - 1, check))
                 ? bit - 1

@@ -69,9 +69,9 @@ public sealed class Detector
         _timeline = _feed.Timeline;
 
         var builder = new EngineBuilder(options, _timeline, FrontEnd, maxLanes);
-        (_engine, int delay) = code is not null && new UnknownChannelBuilder(options, _timeline, shape, code, Memory, maxLanes).Build() is var own
-            ? (own, own.Delay + Memory)
-            : builder.Build(guesses?.Invoke(_timeline));
+        (_engine, int delay) = code is null
+            ? builder.Build(guesses?.Invoke(_timeline))
+            : new UnknownChannelBuilder(options, _timeline, shape, code, Memory, maxLanes).Build();
         Delay = _feed.Delay + (((delay * _timeline.Alphabet.Bits) + BitsPerStep - 1) / BitsPerStep);
         (_loneLlr, _lastOutputs) = (builder.LoneLlr, new float[(Delay + _feed.TailSteps) * BitsPerStep]);
         SetChannel(channel);

@@ -193,7 +193,8 @@ public sealed record DetectorAlgorithm
     public static DetectorAlgorithm TmFb { get; } = new("tm-fb", Search.Reduced, Readout.Smoother, UnknownGain.FiniteMemory);
 
     /// <summary>Sequence detection in which each survivor tracks the channel's gain, phase or taps.</summary>
-    public static DetectorAlgorithm AdaptiveViterbi { get; } = new("adaptive-viterbi", Search.Reduced, Readout.Traceback, UnknownGain.Adaptive);
+    public static DetectorAlgorithm AdaptiveViterbi { get; } =
+        new("adaptive-viterbi", Search.Reduced, Readout.Traceback, UnknownGain.Adaptive);
 
     /// <summary>Forward-backward detection on the same metrics.</summary>
     public static DetectorAlgorithm AdaptiveFb { get; } = new("adaptive-fb", Search.Reduced, Readout.Smoother, UnknownGain.Adaptive);

@@ -142,7 +142,7 @@ public sealed record DetectorOptions
     public BiasTerms? Bias { get; init; }
 
     /// <summary>
-    /// The searches of bias compensation, each of which takes the decisions of the one before as its guesses (1); or the rounds of em-window (2).
+    /// The searches of bias compensation, each of which guesses by the decisions of the one before (1); or the rounds of em-window (2).
     /// </summary>
     public int? Stages { get; init; }
 
@@ -152,10 +152,15 @@ public sealed record DetectorOptions
     /// <summary>The symbols that the detector's own whitening, zero-forcing or shortening filter looks ahead.</summary>
     public int? Reach { get; init; }
 
-    /// <summary>The extrinsic of a bit on which all paths agree, and the limit of all. By default a beam estimates it; for bcdfe, 8.</summary>
+    /// <summary>
+    /// The extrinsic of a bit on which all paths agree, and the limit of all. By default a beam estimates it; for bcdfe, 8.
+    /// </summary>
     public double? LoneLlr { get; init; }
 
-    /// <summary>For an unknown gain: the past samples that tm metrics look at (3), the order of kalman-smoother (2), or the samples on each side for wiener-smoother (12) and em-window (30).</summary>
+    /// <summary>
+    /// For an unknown gain: the past samples that tm metrics look at (3), the order of kalman-smoother (2), or the samples on each side for
+    /// wiener-smoother (12) and em-window (30).
+    /// </summary>
     public int? Depth { get; init; }
 
     /// <summary>How tm-viterbi and tm-fb judge the gain; by default by prediction.</summary>
@@ -221,7 +226,8 @@ public sealed record DetectorOptions
         Allow(Interference, ranking == Ranking.Bias, nameof(Interference), 0, 1e6);
         Allow(Bias, ranking == Ranking.Bias, nameof(Bias));
         Allow(Stages, ranking == Ranking.Bias || unknown == UnknownGain.Em, nameof(Stages), 1, 16);
-        Allow(Depth, unknown is UnknownGain.FiniteMemory or UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Em, nameof(Depth), 1, 256);
+        bool hasDepth = unknown is UnknownGain.FiniteMemory or UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Em;
+        Allow(Depth, hasDepth, nameof(Depth), 1, 256);
         Allow(Metric, unknown == UnknownGain.FiniteMemory, nameof(Metric));
         Allow(Tracker, unknown == UnknownGain.Adaptive, nameof(Tracker));
         Allow(Rate, unknown is UnknownGain.Adaptive or UnknownGain.Loop, nameof(Rate), 0, 0.5);

@@ -24,14 +24,19 @@ internal sealed class UnknownChannelBuilder(
     private GainStatistics Statistics => shape.Gain ?? throw Require.Refusal(
         $"{_algorithm} is for an unknown gain, and needs its statistics: a Doppler spread or a phase noise.", nameof(options.Algorithm));
 
-    public Engine Build()
+    /// <summary>Returns the engine, and the most steps by which its outputs trail the timeline.</summary>
+    public (Engine Engine, int Delay) Build()
     {
         Require.That(
-            shape is { FrontEnd: FrontEnd.White, Senders: 1, Period: 1 } && shape.Receivers == code.SymbolsPerStep
-            && (memory == 0 || (_algorithm.Unknown == UnknownGain.Adaptive && code.SymbolsPerStep == 1)),
-            $"{_algorithm} needs one sample a symbol from one sender{(_algorithm.Unknown == UnknownGain.Adaptive ? "" : ", through one tap")}.",
+            shape is { FrontEnd: FrontEnd.White, Senders: 1, Period: 1 } && shape.Receivers == code.SymbolsPerStep,
+            $"{_algorithm} needs one sample a symbol, from one sender.",
             nameof(options.Algorithm));
-        return _algorithm.Search == Search.Reduced ? OnTrellis() : OnMessages();
+        Require.That(
+            memory == 0 || (_algorithm.Unknown == UnknownGain.Adaptive && code.SymbolsPerStep == 1),
+            $"{_algorithm} needs a channel of one tap; adaptive-fb takes more.",
+            nameof(options.Algorithm));
+        Engine engine = _algorithm.Search == Search.Reduced ? OnTrellis() : OnMessages();
+        return (engine, engine.Delay + memory);
     }
 
     private RowEngine OnTrellis()
@@ -54,13 +59,15 @@ internal sealed class UnknownChannelBuilder(
         TrellisSearch search = _algorithm.IsSoft
             ? new Smoother(trellis, code.Labels(trellis), semiring, window, lag)
             : new Traceback(trellis, code.Labels(trellis), window, lag);
-        return new(search, ReducedStates.Create(trellis, new TrackingModel(timeline, code, tracker, memory, trellis.States), stateMemory, semiring));
+        var model = new TrackingModel(timeline, code, tracker, memory, trellis.States);
+        return new(search, ReducedStates.Create(trellis, model, stateMemory, semiring));
     }
 
     private MessageEngine OnMessages()
     {
         (GainStatistics gain, int points) = (Statistics, timeline.Alphabet.Points.Length);
-        Require.That(shape.Code is null, $"{_algorithm} has no trellis on which to follow an inner code; tm-fb has.", nameof(options.Algorithm));
+        Require.That(
+            shape.Code is null, $"{_algorithm} has no trellis on which to follow an inner code; tm-fb has.", nameof(options.Algorithm));
         Require.That(
             !gain.Fades || _algorithm.Unknown is UnknownGain.Kalman or UnknownGain.Wiener,
             $"{_algorithm} is for a gain that only turns. For fading, take kalman-smoother, wiener-smoother or tm-fb.",
@@ -68,12 +75,14 @@ internal sealed class UnknownChannelBuilder(
         IGainMessages Create(int length) => _algorithm.Unknown switch
         {
             UnknownGain.Tikhonov => new TikhonovMessages(length, gain.PhaseStep),
-            UnknownGain.Levels => new DiscretePhaseMessages(length, points, LaneMemory.RoundUp(options.Levels ?? 8 * points, 16), gain.PhaseStep),
+            UnknownGain.Levels =>
+                new DiscretePhaseMessages(length, points, LaneMemory.RoundUp(options.Levels ?? 8 * points, 16), gain.PhaseStep),
             UnknownGain.Em => new EmWindow(length, options.Depth ?? 30, options.Stages ?? 2),
             UnknownGain.Kalman => new KalmanSmoother(length, gain, options.Depth ?? 2),
             UnknownGain.Wiener => new WienerSmoother(gain, options.Depth ?? 12),
             _ => new CostasLoop((float)(options.Rate ?? 0.05)),
         };
-        return new(timeline, Create, options.Window ?? 2048, options.Lag ?? 128, Grids.Create((options.Semiring ?? Semiring.LogSum).OfCompletion(), maxLanes));
+        var grids = Grids.Create((options.Semiring ?? Semiring.LogSum).OfCompletion(), maxLanes);
+        return new(timeline, Create, options.Window ?? 2048, options.Lag ?? 128, grids);
     }
 }

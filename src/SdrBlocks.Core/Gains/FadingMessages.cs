@@ -12,7 +12,9 @@ namespace SdrBlocks.Core.Gains;
 /// </summary>
 internal sealed class KalmanSmoother : IGainMessages
 {
-    /// <summary>A band-limited gain is predictable without error, which no recursion would bear. This much of it is taken for white.</summary>
+    /// <summary>
+    /// A band-limited gain is predictable without error, which no recursion would bear. This much of it is taken for white.
+    /// </summary>
     private const double White = 1e-6;
 
     private readonly (double[] Filter, double Error)[] _orders;
@@ -126,7 +128,8 @@ internal sealed class WienerSmoother(GainStatistics statistics, int reach) : IGa
             }
 
             float amplitude = stretch.Amplitudes[n];
-            CoherentScores.Fill(stretch, n, (Complex32)gain * amplitude, amplitude * amplitude * (float)variance, scores.Slice(n * points, points));
+            CoherentScores.Fill(
+                stretch, n, (Complex32)gain * amplitude, amplitude * amplitude * (float)variance, scores.Slice(n * points, points));
         }
     }
 }

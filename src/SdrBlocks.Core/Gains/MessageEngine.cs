@@ -29,7 +29,9 @@ internal readonly ref struct Stretch
 /// <summary>A way to pass messages on the unknown gain, with no trellis (Anastasopoulos and others 2007, IV-B).</summary>
 internal interface IGainMessages
 {
-    /// <summary>Writes each symbol's log-likelihood of each point, from its own sample and from all else that is known of the others.</summary>
+    /// <summary>
+    /// Writes each symbol's log-likelihood of each point, from its own sample and from all else that is known of the others.
+    /// </summary>
     void Judge(in Stretch stretch, Span<float> scores);
 }
 
@@ -56,7 +58,8 @@ internal sealed class MessageEngine : Engine
         Trellis.RequireWorkspace(4L * length * points);
         (_timeline, _messages, _window, _lag, _grids) = (timeline, create(length), window, lag, grids);
         (_amplitudes, _means, _variances) = (new float[length], new Complex32[length], new float[length]);
-        (_chances, _scores, _zeroChances) = (new float[length * points], new float[length * points], new float[length * timeline.Alphabet.Bits]);
+        (_chances, _scores, _zeroChances) =
+            (new float[length * points], new float[length * points], new float[length * timeline.Alphabet.Bits]);
     }
 
     public override int Delay => _window + _lag - 1;

@@ -7,7 +7,9 @@ using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Gains;
 
-/// <summary>Each message on the phase is a Tikhonov density, which is one complex number: (41) to (48) of Anastasopoulos and others.</summary>
+/// <summary>
+/// Each message on the phase is a Tikhonov density, which is one complex number: (41) to (48) of Anastasopoulos and others.
+/// </summary>
 internal sealed class TikhonovMessages(int capacity, double phaseStep) : IGainMessages
 {
     private readonly float _variance = (float)(phaseStep * phaseStep);
@@ -20,7 +22,8 @@ internal sealed class TikhonovMessages(int capacity, double phaseStep) : IGainMe
         int length = stretch.Samples.Length;
         for (int n = 0; n < length; n++)
         {
-            (_own[n], _others[n]) = (stretch.Samples[n] * stretch.Means[n].Conjugate() * (2 * stretch.Amplitudes[n] / stretch.Spread(n)), 0);
+            (_own[n], _others[n]) =
+                (stretch.Samples[n] * stretch.Means[n].Conjugate() * (2 * stretch.Amplitudes[n] / stretch.Spread(n)), 0);
         }
 
         // Each recursion waits for its own root and quotient, so the two run side by side.
@@ -176,7 +179,9 @@ internal sealed class DiscretePhaseMessages : IGainMessages
     }
 }
 
-/// <summary>The EM estimate of a phase that is taken for constant over a window around each symbol. It starts from the priors alone.</summary>
+/// <summary>
+/// The EM estimate of a phase that is taken for constant over a window around each symbol. It starts from the priors alone.
+/// </summary>
 internal sealed class EmWindow(int capacity, int reach, int rounds) : IGainMessages
 {
     private readonly Complex[] _sums = new Complex[capacity + 1];
@@ -206,7 +211,8 @@ internal sealed class EmWindow(int capacity, int reach, int rounds) : IGainMessa
 }
 
 /// <summary>
-/// The conventional receiver: a second-order loop on soft decisions. Known symbols tell it in which of the constellation's turns it has locked.
+/// The conventional receiver: a second-order loop on soft decisions. 
+/// Known symbols tell it in which of the constellation's turns it has locked.
 /// </summary>
 internal sealed class CostasLoop(float rate) : IGainMessages
 {
@@ -226,11 +232,13 @@ internal sealed class CostasLoop(float rate) : IGainMessages
             Span<float> own = scores.Slice(n * points, points);
             Complex32 turned = stretch.Samples[n] * phasor.Conjugate();
             CoherentScores.Fill(stretch, n, phasor * stretch.Amplitudes[n], 0, own);
-            float error = Math.Clamp((turned * CoherentScores.Mean(stretch, n, own).Conjugate()).Imaginary / (stretch.Amplitudes[n] + 1e-9f), -2, 2);
+            float error =
+                Math.Clamp((turned * CoherentScores.Mean(stretch, n, own).Conjugate()).Imaginary / (stretch.Amplitudes[n] + 1e-9f), -2, 2);
             frequency = Math.Clamp(frequency + (rate * rate / 64 * error), -rate, rate);
             Complex32 turn = new(1, (rate * error) + frequency);
             known = (known * (1 - (stretch.Means[n].MagnitudeSquared / 4))) + (turned * stretch.Means[n].Conjugate());
-            if (known.Real < -2 * stretch.Amplitudes[n] || (points > 2 && Math.Abs(known.Imaginary) > known.Real + (2 * stretch.Amplitudes[n])))
+            if (known.Real < -2 * stretch.Amplitudes[n]
+                || (points > 2 && Math.Abs(known.Imaginary) > known.Real + (2 * stretch.Amplitudes[n])))
             {
                 (turn, known) = (turn * known, known.Magnitude);
             }

@@ -45,7 +45,8 @@ internal sealed class TapTracker(TrackerKind kind, GainStatistics? statistics, i
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Score(ReadOnlySpan<Complex32> state, long seen, Complex32 sample, ReadOnlySpan<Complex32> points, Span<float> scores)
+    public override void Score(
+        ReadOnlySpan<Complex32> state, long seen, Complex32 sample, ReadOnlySpan<Complex32> points, Span<float> scores)
     {
         // The variance of the sample is quadratic in the new point.
         ReadOnlySpan<Complex32> symbols = state.Slice(length, length);

@@ -24,7 +24,8 @@ internal abstract class Tracker
     }
 
     /// <summary>Adds the sample's log-likelihood under each of some points, after so many samples.</summary>
-    public abstract void Score(ReadOnlySpan<Complex32> state, long seen, Complex32 sample, ReadOnlySpan<Complex32> points, Span<float> scores);
+    public abstract void Score(
+        ReadOnlySpan<Complex32> state, long seen, Complex32 sample, ReadOnlySpan<Complex32> points, Span<float> scores);
 
     /// <summary>Takes in a sample and its symbol.</summary>
     public abstract void Learn(Span<Complex32> state, Complex32 sample, Complex32 point);
@@ -52,7 +53,9 @@ internal abstract class FiniteMemory(int depth) : Tracker
     }
 }
 
-/// <summary>Predicts the gain linearly: (56) of Anastasopoulos and others 2007. Where the symbols' energies differ, each path has its own predictor.</summary>
+/// <summary>
+/// Predicts the gain linearly: (56) of Anastasopoulos and others 2007. Where the symbols' energies differ, each path has its own predictor.
+/// </summary>
 internal sealed class PredictiveMetric(GainStatistics statistics, int depth, bool hasConstantEnergy) : FiniteMemory(depth)
 {
     private readonly GainPredictor _predictor = new(statistics, depth);
@@ -67,7 +70,8 @@ internal sealed class PredictiveMetric(GainStatistics statistics, int depth, boo
     public override void SetTaps(ReadOnlySpan<Complex32> taps) => (_power, _order) = (Math.Max(taps[0].MagnitudeSquared, 1e-9f), -1);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Score(ReadOnlySpan<Complex32> state, long seen, Complex32 sample, ReadOnlySpan<Complex32> points, Span<float> scores)
+    public override void Score(
+        ReadOnlySpan<Complex32> state, long seen, Complex32 sample, ReadOnlySpan<Complex32> points, Span<float> scores)
     {
         int order = (int)Math.Min(seen, Depth);
         if (order != _order || !hasConstantEnergy)
@@ -84,7 +88,8 @@ internal sealed class PredictiveMetric(GainStatistics statistics, int depth, boo
         for (int i = 0; i < points.Length; i++)
         {
             float variance = 1 + (_error * points[i].MagnitudeSquared);
-            scores[i] -= ((sample - (points[i] * gain)).MagnitudeSquared / variance) + (hasConstantEnergy ? _logVariance : MathF.Log(variance));
+            scores[i] -= ((sample - (points[i] * gain)).MagnitudeSquared / variance)
+                + (hasConstantEnergy ? _logVariance : MathF.Log(variance));
         }
     }
 
@@ -121,7 +126,8 @@ internal sealed class NoncoherentMetric(GainStatistics statistics, int depth) : 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Score(ReadOnlySpan<Complex32> state, long seen, Complex32 sample, ReadOnlySpan<Complex32> points, Span<float> scores)
+    public override void Score(
+        ReadOnlySpan<Complex32> state, long seen, Complex32 sample, ReadOnlySpan<Complex32> points, Span<float> scores)
     {
         (Complex32 correlation, float energy) = (0, 0);
         for (int i = 0; i < Depth; i++)

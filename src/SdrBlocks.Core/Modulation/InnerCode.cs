@@ -14,7 +14,8 @@ public sealed class InnerCode
     private readonly int[] _data;
     private readonly Complex32[] _points;
 
-    private InnerCode(int bits, int states, int symbols, Func<int, int, (int Next, int Data, Complex32[] Points)> step, ConvolutionalCode? code)
+    private InnerCode(
+        int bits, int states, int symbols, Func<int, int, (int Next, int Data, Complex32[] Points)> step, ConvolutionalCode? code)
     {
         (BitsPerStep, SymbolsPerStep, _code) = (bits, symbols, code);
         (int Next, int Data, Complex32[] Points)[] branches =
@@ -41,7 +42,8 @@ public sealed class InnerCode
     public static InnerCode Differential(Constellation constellation)
     {
         (Complex32 first, int count) = (constellation.Points[0], constellation.Points.Length);
-        Require.That(None(constellation).HasConstantEnergy, $"Differential encoding needs PSK, not {constellation}.", nameof(constellation));
+        Require.That(
+            None(constellation).HasConstantEnergy, $"Differential encoding needs PSK, not {constellation}.", nameof(constellation));
         int[] turns = [.. Enumerable.Range(0, count).OrderBy(rank => rank ^ (rank >> 1))];
         (int, int, Complex32[]) Step(int phase, int label) =>
             ((phase + turns[label]) % count, label, [first * Filters.Mixer.Phasor((double)(phase + turns[label]) / count)]);
@@ -104,5 +106,6 @@ public sealed class InnerCode
 
     internal int DataOf(int branch) => _data[branch];
 
-    internal ReadOnlySpan<Complex32> PointsOf(int branch, int branches) => _points.AsSpan(branch * SymbolsPerStep, branches * SymbolsPerStep);
+    internal ReadOnlySpan<Complex32> PointsOf(int branch, int branches) =>
+        _points.AsSpan(branch * SymbolsPerStep, branches * SymbolsPerStep);
 }

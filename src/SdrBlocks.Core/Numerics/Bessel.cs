@@ -2,13 +2,16 @@ using System.Runtime.CompilerServices;
 
 namespace SdrBlocks.Core.Numerics;
 
-/// <summary>ln I₀, the log-likelihood of a correlation whose phase is unknown. MathNet's I₀ overflows, and is too slow for a branch.</summary>
+/// <summary>
+/// ln I₀, the log-likelihood of a correlation whose phase is unknown. MathNet's I₀ overflows, and is too slow for a branch.
+/// </summary>
 internal static class Bessel
 {
     private const int PerUnit = 64, End = 32;
 
     private static readonly float[] Table =
-        [.. Enumerable.Range(0, (End * PerUnit) + 1).Select(i => (float)Math.Log(MathNet.Numerics.SpecialFunctions.BesselI0((double)i / PerUnit)))];
+        [.. Enumerable.Range(0, (End * PerUnit) + 1)
+            .Select(i => (float)Math.Log(MathNet.Numerics.SpecialFunctions.BesselI0((double)i / PerUnit)))];
 
     /// <summary>Good to 2e-5, for x ≥ 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

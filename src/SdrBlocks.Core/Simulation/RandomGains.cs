@@ -22,7 +22,8 @@ public sealed class RayleighFading
     {
         Require.InRange(doppler, 0, 0.5, "The Doppler spread");
         _shifts = [.. Enumerable.Range(0, Rays).Select(ray => doppler * double.CosPi((ray + 0.25) / Rays))];
-        _turns = [.. _shifts.Select(shift => Enumerable.Range(0, BlockSamples).Select(n => Mixer.Phasor(shift * n) / MathF.Sqrt(Rays)).ToArray())];
+        _turns = [.. _shifts.Select(
+            shift => Enumerable.Range(0, BlockSamples).Select(n => Mixer.Phasor(shift * n) / MathF.Sqrt(Rays)).ToArray())];
         Redraw(random);
     }
 
@@ -58,7 +59,9 @@ public sealed class RayleighFading
     }
 }
 
-/// <summary>A gain of unit size whose phase starts anywhere and takes a Gaussian step with each sample; it may also turn, ever faster.</summary>
+/// <summary>
+/// A gain of unit size whose phase starts anywhere and takes a Gaussian step with each sample; it may also turn, ever faster.
+/// </summary>
 /// <param name="degrees">The deviation of a step.</param>
 /// <param name="random">Draws the steps.</param>
 /// <param name="offset">The first frequency, in cycles a sample.</param>

@@ -17,7 +17,8 @@ public sealed class LabCommandTests
 
     public static TheoryData<string> Points => [.. AllPoints.Select(point => point.Text("name"))];
 
-    private static JsonElement[] AllPoints => [.. Vectors.File("points").List("points"), .. Vectors.File("unknown-channel-points").List("points")];
+    private static JsonElement[] AllPoints =>
+        [.. Vectors.File("points").List("points"), .. Vectors.File("unknown-channel-points").List("points")];
 
     [Theory]
     [MemberData(nameof(Points))]

@@ -7,7 +7,8 @@ namespace SdrBlocks.Tests.Core;
 
 public sealed class LdpcTests
 {
-    private const string Hamming = "7 3\n3 4\n2 2 2 3 1 1 1\n4 4 4\n1 2 0\n1 3 0\n2 3 0\n1 2 3\n1 0 0\n2 0 0\n3 0 0\n1 2 4 5\n1 3 4 6\n2 3 4 7\n";
+    private const string Hamming =
+        "7 3\n3 4\n2 2 2 3 1 1 1\n4 4 4\n1 2 0\n1 3 0\n2 3 0\n1 2 3\n1 0 0\n2 0 0\n3 0 0\n1 2 4 5\n1 3 4 6\n2 3 4 7\n";
 
     public static TheoryData<string> Cases => Vectors.Names("parity-check");
 
@@ -17,7 +18,8 @@ public sealed class LdpcTests
     {
         JsonElement vector = Vectors.Case("parity-check", name);
         float[] llrs = vector.Floats("channel_llrs"), extrinsics = new float[llrs.Length];
-        var code = new LdpcCode(new(llrs.Length, vector.List("checks").Select(check => check.EnumerateArray().Select(bit => bit.GetInt32()))));
+        var code =
+            new LdpcCode(new(llrs.Length, vector.List("checks").Select(check => check.EnumerateArray().Select(bit => bit.GetInt32()))));
         foreach (Schedule schedule in Enum.GetValues<Schedule>())
         {
             foreach ((string key, Semiring semiring) in new[] { ("exact", Semiring.LogSum), ("max_log", Semiring.MaxLog) })
@@ -35,7 +37,8 @@ public sealed class LdpcTests
         var random = new RandomSource(1);
         var checks = ParityChecks.Regular(1000, 3, 6, seed: 1);
         Assert.All(checks.Checks.SelectMany(check => check).CountBy(bit => bit), count => Assert.Equal(3, count.Value));
-        Assert.Equal(500 * 15, checks.Checks.SelectMany(check => check.SelectMany(a => check.Where(b => b > a).Select(b => (a, b)))).Distinct().Count());
+        Assert.Equal(500 * 15, checks.Checks.SelectMany(check => check.SelectMany(a => check.Where(b => b > a).Select(b => (a, b))))
+            .Distinct().Count());
 
         var code = new LdpcCode(checks);
         byte[] data = random.Bits(code.DataBits), coded = new byte[1000];

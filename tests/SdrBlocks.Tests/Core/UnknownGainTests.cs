@@ -39,7 +39,9 @@ public sealed class UnknownGainTests
     {
         JsonElement vector = Vectors.Case("fading", name);
         bool isClarke = vector.Text("model") == "clarke";
-        GainStatistics gain = isClarke ? GainStatistics.Fading(vector.Number("doppler")) : GainStatistics.Autoregressive(vector.Number("rho"));
+        GainStatistics gain = isClarke
+            ? GainStatistics.Fading(vector.Number("doppler"))
+            : GainStatistics.Autoregressive(vector.Number("rho"));
         Assert.All(isClarke ? [Parse("tm-fb") with { Depth = 20 }] : new[] { Parse("tm-fb") with { Depth = 20 }, Parse("adaptive-fb") },
             options => AssertVector("fading", vector, gain, options));
     }
@@ -64,7 +66,8 @@ public sealed class UnknownGainTests
         var shape = new ChannelShape { Gain = GainStatistics.Phase(), Code = InnerCode.Differential(Constellation.Bpsk) };
         Assert.Equal(
             samples.Zip(samples.Skip(1), (last, next) => (float)Math.Sign((next * last.Conjugate()).Real)),
-            new Detector(Constellation.Bpsk, new([1], 1) { Shape = shape }, Parse("tm-viterbi") with { Metric = MemoryMetric.Noncoherent, Depth = 1 })
+            new Detector(Constellation.Bpsk, new([1], 1) { Shape = shape },
+                Parse("tm-viterbi") with { Metric = MemoryMetric.Noncoherent, Depth = 1 })
                 .Detect(samples)[1..]);
     }
 
@@ -79,9 +82,11 @@ public sealed class UnknownGainTests
         Complex32[] samples = random.Samples(8 * inner.SymbolsPerStep);
         float[] priors = random.Llrs(8), llrs = new float[8];
         (byte[] Bits, double Score)[] all = BruteForce.Enumerate(8, bits => BruteForce.Prior(bits, priors) + Math.Log(
-            MathNet.Numerics.SpecialFunctions.BesselI0(2 * ComplexSpan.Correlate(constellation.Map(code.Encode(bits, Termination.Truncated)), samples).Magnitude)));
+            MathNet.Numerics.SpecialFunctions.BesselI0(
+                2 * ComplexSpan.Correlate(constellation.Map(code.Encode(bits, Termination.Truncated)), samples).Magnitude)));
         var shape = new ChannelShape { Gain = GainStatistics.Phase(), Code = inner, Receivers = inner.SymbolsPerStep };
-        DetectorOptions options = Parse("tm-fb") with { Metric = MemoryMetric.Noncoherent, Depth = 16, Memory = 6, Semiring = Semiring.LogSum };
+        DetectorOptions options =
+            Parse("tm-fb") with { Metric = MemoryMetric.Noncoherent, Depth = 16, Memory = 6, Semiring = Semiring.LogSum };
         new Detector(constellation, new([1], 1) { Shape = shape }, options).Detect(samples, priors, llrs, FrameEdge.Silence);
         Signals.AssertClose(BruteForce.Extrinsics(all, priors, Semiring.LogSum), llrs);
     }
@@ -99,7 +104,8 @@ public sealed class UnknownGainTests
         Assert.Equal(sent.Detect(Parse("mlse")), sent.Detect(options with { Algorithm = DetectorAlgorithm.AdaptiveViterbi, Rate = 0 }));
 
         Mixer.Rotate(sent.Samples, 0, 5e-4);
-        var detector = new Detector(Constellation.Qpsk, new(sent.Taps, 0.03f) { Shape = new() { Gain = GainStatistics.Phase(1) } }, options);
+        var detector =
+            new Detector(Constellation.Qpsk, new(sent.Taps, 0.03f) { Shape = new() { Gain = GainStatistics.Phase(1) } }, options);
         Assert.InRange(Setups.Errors(sent.Bits, detector.Detect(sent.Samples, FrameEdge.Silence, FrameEdge.Silence)), 0, 3);
         Assert.InRange(sent.Errors(new()), 600, 3000);
     }
@@ -111,7 +117,8 @@ public sealed class UnknownGainTests
         {
             JsonElement vector = Vectors.Case("noncoherent", name);
             Signals.AssertClose(
-                vector.Numbers("exact.llrs"), Posteriors("noncoherent", vector, GainStatistics.Phase(), Parse("discrete-phase") with { Levels = 256 }), 2e-3);
+                vector.Numbers("exact.llrs"),
+                Posteriors("noncoherent", vector, GainStatistics.Phase(), Parse("discrete-phase") with { Levels = 256 }), 2e-3);
         }
     }
 
@@ -126,21 +133,25 @@ public sealed class UnknownGainTests
         const float Noise = 0.5f;
         var random = new RandomSource(3);
         byte[] bits = random.Bits(Length);
-        Complex32[] symbols = Constellation.Bpsk.Map(bits), samples = [.. symbols.Select(symbol => (symbol * Mixer.Phasor(0.3)) + random.Noise(Noise))];
+        Complex32[] symbols = Constellation.Bpsk.Map(bits),
+            samples = [.. symbols.Select(symbol => (symbol * Mixer.Phasor(0.3)) + random.Noise(Noise))];
         int[] others = [.. Enumerable.Range(0, Length).Where(n => n != Asked)];
         Complex32 sum = others.Select(n => samples[n] * symbols[n]).Aggregate(Complex32.Add);
         bool fades = algorithm.EndsWith("smoother", StringComparison.Ordinal);
         GainStatistics gain = fades ? GainStatistics.Fading(0.04) : GainStatistics.Phase();
 
-        Matrix<Complex> covariance = Matrix<Complex>.Build.Dense(12, 12, (i, j) => gain.Correlation(others[i] - others[j]) + (i == j ? Noise : 0));
+        Matrix<Complex> covariance =
+            Matrix<Complex>.Build.Dense(12, 12, (i, j) => gain.Correlation(others[i] - others[j]) + (i == j ? Noise : 0));
         var cross = MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.Dense(12, i => gain.Correlation(others[i] - Asked));
-        Complex mean = covariance.Solve(cross).Zip(others, (weight, n) => weight * (samples[n] * symbols[n]).ToComplex()).Aggregate(Complex.Add);
+        Complex mean =
+            covariance.Solve(cross).Zip(others, (weight, n) => weight * (samples[n] * symbols[n]).ToComplex()).Aggregate(Complex.Add);
         double LogI0(Complex32 value) => Math.Log(MathNet.Numerics.SpecialFunctions.BesselI0(2 * value.Magnitude / Noise));
         double expected = algorithm switch
         {
             "tikhonov" => LogI0(sum + samples[Asked]) - LogI0(sum - samples[Asked]),
             "em-window" => 4 * (samples[Asked] * sum.Conjugate()).Real / sum.Magnitude / Noise,
-            _ => 4 * (samples[Asked].ToComplex() * Complex.Conjugate(mean)).Real / (Noise + 1 - covariance.Solve(cross).DotProduct(cross).Real),
+            _ => 4 * (samples[Asked].ToComplex() * Complex.Conjugate(mean)).Real / (Noise + 1 - covariance.Solve(cross)
+                .DotProduct(cross).Real),
         };
 
         float[] llrs = new float[Length];
@@ -155,7 +166,8 @@ public sealed class UnknownGainTests
     {
         var sent = new Transmission(Constellation.Qpsk, [Mixer.Phasor(0.37)], 0.2f, 40_000);
         float[] priors = [.. sent.Bits.Select((bit, i) => i % 40 < 2 ? Llr.Of(bit) : 0)], llrs = new float[priors.Length];
-        new Detector(Constellation.Qpsk, new([1], 0.2f) { Shape = new() { Gain = GainStatistics.Phase() } }, Parse("costas") with { Rate = 0.02 })
+        new Detector(
+            Constellation.Qpsk, new([1], 0.2f) { Shape = new() { Gain = GainStatistics.Phase() } }, Parse("costas") with { Rate = 0.02 })
             .Detect(sent.Samples, priors, llrs);
         Assert.Equal(1.267e-2, Setups.Errors(sent.Bits, llrs) / (double)llrs.Length, 0.13e-2);
     }
@@ -172,7 +184,8 @@ public sealed class UnknownGainTests
         samples.AsSpan(1000, 500).Clear();
         samples[1200] = Complex32.NaN;
         float[] priors = [.. bits.Select((bit, i) => i % 8 == 0 ? Llr.Of(bit) : 0)];
-        var detector = new Detector(Constellation.Bpsk, new([1], 0.03f) { Shape = new() { Gain = GainStatistics.Phase(1) } }, Parse(algorithm));
+        var detector =
+            new Detector(Constellation.Bpsk, new([1], 0.03f) { Shape = new() { Gain = GainStatistics.Phase(1) } }, Parse(algorithm));
         float[][] outputs = Signals.Make(3, cutting =>
         {
             (float[] llrs, int written) = (new float[bits.Length], 0);
@@ -200,7 +213,8 @@ public sealed class UnknownGainTests
             GainStatistics.Fading(Doppler).Correlation(lag), ComplexSpan.Correlate(gains.AsSpan(lag), gains).Real / gains.Length, 0.01));
         Assert.All([0.3, 1, 1.6], level => Assert.Equal(
             1,
-            Enumerable.Range(1, gains.Length - 1).Count(n => gains[n - 1].MagnitudeSquared < level * level && gains[n].MagnitudeSquared >= level * level)
+            Enumerable.Range(1, gains.Length - 1).Count(
+                n => gains[n - 1].MagnitudeSquared < level * level && gains[n].MagnitudeSquared >= level * level)
                 / (gains.Length * Math.Sqrt(2 * Math.PI) * Doppler * level * Math.Exp(-level * level)),
             0.05));
     }
@@ -211,7 +225,8 @@ public sealed class UnknownGainTests
         var gains = new Complex32[400_000];
         new WanderingPhase(3, new(6)).Fill(gains);
         Assert.All([1, 25], lag => Assert.Equal(
-            9.0 * lag, gains.Zip(gains.Skip(lag), (first, second) => Math.Pow(double.RadiansToDegrees((second / first).Phase), 2)).Average(), 0.3 * lag));
+            9.0 * lag, gains.Zip(gains.Skip(lag), (first, second) => Math.Pow(double.RadiansToDegrees((second / first).Phase), 2))
+                .Average(), 0.3 * lag));
     }
 
     private static void AssertVector(string file, JsonElement vector, GainStatistics gain, DetectorOptions options)
@@ -219,17 +234,22 @@ public sealed class UnknownGainTests
         options = options with { Memory = vector.List("sent").Length - 1, Lag = 0, Window = 20 };
         Signals.AssertClose(vector.Numbers("exact.llrs"), Posteriors(file, vector, gain, options with { Semiring = Semiring.LogSum }));
         Signals.AssertClose(vector.Numbers("max_log.llrs"), Posteriors(file, vector, gain, options));
-        DetectorAlgorithm hard = options.Algorithm == DetectorAlgorithm.TmFb ? DetectorAlgorithm.TmViterbi : DetectorAlgorithm.AdaptiveViterbi;
+        DetectorAlgorithm hard = options.Algorithm == DetectorAlgorithm.TmFb
+            ? DetectorAlgorithm.TmViterbi
+            : DetectorAlgorithm.AdaptiveViterbi;
         Assert.Equal(
-            vector.Numbers("max_log.llrs").Select(llr => (float)Math.Sign(llr)), Posteriors(file, vector, gain, options with { Algorithm = hard }));
+            vector.Numbers("max_log.llrs").Select(llr => (float)Math.Sign(llr)),
+            Posteriors(file, vector, gain, options with { Algorithm = hard }));
     }
 
     /// <summary>The first sample carries point 0, which is known by its priors.</summary>
     private static float[] Posteriors(string file, JsonElement vector, GainStatistics gain, DetectorOptions options)
     {
         var constellation = new Constellation(Vectors.File(file).Complexes($"constellations.{vector.Text("modulation")}.points"));
-        var shape = new ChannelShape { Gain = gain, Code = vector.At("differential").GetBoolean() ? InnerCode.Differential(constellation) : null };
-        float[] priors = [.. Enumerable.Repeat(Llr.Certain, constellation.BitsPerSymbol), .. vector.Floats("prior_llrs")], llrs = new float[priors.Length];
+        var shape =
+            new ChannelShape { Gain = gain, Code = vector.At("differential").GetBoolean() ? InnerCode.Differential(constellation) : null };
+        float[] priors = [.. Enumerable.Repeat(Llr.Certain, constellation.BitsPerSymbol), .. vector.Floats("prior_llrs")],
+            llrs = new float[priors.Length];
         new Detector(constellation, new([1], (float)vector.Number("noise_variance")) { Shape = shape }, options)
             .Detect(vector.Complexes("received"), priors, llrs, FrameEdge.Silence);
         return [.. llrs.Zip(priors, (llr, prior) => options.Algorithm.IsSoft ? llr + prior : llr).Skip(constellation.BitsPerSymbol)];
