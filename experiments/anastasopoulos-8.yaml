@@ -20,3 +20,8 @@ receivers:
     decoder: $decoder
     iterations: 50
     sweep: { ebn0: [2, 2.3, 2.6, 2.9, 3.2, 3.5, 4] }
+  - name: finite-memory graph
+    detector: { algorithm: fm-graph, depth: 10, window: 4400 }
+    decoder: $decoder
+    iterations: 50
+    sweep: { ebn0: [2, 2.3, 2.6, 2.9, 3.2, 3.5, 4] }

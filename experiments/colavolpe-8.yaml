@@ -1,11 +1,12 @@
 name: colavolpe-8
 summary: Turbo DQPSK in fading, by linear prediction on fewer states (Colavolpe, Ferrari and Raheli 2001, figure 8)
 target: 1e-4
-stop: { errors: 400, frame-errors: 15, bits: 1.5M, ber: 1e-4 }
+# Most errors come in the few frames that fade long, so this needs many.
+stop: { errors: 20k, frame-errors: 200, bits: 50M, ber: 1e-4 }
 quick: { errors: 100, frame-errors: 5, bits: 10k, ber: 1e-3 }
 parameters:
   weight: 0.7   # the paper gives no weights for this figure
-sweep: { ebn0: [4, 4.5, 5, 5.25, 5.5, 5.75, 6, 6.25, 6.5, 7] }
+sweep: { ebn0: [4, 5, 6, 6.5, 7, 7.5, 8, 8.5] }
 transmitter:
   constellation: qpsk
   bits: 2042

@@ -17,7 +17,7 @@ public sealed record DetectorBlock : Block<Complex32, float>
     /// Hard: mlse, mlse-ungerboeck, truncated-mlse, fractional-mlse, -ungerboeck, -whitened, zf-slicer, mf-slicer;
     /// and dfse and m-algorithm, also with zf-, mf- or bc-mf- before them.
     /// For an unknown gain: tm-viterbi, tm-fb, adaptive-viterbi, adaptive-fb, discrete-phase, tikhonov, kalman-smoother, wiener-smoother,
-    /// em-window, costas.
+    /// em-window, fm-graph, costas.
     /// </summary>
     public DetectorAlgorithm Algorithm { get; init; } = DetectorAlgorithm.Bcjr;
 
@@ -81,7 +81,8 @@ public sealed record DetectorBlock : Block<Complex32, float>
     public BiasTerms? Bias { get; init; }
 
     /// <summary>
-    /// The searches of bias compensation, each of which guesses by the decisions of the one before (1); or the rounds of em-window (2).
+    /// The searches of bias compensation, each of which guesses by the decisions of the one before (1);
+    /// or the rounds of em-window and fm-graph (2).
     /// </summary>
     public int? Stages { get; init; }
 
@@ -98,8 +99,8 @@ public sealed record DetectorBlock : Block<Complex32, float>
     public double? LoneLlr { get; init; }
 
     /// <summary>
-    /// For an unknown gain: the past samples that tm metrics look at (3), the order of kalman-smoother (2), or the samples on each side for
-    /// wiener-smoother (12) and em-window (30).
+    /// For an unknown gain: the past samples of a metric, for tm-fb (3) and fm-graph (10); the order of kalman-smoother (2);
+    /// or the samples on each side, for wiener-smoother (12) and em-window (30).
     /// </summary>
     public int? Depth { get; init; }
 

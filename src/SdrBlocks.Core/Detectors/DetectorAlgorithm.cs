@@ -59,6 +59,7 @@ internal enum UnknownGain
     Wiener,
     Em,
     Loop,
+    Pairs,
 }
 
 /// <summary>
@@ -213,6 +214,9 @@ public sealed record DetectorAlgorithm
 
     /// <summary>The EM estimate of a phase in a sliding window.</summary>
     public static DetectorAlgorithm EmWindow { get; } = new("em-window", Search.Messages, Readout.Smoother, UnknownGain.Em);
+
+    /// <summary>The predictive metric of PSK as factors on pairs of symbols.</summary>
+    public static DetectorAlgorithm FmGraph { get; } = new("fm-graph", Search.Messages, Readout.Smoother, UnknownGain.Pairs);
 
     /// <summary>A Costas loop and soft decisions: the conventional receiver.</summary>
     public static DetectorAlgorithm Costas { get; } = new("costas", Search.Messages, Readout.Smoother, UnknownGain.Loop);

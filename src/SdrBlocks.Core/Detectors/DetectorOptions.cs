@@ -142,7 +142,8 @@ public sealed record DetectorOptions
     public BiasTerms? Bias { get; init; }
 
     /// <summary>
-    /// The searches of bias compensation, each of which guesses by the decisions of the one before (1); or the rounds of em-window (2).
+    /// The searches of bias compensation, each of which guesses by the decisions of the one before (1);
+    /// or the rounds of em-window and fm-graph (2).
     /// </summary>
     public int? Stages { get; init; }
 
@@ -158,8 +159,8 @@ public sealed record DetectorOptions
     public double? LoneLlr { get; init; }
 
     /// <summary>
-    /// For an unknown gain: the past samples that tm metrics look at (3), the order of kalman-smoother (2), or the samples on each side for
-    /// wiener-smoother (12) and em-window (30).
+    /// For an unknown gain: the past samples of a metric, for tm-fb (3) and fm-graph (10); the order of kalman-smoother (2);
+    /// or the samples on each side, for wiener-smoother (12) and em-window (30).
     /// </summary>
     public int? Depth { get; init; }
 
@@ -225,8 +226,8 @@ public sealed record DetectorOptions
         Allow(Tentative, ranking == Ranking.Bias, nameof(Tentative));
         Allow(Interference, ranking == Ranking.Bias, nameof(Interference), 0, 1e6);
         Allow(Bias, ranking == Ranking.Bias, nameof(Bias));
-        Allow(Stages, ranking == Ranking.Bias || unknown == UnknownGain.Em, nameof(Stages), 1, 16);
-        bool hasDepth = unknown is UnknownGain.FiniteMemory or UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Em;
+        Allow(Stages, ranking == Ranking.Bias || unknown is UnknownGain.Em or UnknownGain.Pairs, nameof(Stages), 1, 16);
+        bool hasDepth = unknown is UnknownGain.FiniteMemory or UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Em or UnknownGain.Pairs;
         Allow(Depth, hasDepth, nameof(Depth), 1, 256);
         Allow(Metric, unknown == UnknownGain.FiniteMemory, nameof(Metric));
         Allow(Tracker, unknown == UnknownGain.Adaptive, nameof(Tracker));

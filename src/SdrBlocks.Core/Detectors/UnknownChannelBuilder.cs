@@ -69,20 +69,22 @@ internal sealed class UnknownChannelBuilder(
         Require.That(
             shape.Code is null, $"{_algorithm} has no trellis on which to follow an inner code; tm-fb has.", nameof(options.Algorithm));
         Require.That(
-            !gain.Fades || _algorithm.Unknown is UnknownGain.Kalman or UnknownGain.Wiener,
+            !gain.Fades || _algorithm.Unknown is UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Pairs,
             $"{_algorithm} is for a gain that only turns. For fading, take kalman-smoother, wiener-smoother or tm-fb.",
             nameof(options.Algorithm));
+        Require.That(_algorithm.Unknown != UnknownGain.Pairs || code.HasConstantEnergy, "fm-graph needs PSK.", nameof(options.Algorithm));
+        Semiring semiring = (options.Semiring ?? Semiring.LogSum).OfCompletion();
         IGainMessages Create(int length) => _algorithm.Unknown switch
         {
             UnknownGain.Tikhonov => new TikhonovMessages(length, gain.PhaseStep),
             UnknownGain.Levels =>
                 new DiscretePhaseMessages(length, points, LaneMemory.RoundUp(options.Levels ?? 8 * points, 16), gain.PhaseStep),
+            UnknownGain.Pairs => new PairGraph(length, gain, points, options.Depth ?? 10, options.Stages ?? 2, semiring),
             UnknownGain.Em => new EmWindow(length, options.Depth ?? 30, options.Stages ?? 2),
             UnknownGain.Kalman => new KalmanSmoother(length, gain, options.Depth ?? 2),
             UnknownGain.Wiener => new WienerSmoother(gain, options.Depth ?? 12),
             _ => new CostasLoop((float)(options.Rate ?? 0.05)),
         };
-        var grids = Grids.Create((options.Semiring ?? Semiring.LogSum).OfCompletion(), maxLanes);
-        return new(timeline, Create, options.Window ?? 2048, options.Lag ?? 128, grids);
+        return new(timeline, Create, options.Window ?? 2048, options.Lag ?? 128, Grids.Create(semiring, maxLanes));
     }
 }

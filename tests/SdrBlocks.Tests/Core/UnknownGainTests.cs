@@ -162,6 +162,42 @@ public sealed class UnknownGainTests
     }
 
     [Fact]
+    public void The_graph_of_depth_1_is_a_chain_and_gives_the_posteriors_of_the_trellis()
+    {
+        var random = new RandomSource(7);
+        (Complex32[] samples, float[] priors) = (random.Samples(12), random.Llrs(24));
+        float[] Detect(DetectorOptions options)
+        {
+            float[] llrs = new float[priors.Length];
+            var channel = new ChannelEstimate([1], 0.4f) { Shape = new() { Gain = GainStatistics.Fading(0.05) } };
+            new Detector(Constellation.Qpsk, channel, options with { Depth = 1, Semiring = Semiring.LogSum }).Detect(samples, priors, llrs);
+            return llrs;
+        }
+
+        Signals.AssertClose(Detect(Parse("tm-fb")).Select(llr => (double)llr), Detect(Parse("fm-graph") with { Stages = 12 }));
+    }
+
+    [Fact]
+    public void The_pairs_add_up_to_the_unsplit_predictive_metric()
+    {
+        const int Depth = 4;
+        var random = new RandomSource(8);
+        GainStatistics gain = GainStatistics.Fading(0.03);
+        Complex32[] samples = [.. random.Samples(20), .. new Complex32[Depth]];
+        float[] couplings = new PairGraph(1, gain, 4, Depth, 1, Semiring.LogSum).Couplings(2).ToArray();
+        double[] weights = new double[Depth];
+        double variance = 1 + (4 * new GainPredictor(gain, Depth).Design([1, 2, 3, 4], [0.25, 0.25, 0.25, 0.25], weights));
+        double[] differences = Signals.Make(5, _ =>
+        {
+            Complex32[] turned = [.. samples.Zip(Constellation.Qpsk.Map(random.Bits(48)), (sample, symbol) => sample * symbol.Conjugate())];
+            Complex32[] errors = Signals.Convolve(turned, [1, .. weights.Select(weight => (Complex32)(-weight))]);
+            double split = couplings.Select((weight, i) => weight * ComplexSpan.Correlate(turned.AsSpan(i + 1), turned).Real).Sum();
+            return split + (ComplexSpan.Energy(errors) / variance);
+        });
+        Assert.All(differences, difference => Assert.Equal(differences[0], difference, 1e-3));
+    }
+
+    [Fact]
     public void The_costas_loop_has_the_error_rate_of_theory_on_a_steady_carrier()
     {
         var sent = new Transmission(Constellation.Qpsk, [Mixer.Phasor(0.37)], 0.2f, 40_000);
