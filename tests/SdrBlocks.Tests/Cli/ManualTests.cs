@@ -45,6 +45,14 @@ public sealed class ManualTests
     }
 
     [Fact]
+    public void The_example_experiment_runs()
+    {
+        using var folder = new TemporaryFolder();
+        Outcome outcome = Tool.Run("sweep", folder.Write("example.yaml", Fenced("docs/experiments.md", "yaml")[0]), "--quick", "--json");
+        Assert.Equal(3, outcome.Succeeded().Json.DistinctBy(row => row.Text("curve")).Count());
+    }
+
+    [Fact]
     public void The_sample_recordings_come_from_their_commands()
     {
         using var folder = new TemporaryFolder();
