@@ -89,7 +89,7 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
                     ?? receiver.DecodeAll(burst.Signal))[burst.Frame];
                 _passes.Add(result.Passes);
                 _passed.Add(result.Ok ? 1 : 0);
-                return new(burst.Time, result.Payload) 
+                return new(burst.Time, result.Payload)
                 {
                     Ok = result.Ok,
                     SnrDb = result.SnrDb,
