@@ -29,7 +29,11 @@ internal static class Library
 
     private static BlockCatalog? _catalog;
 
-    public static BlockCatalog Catalog => _catalog ??= new(Assemblies) { Flowgraphs = Flowgraphs };
+    public static BlockCatalog Catalog => _catalog ??= new(Assemblies)
+    {
+        Flowgraphs = Flowgraphs,
+        Forms = new Dictionary<string, string> { ["waveform"] = WaveformFinderBlock.Flowgraph },
+    };
 
     public static IReadOnlyList<string> FlowgraphNames { get; } = [.. Flowgraphs.Keys.Order(StringComparer.Ordinal)];
 

@@ -10,6 +10,7 @@ RootCommand root =
 {
     new RunCommand(),
     new CheckCommand(),
+    new TransmitCommand(),
     new InfoCommand(),
     new ConvertCommand(),
     new DevicesCommand(),

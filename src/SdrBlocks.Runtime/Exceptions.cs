@@ -10,7 +10,15 @@ public class BadInputException(string message, Exception? cause = null) : Except
 /// <summary>What a block throws to refuse one of its parameters. A flowgraph file's error then points at that value.</summary>
 /// <param name="message">The cause, for the user.</param>
 /// <param name="property">The parameter's property, by <c>nameof</c>.</param>
-public sealed class ParameterException(string message, string property) : ArgumentException(message, property);
+public sealed class ParameterException(string message, string property) : ArgumentException(message, property)
+{
+    /// <summary>A refusal of something inside a group of settings. Its path gets the group's key in front, as in coding.2.polynomial.</summary>
+    public static ParameterException Inside(string key, ArgumentException refusal) =>
+        new(Reason(refusal), refusal.ParamName is null ? key : $"{key}.{refusal.ParamName}");
+
+    /// <summary>The message without the C# parameter name that .NET appends.</summary>
+    public static string Reason(Exception refusal) => BlockRefusedException.Reason(refusal);
+}
 
 /// <summary>A block refuses its parameters or its input.</summary>
 public sealed class BlockRefusedException : BadInputException

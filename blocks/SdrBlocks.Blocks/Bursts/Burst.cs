@@ -7,7 +7,7 @@ namespace SdrBlocks.Blocks;
 /// </summary>
 /// <param name="Time">Seconds from the start of the input to its first symbol.</param>
 /// <param name="Signal">Its samples, its known bits and the finder's first estimates.</param>
-public sealed record Burst(double Time, BurstSignal Signal) : IMessage<Complex32>
+public sealed record Burst(double Time, IBurstSignal Signal) : IMessage<Complex32>
 {
     /// <summary>What the finder knows of the frame, which the frame inherits.</summary>
     public FrameFields? Fields { get; init; }

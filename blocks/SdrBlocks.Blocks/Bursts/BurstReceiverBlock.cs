@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Detectors;
+using SdrBlocks.Core.Waveforms;
 
 namespace SdrBlocks.Blocks;
 
@@ -48,7 +49,8 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
     /// <inheritdoc/>
     public override ParallelStage<Burst, Frame> Bind(StreamFormat input)
     {
-        BurstFormat format = input.Get<BurstFormat>() ?? throw new ArgumentException("Its input does not state the format of its bursts.");
+        IBurstFormat format = input.Get<BurstFormat>() ?? input.Get<WaveformFormat>() as IBurstFormat
+            ?? throw new ArgumentException("Its input does not state the format of its bursts.");
         var options = new BurstReceiverOptions
         {
             Detector = Detector with { Lag = Detector.Lag ?? Lag },
@@ -60,7 +62,7 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
             StopWhenSettled = StopWhenSettled,
             Reestimate = Reestimate,
         };
-        return new Receiving(input.Derive(0), () => new(format, options), format.IsMultiuser);
+        return new Receiving(input.Derive(0), () => new(format, options), format is BurstFormat { IsMultiuser: true });
     }
 
     private sealed class Receiving : ParallelStage<Burst, Frame>
@@ -68,6 +70,7 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
         private readonly Func<BurstReceiver> _create;
         private readonly ConditionalWeakTable<object, Lazy<BurstResult[]>>? _shared;
         private readonly Counter _passes;
+        private readonly Counter _checks;
         private readonly Counter _passed;
 
         /// <summary>Made while binding, so that a trellis that is too large is refused before the graph runs.</summary>
@@ -77,7 +80,7 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
             : base(format)
         {
             (_create, _first, _shared) = (create, create(), isMultiuser ? [] : null);
-            (_passes, _passed) = (AddCounter("attempts"), AddCounter("passed"));
+            (_passes, _checks, _passed) = (AddCounter("attempts"), AddCounter("checks"), AddCounter("passed"));
         }
 
         public override Func<Burst, Frame> CreateWorker()
@@ -89,7 +92,14 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
                     ?? receiver.DecodeAll(burst.Signal))[burst.Frame];
                 _passes.Add(result.Passes);
                 _passed.Add(result.Ok ? 1 : 0);
-                return new(burst.Time, result.Payload) { Ok = result.Ok, SnrDb = result.SnrDb, Duration = burst.Duration, Fields = burst.Fields };
+                _checks.Add(result.Checks);
+                return new(burst.Time + (result.Seconds?.Delay ?? 0), result.Payload)
+                {
+                    Ok = result.Ok,
+                    SnrDb = result.SnrDb,
+                    Duration = result.IsConfirmed ? result.Seconds?.Duration ?? burst.Duration : 0,
+                    Fields = burst.Fields,
+                };
             };
         }
     }

@@ -53,7 +53,7 @@ internal sealed class SchReceiver
     public SchContent? Decode(double position, double offset)
     {
         _baseband.Cut(position, offset, _burst);
-        BurstResult result = _receiver.Decode(new(_burst, BurstFormats.SchLayout, AnyChannel));
+        BurstResult result = _receiver.Decode(new BurstSignal(_burst, BurstFormats.SchLayout, AnyChannel));
         return result.Ok ? SchContent.Parse(result.Payload) : null;
     }
 

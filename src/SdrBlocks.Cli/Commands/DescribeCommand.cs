@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using SdrBlocks.Core.Waveforms;
 using SdrBlocks.Runtime.Definitions;
 using SdrBlocks.Runtime.Flowgraphs;
 
@@ -63,11 +64,24 @@ internal sealed class DescribeCommand : Command
     private static string SummaryOf(Block block) =>
         Library.Catalog.Blocks.Values.First(definition => definition.Type == block.GetType()).Summary;
 
+    private static WaveformFormat? FormatOf(Flowgraph flowgraph) =>
+        Descriptions.HasOne(flowgraph) ? Descriptions.Read(flowgraph, finder => finder.CreateFormat()) : null;
+
+    private static JsonArray Rows(IEnumerable<(string Name, string Text)> rows) =>
+        [.. rows.Select(row => (JsonNode)new JsonObject { ["name"] = row.Name, ["text"] = row.Text })];
+
     private static void PrintFlowgraph(Flowgraph flowgraph)
     {
+        WaveformFormat? format = FormatOf(flowgraph);
         Terminal.Print($"{flowgraph.Name} (flowgraph)");
         Terminal.Print(flowgraph.Summary);
-        Terminal.PrintTable("Parameters, for --set:", flowgraph.Parameters);
+        if (format is not null)
+        {
+            Terminal.PrintTable("Waveform:", Descriptions.Chain(format));
+            Terminal.PrintTable("An example after each step, with the bits in the order sent:", Descriptions.Example(format.Waveform));
+        }
+
+        Terminal.PrintTable("Parameters, for --set:", flowgraph.Parameters.Where(parameter => format is null || parameter.Name != "waveform"));
         Terminal.PrintTable("Blocks:", flowgraph.Blocks.Select(block => (block.Id!, SummaryOf(block))));
     }
 
@@ -79,6 +93,9 @@ internal sealed class DescribeCommand : Command
         ["parameters"] = new JsonArray(
             [.. flowgraph.Parameters.Select(parameter => new JsonObject { ["name"] = parameter.Name, ["default"] = parameter.Value })]),
         ["blocks"] = new JsonArray([.. flowgraph.Blocks.Select(block => JsonValue.Create(block.Id))]),
+        ["waveform"] = FormatOf(flowgraph) is WaveformFormat format
+            ? new JsonObject { ["chain"] = Rows(Descriptions.Chain(format)), ["example"] = Rows(Descriptions.Example(format.Waveform)) }
+            : null,
     };
 
     private int Describe(ParseResult parsed)

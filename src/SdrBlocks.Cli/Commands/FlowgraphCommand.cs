@@ -44,9 +44,7 @@ internal abstract class FlowgraphCommand : Command
     {
         string[] named = parsed.GetValue(_inputs) ?? [];
         ArgumentErrors.RefuseOptions(this, named.Prepend(FlowgraphName(parsed)));
-        Flowgraph flowgraph = Library.Load(
-            FlowgraphName(parsed),
-            parsed.Pairs(_set).GroupBy(pair => pair.Name).ToDictionary(pairs => pairs.Key, pairs => pairs.Last().Value));
+        Flowgraph flowgraph = Library.Load(FlowgraphName(parsed), parsed.Settings(_set));
         SignalInputBlock[] blocks = [.. flowgraph.Blocks.OfType<SignalInputBlock>()];
         if (blocks.Length == 0 && parsed.Given([.. _input.All, .. _tuning.All]) is [Option unused, ..])
         {

@@ -21,6 +21,10 @@ internal static class Valued
         (parsed.GetValue(option) ?? [])
             .Select(pair => Split(pair) ?? throw new BadInputException($"{option.Name} {pair}: Write it as {option.HelpName}."));
 
+    /// <summary>Those pairs, of which the last of each name counts.</summary>
+    public static Dictionary<string, string> Settings(this ParseResult parsed, Option<string[]> option) =>
+        parsed.Pairs(option).GroupBy(pair => pair.Name).ToDictionary(pairs => pairs.Key, pairs => pairs.Last().Value);
+
     /// <summary>A number as flowgraphs write it, or null if the option is absent.</summary>
     public static double? Number(this ParseResult parsed, Option<string> option)
     {

@@ -10,7 +10,7 @@ namespace SdrBlocks.Core.Bursts;
 /// <param name="Segments">The separate transmissions of one burst.</param>
 /// <param name="Symbols">The symbols of a segment, from each sender.</param>
 /// <param name="Taps">The delays, one symbol apart, within which the finder has placed the channel.</param>
-public sealed record BurstFormat(Constellation Constellation, FrameCode Code, int Segments, int Symbols, int Taps)
+public sealed record BurstFormat(Constellation Constellation, FrameCode Code, int Segments, int Symbols, int Taps) : IBurstFormat
 {
     /// <summary>The senders and the receivers; by default one of each.</summary>
     public ChannelShape Shape { get; init; } = ChannelShape.Scalar;
@@ -23,6 +23,8 @@ public sealed record BurstFormat(Constellation Constellation, FrameCode Code, in
 
     /// <summary>The samples of a segment: all that its symbols reach.</summary>
     public int SegmentSamples => (Symbols + Taps - 1) * Shape.Receivers;
+
+    IBurstModel IBurstFormat.CreateModel(BurstReceiverOptions options) => new SegmentModel(this, options);
 }
 
 /// <summary>One candidate transmission, as a finder cuts it: one sample a symbol, with timing and carrier offset taken out.</summary>
@@ -31,11 +33,21 @@ public sealed record BurstFormat(Constellation Constellation, FrameCode Code, in
 /// <param name="Prior">What is expected of each segment's channel.</param>
 /// <param name="NoiseVariance">A first estimate of the noise, if the finder has one.</param>
 public readonly record struct BurstSignal(
-    ReadOnlyMemory<Complex32> Samples, BurstLayout Layout, ChannelPrior Prior, float? NoiseVariance = null);
+    ReadOnlyMemory<Complex32> Samples, BurstLayout Layout, ChannelPrior Prior, float? NoiseVariance = null) : IBurstSignal;
 
 /// <summary>What the burst receiver made of a burst.</summary>
 /// <param name="Ok">Whether the check holds.</param>
 /// <param name="Payload">The payload, or its last guess.</param>
 /// <param name="SnrDb">Es/N₀ over the whole burst, and all its receivers together.</param>
 /// <param name="Passes">The passes of detector and decoder that were run.</param>
-public readonly record struct BurstResult(bool Ok, byte[] Payload, double SnrDb, int Passes);
+public readonly record struct BurstResult(bool Ok, byte[] Payload, double SnrDb, int Passes)
+{
+    /// <summary>The different words whose check was tried. Each gives noise a chance.</summary>
+    public int Checks { get; init; } = Passes;
+
+    /// <summary>False if the receiver found nothing that it could take for a frame.</summary>
+    public bool IsConfirmed { get; init; } = true;
+
+    /// <summary>Where the receiver has measured them: the seconds from the finder's time to the frame's start, and its length.</summary>
+    public (double Delay, double Duration)? Seconds { get; init; }
+}

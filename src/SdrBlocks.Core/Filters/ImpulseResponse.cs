@@ -33,12 +33,16 @@ public sealed record ImpulseResponse(Func<double, double> At, int Reach, double 
     public static ImpulseResponse Interpolating(double bandwidth) => LowPass(bandwidth, 1 - bandwidth);
 
     /// <summary>
-    /// The filter matched to a pulse, scaled as <see cref="Pulse.MatchedTaps"/>. At one sample a symbol, it shapes symbols.
+    /// A pulse as a filter, scaled as <see cref="Pulse.MatchedTaps"/>. At one sample a symbol, it shapes symbols.
     /// </summary>
     public static ImpulseResponse Of(Pulse pulse, double samplesPerSymbol) => new(
         time => pulse.At(time / samplesPerSymbol) / samplesPerSymbol,
         (int)Math.Ceiling(pulse.Reach * samplesPerSymbol),
-        pulse.Bandwidth / samplesPerSymbol);
+        Math.Min(1, pulse.Bandwidth / samplesPerSymbol));
+
+    /// <summary>As <see cref="Of"/>, reversed in time, which matters for a pulse that is not even.</summary>
+    public static ImpulseResponse MatchedTo(Pulse pulse, double samplesPerSymbol) =>
+        Of(pulse, samplesPerSymbol) with { At = time => pulse.At(-time / samplesPerSymbol) / samplesPerSymbol };
 
     /// <summary>The response at whole samples, with its centre in the middle.</summary>
     public float[] Taps() => [.. Enumerable.Range(-Reach, (2 * Reach) + 1).Select(tap => (float)At(tap))];

@@ -1,5 +1,3 @@
-using MathNet.Numerics;
-
 namespace SdrBlocks.Core.Modulation;
 
 /// <summary>Binary continuous-phase FSK with a Gaussian filter; at index ½ it is GMSK. A 1 raises the frequency.</summary>
@@ -21,17 +19,12 @@ public sealed class GaussianFskModulator
         Require.InRange(samplesPerSymbol, 2, 1024);
         Require.InRange(index, 0.01, samplesPerSymbol / 2.0);
         (_cyclesPerBit, _samplesPerSymbol) = (index / 2, samplesPerSymbol);
-        double sigma = Math.Sqrt(Math.Log(2)) / (2 * Math.PI * bandwidthTime);
-        Delay = (int)Math.Ceiling(4 * sigma);
+        var pulse = new PhasePulse(bandwidthTime);
+        Delay = pulse.Reach;
         _recent = new int[(2 * Delay) + 1];
-
-        // A step through the Gaussian filter, integrated once more.
-        double Ramp(double time) =>
-            (time * (1 + SpecialFunctions.Erf(time / sigma / Math.Sqrt(2))) / 2)
-            + (sigma * Math.Exp(-time * time / (2 * sigma * sigma)) / Math.Sqrt(2 * Math.PI));
         _phasePulse = [.. Enumerable.Range(0, _recent.Length * samplesPerSymbol)
             .Select(sample => ((double)sample / samplesPerSymbol) - Delay)
-            .Select(time => _cyclesPerBit * (Ramp(time) - Ramp(time - 1)))];
+            .Select(time => _cyclesPerBit * pulse.At(time - 0.5))];
     }
 
     /// <summary>The symbols by which the output lags the bits.</summary>

@@ -24,6 +24,9 @@ public sealed class BlockCatalog
     /// <summary>The text of each flowgraph that files can name as they name a block.</summary>
     public IReadOnlyDictionary<string, string> Flowgraphs { get; init; } = new Dictionary<string, string>();
 
+    /// <summary>Short forms. A file that has one of these keys stands for that flowgraph, whose parameters its keys set.</summary>
+    public IReadOnlyDictionary<string, string> Forms { get; init; } = new Dictionary<string, string>();
+
     /// <summary>The blocks, by name.</summary>
     public IReadOnlyDictionary<string, BlockDefinition> Blocks => _blocks;
 }

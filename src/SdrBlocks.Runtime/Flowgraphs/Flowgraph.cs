@@ -13,7 +13,7 @@ public sealed class Flowgraph
         // Only brackets make a value YAML, so that a path with a colon or a hash in it stays as it was typed.
         _file = new(text, file, settings.ToDictionary(setting => setting.Key, setting => setting.Value is ['[' or '{', ..]
             ? YamlReader.ReadValue(setting.Value, $"--set {setting.Key}")
-            : new YamlScalar(new($"--set {setting.Key}", 0, 0), setting.Value, isPlain: setting.Value.Length == 0)));
+            : new YamlScalar(new($"--set {setting.Key}", 0, 0), setting.Value, isPlain: setting.Value.Length == 0)), catalog);
         var inliner = new Inliner(catalog);
         foreach (BlockEntry entry in inliner.Inline(_file))
         {
@@ -77,8 +77,7 @@ public sealed class Flowgraph
             }
             catch (BlockRefusedException refusal)
             {
-                YamlNode? parameter = refusal is { Parameter: string key } && refusal.Block == entry.Id ? entry.Settings[key] : null;
-                throw (parameter ?? entry.Type).Place.Error(refusal.Message, refusal);
+                throw Locate(entry, refusal);
             }
 
             outputs[entry.Id] = outputs[entry.Id] is Port output ? follow?.Invoke(chosen, output) ?? output : null;
@@ -88,5 +87,34 @@ public sealed class Flowgraph
         {
             throw loose.Type.Place.Error($"The output of '{loose.Id}' goes nowhere. End the branch with the block 'output'.");
         }
+    }
+
+    /// <summary>Makes something of one of its blocks outside a graph. A refusal is reported at its place in the file.</summary>
+    /// <exception cref="BadInputException"><paramref name="use"/> threw an <see cref="ArgumentException"/>.</exception>
+    public T Use<TBlock, T>(TBlock block, Func<TBlock, T> use)
+        where TBlock : Block
+    {
+        try
+        {
+            return use(block);
+        }
+        catch (ArgumentException refusal)
+        {
+            throw Locate(_blocks.Find(each => each.Entry.Id == block.Id).Entry, new(block.Id!, refusal));
+        }
+    }
+
+    /// <summary>Follows the refused parameter's path as far as the file has it.</summary>
+    private static BadInputException Locate(BlockEntry entry, BlockRefusedException refusal)
+    {
+        YamlNode? node = entry.Settings;
+        Place place = entry.Type.Place;
+        foreach (string key in refusal.Block == entry.Id ? refusal.Parameter?.Split('.') ?? [] : [])
+        {
+            node = node is YamlList list && int.TryParse(key, out int index) ? list.Items.ElementAtOrDefault(index) : (node as YamlMap)?[key];
+            place = node?.Place ?? place;
+        }
+
+        return place.Error(refusal.Message, refusal);
     }
 }

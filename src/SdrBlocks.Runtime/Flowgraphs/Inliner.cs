@@ -120,7 +120,8 @@ internal sealed class Inliner(BlockCatalog catalog)
         var file = new FlowgraphFile(
             isFile ? FlowgraphFile.ReadText(path) : catalog.Flowgraphs[name],
             path,
-            entry.Settings.Entries.ToDictionary(setting => setting.Key.Text, setting => setting.Value));
+            entry.Settings.Entries.ToDictionary(setting => setting.Key.Text, setting => setting.Value),
+            catalog);
         _size += file.Size;
         return file;
     }

@@ -18,7 +18,9 @@ internal static class ValueBinder
         object group = Activator.CreateInstance(type)!;
         foreach (ParameterDefinition parameter in parameters)
         {
-            if (map[parameter.Name] is { IsNull: false } node)
+            // A lone key chooses its group, as in "- nrzi:", even without a value.
+            bool isChosen = map.Entries.Count == 1 && !type.IsSubclassOf(typeof(Block)) && ParameterDefinition.IsGroup(parameter.Type);
+            if (map[parameter.Name] is YamlNode node && (!node.IsNull || isChosen))
             {
                 Set(group, parameter, node, owner);
             }
@@ -55,7 +57,7 @@ internal static class ValueBinder
                     ? fromList.Invoke(
                         BindingFlags.DoNotWrapExceptions, null, [Bind(fromList.GetParameters()[0].ParameterType, node, what)], null)
                 : ParameterDefinition.IsGroup(type)
-                    && (node is not YamlScalar || ParserOf(type) is null) ? BindGroup(type, node.AsMap(what), what)
+                    && (node is not YamlScalar || node.IsNull || ParserOf(type) is null) ? BindGroup(type, node.AsMap(what), what)
                 : BindScalar(type, node.AsText(what));
         }
         catch (Exception failure) when (failure is FormatException or OverflowException or ArgumentException)

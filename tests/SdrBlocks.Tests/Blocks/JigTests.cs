@@ -148,7 +148,7 @@ public sealed class JigTests
             {
                 Complex32[] samples => Bytes(samples),
                 Burst[] bursts =>
-                    string.Concat(bursts.Select(burst => $"{Bytes(burst.Content.ToArray())} {burst.Fields} {burst.Signal.NoiseVariance}")),
+                    string.Concat(bursts.Select(burst => $"{Bytes(burst.Content.ToArray())} {burst.Fields} {(burst.Signal as SdrBlocks.Core.Bursts.BurstSignal?)?.NoiseVariance}")),
                 Frame[] frames => string.Concat(frames.Select(frame => $"{frame.Hex()} {frame}")),
                 _ => JsonSerializer.Serialize(Trace.Items),
             },

@@ -1,0 +1,156 @@
+using System.Numerics.Tensors;
+using SdrBlocks.Core.Codes;
+using SdrBlocks.Core.Numerics;
+
+namespace SdrBlocks.Core.Framing;
+
+/// <summary>One guess at a frame's size, and at the starts of its NRZI steps.</summary>
+/// <param name="Lengths">The bits before each step, and after the last.</param>
+/// <param name="Starts">One bit for each NRZI step.</param>
+internal sealed record FramePlan(int[] Lengths, int Starts);
+
+/// <summary>
+/// The soft inverse of a coding chain. It first measures a frame from its beginning. Then each pass sweeps from the air to the payload
+/// and back, so that every code's knowledge reaches the detector and the other codes. One instance serves one thread.
+/// </summary>
+internal sealed class ChainDecoder
+{
+    /// <summary>A length field is doubted where another value is less than so many nats behind.</summary>
+    private const float Doubt = 7;
+
+    private const int MostSizes = 3;
+
+    private readonly CodingChain _chain;
+    private readonly StepDecoder[] _steps;
+
+    /// <summary>For the bits before each step and after the last: what the air's side says, and what the payload's side says.</summary>
+    private readonly float[][] _fromAir, _fromPayload;
+    private FramePlan _plan = new([], 0);
+
+    /// <param name="chain">The chain.</param>
+    /// <param name="mostBits">The most bits that it will be given.</param>
+    public ChainDecoder(CodingChain chain, int mostBits)
+    {
+        (_chain, _steps) = (chain, [.. chain.Steps.Select(step => step.CreateDecoder())]);
+        _fromAir = [.. Enumerable.Range(0, _steps.Length + 1).Select(_ => new float[mostBits])];
+        _fromPayload = [.. _fromAir.Select(_ => new float[mostBits])];
+    }
+
+    /// <summary>What the codes say of each bit on the air.</summary>
+    public ReadOnlySpan<float> Priors => FromPayload(_steps.Length);
+
+    /// <summary>The payload, or its last guess.</summary>
+    public byte[] Payload { get; private set; } = [];
+
+    /// <summary>Tells the decisions that were last checked from any others.</summary>
+    public int Fingerprint { get; private set; }
+
+    /// <summary>Adds the plans that the first bits of a frame allow, the likeliest first. Returns false if it needs more bits.</summary>
+    /// <param name="llrs">The first bits.</param>
+    /// <param name="isAll">No frame has more.</param>
+    /// <param name="starts">The starts to assume.</param>
+    /// <param name="plans">The plans.</param>
+    public bool Measure(ReadOnlySpan<float> llrs, bool isAll, int starts, List<FramePlan> plans)
+    {
+        (IEnumerable<int> sizes, int? framedBits, int count) = (_chain.Sizes, null, llrs.Length);
+        llrs.CopyTo(_fromAir[^1]);
+        for (int i = _steps.Length - 1; i >= 0 && (_chain.Sizes.Count > 1 || i >= _chain.HdlcPlace); i--)
+        {
+            Array.Clear(_fromPayload[i], 0, count);
+            StepFrame frame = new() { Coded = _fromAir[i + 1].AsSpan(0, count), Priors = _fromPayload[i].AsSpan(0, count), Start = _chain.StartOf(i, starts) };
+            count = _steps[i].Peek(frame, _fromAir[i].AsSpan(0, count), isAll);
+            if (_steps[i] is HdlcStep.Unstuffing hdlc)
+            {
+                (framedBits, sizes, isAll) = hdlc.FramedBits is null ? (null, [], isAll) : (hdlc.FramedBits, _chain.SizesByContent[count], true);
+                if (sizes.Count() < 2)
+                {
+                    return Add(sizes) || isAll;
+                }
+            }
+        }
+
+        return _chain.Sizes.Count == 1 ? Add(sizes)
+            : count >= 8 * _chain.Payload.Length!.End ? Add(Likeliest(sizes)) || true
+            : isAll;
+
+        bool Add(IEnumerable<int> chosen)
+        {
+            int before = plans.Count;
+            plans.AddRange(chosen.Select(size => new FramePlan(_chain.Lengths(size, framedBits), starts))
+                .Where(plan => plan.Lengths.Max() <= _fromAir[0].Length));
+            return plans.Count > before;
+        }
+    }
+
+    /// <summary>Starts on a frame. The <see cref="Priors"/> are then the bits that are known.</summary>
+    public void Reset(FramePlan plan)
+    {
+        _plan = plan;
+        for (int i = 0; i <= _steps.Length; i++)
+        {
+            FromAir(i).Clear();
+            FromPayload(i).Clear();
+        }
+
+        Array.ForEach(_steps, step => step.Reset());
+        Feed(1);
+    }
+
+    /// <summary>Decodes what a detector says of each bit on the air, and returns whether the frame passes its check.</summary>
+    public bool Decode(ReadOnlySpan<float> extrinsics)
+    {
+        extrinsics.CopyTo(FromAir(_steps.Length));
+        (bool passes, var decisions) = (true, default(HashCode));
+        for (int i = _steps.Length - 1; i >= 0; i--)
+        {
+            bool holds = _steps[i].Decode(FrameOf(i), FromAir(i)), isCheck = _chain.CheckPlaces.Contains(i);
+            passes &= holds || !(isCheck || i == _chain.HdlcPlace);
+            foreach (float llr in isCheck ? FromAir(i + 1) : [])
+            {
+                decisions.Add(llr < 0);
+            }
+        }
+
+        byte[] bits = new byte[_plan.Lengths[0]];
+        Llr.Decide(FromAir(0), bits);
+        (Payload, Fingerprint) = (Bits.Pack(bits, _chain.Payload.BitOrder), decisions.ToHashCode());
+        return passes && (_chain.Payload.Length?.Read(Payload) ?? Payload.Length) == Payload.Length;
+    }
+
+    /// <summary>Renews the <see cref="Priors"/> after a failed pass.</summary>
+    /// <param name="weight">Scales what a convolutional code says, which max-log overstates.</param>
+    public void Feed(float weight)
+    {
+        for (int i = 0; i < _steps.Length; i++)
+        {
+            Span<float> told = FromPayload(i + 1);
+            _steps[i].Feed(FrameOf(i), told);
+            TensorPrimitives.Multiply(told, _chain.Steps[i] is ConvolutionalStep ? weight : 1, told);
+        }
+    }
+
+    private Span<float> FromAir(int place) => _fromAir[place].AsSpan(0, _plan.Lengths[place]);
+
+    private Span<float> FromPayload(int place) => _fromPayload[place].AsSpan(0, _plan.Lengths[place]);
+
+    private StepFrame FrameOf(int step) =>
+        new() { Coded = FromAir(step + 1), Priors = FromPayload(step), Start = _chain.StartOf(step, _plan.Starts) };
+
+    private IEnumerable<int> Likeliest(IEnumerable<int> sizes)
+    {
+        LengthField field = _chain.Payload.Length!;
+        float[] llrs = [.. Enumerable.Range(0, field.Bits).Select(bit => _fromAir[0][field.PlaceOf(bit, _chain.Payload.BitOrder)])];
+        float Cost(int size)
+        {
+            float cost = 0;
+            for (int bit = 0; bit < llrs.Length; bit++)
+            {
+                cost += Math.Max(0, ((size - field.Plus) >> bit & 1) == 1 ? llrs[bit] : -llrs[bit]);
+            }
+
+            return cost;
+        }
+
+        return sizes.Where(size => Cost(size) < Doubt).OrderBy(Cost).Take(MostSizes);
+    }
+}

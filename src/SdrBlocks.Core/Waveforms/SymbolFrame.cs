@@ -1,0 +1,107 @@
+using SdrBlocks.Core.Numerics;
+
+namespace SdrBlocks.Core.Waveforms;
+
+/// <summary>Turns a candidate's samples into LLRs of its labels. It finds and follows all that the channel does. One serves one thread.</summary>
+internal interface IDemodulator
+{
+    /// <summary>How many ways it has to start on the candidate at hand.</summary>
+    int Hypotheses { get; }
+
+    double SnrDb { get; }
+
+    /// <summary>The symbols from the candidate's position to the centre of the first symbol.</summary>
+    double Delay { get; }
+
+    /// <summary>Starts afresh from the known symbols.</summary>
+    void Begin(Candidate candidate, int hypothesis);
+
+    /// <summary>Reaches out to a longer frame than the last; on any other it first estimates anew from the last one's soft symbols.</summary>
+    void Detect(SymbolFrame frame);
+
+    /// <summary>As <see cref="Candidate.Evidence"/>, from all the symbols of the last frame.</summary>
+    double Evidence(SymbolFrame frame);
+}
+
+/// <summary>The labels of one burst between a demodulator and a decoder: which are known, and an LLR each way for every bit.</summary>
+internal sealed class SymbolFrame(WaveformFormat format)
+{
+    private readonly int _bits = format.Waveform.SymbolBits;
+    private readonly float[] _priors = new float[format.MostSymbols * format.Waveform.SymbolBits];
+    private readonly float[] _extrinsics = new float[format.MostSymbols * format.Waveform.SymbolBits];
+    private readonly int[] _places = new int[format.MostSymbols * format.Waveform.SymbolBits];
+    private readonly float[] _coded = new float[format.MostSymbols * format.Waveform.SymbolBits];
+    private readonly KnownSymbol?[] _known = new KnownSymbol?[format.MostSymbols];
+    private (int CodedBits, KnownSymbol?[] Symbols) _arranged = (0, []);
+    private int _codedBits;
+
+    public int Length { get; private set; }
+
+    /// <summary>Whether it is only the beginning of a burst.</summary>
+    public bool IsOpen { get; private set; }
+
+    public ReadOnlySpan<KnownSymbol?> Known => _known.AsSpan(0, Length);
+
+    public ReadOnlySpan<float> Priors => _priors.AsSpan(0, Length * _bits);
+
+    /// <summary>A demodulator may leave those that it has written for a shorter frame as they are.</summary>
+    public Span<float> Extrinsics => _extrinsics.AsSpan(0, Length * _bits);
+
+    /// <summary>Lays out a burst of so many coded bits, or only its first symbols.</summary>
+    public void Arrange(int codedBits, KnownPattern pattern, int? symbols = null)
+    {
+        _arranged = _arranged.CodedBits == codedBits ? _arranged : (codedBits, format.Waveform.Arrange(codedBits));
+        (Length, IsOpen, _codedBits) = (Math.Min(symbols ?? int.MaxValue, _arranged.Symbols.Length), symbols is not null, 0);
+        for (int k = 0, place = 0; k < Length; k++)
+        {
+            _known[k] = _arranged.Symbols[k] ?? (k < pattern.Symbols.Length ? pattern.Symbols[k] : null);
+            for (int bit = _bits - 1; bit >= 0; bit--, place++)
+            {
+                bool isCoded = _arranged.Symbols[k] is null && _codedBits < codedBits;
+                _priors[place] = isCoded && _known[k] is null ? 0 : Llr.Of(((_known[k]?.Label ?? 0) >> bit) & 1);
+                if (isCoded)
+                {
+                    _places[_codedBits++] = place;
+                }
+            }
+        }
+    }
+
+    public void SetPriors(ReadOnlySpan<float> coded)
+    {
+        for (int i = 0; i < _codedBits; i++)
+        {
+            _priors[_places[i]] = _known[_places[i] / _bits] is null ? coded[i] : _priors[_places[i]];
+        }
+    }
+
+    /// <summary>What the channel and the pattern say of each coded bit.</summary>
+    public ReadOnlySpan<float> Coded()
+    {
+        for (int i = 0; i < _codedBits; i++)
+        {
+            _coded[i] = _known[_places[i] / _bits] is null ? _extrinsics[_places[i]] : _priors[_places[i]];
+        }
+
+        return _coded.AsSpan(0, _codedBits);
+    }
+
+    /// <summary>
+    /// Whether the demodulator finds the known bits about as often as its own LLRs promise. Another signal, or another part of this one,
+    /// can be loud enough to pass for a burst by its energy, but not by this.
+    /// </summary>
+    public bool Agrees(Range symbols)
+    {
+        (double allowed, int wrong) = (0, 0);
+        for (int place = symbols.Start.Value * _bits; place < Math.Min(symbols.End.Value, Length) * _bits; place++)
+        {
+            if (_known[place / _bits]?.Label is not null)
+            {
+                allowed += 0.12 + (1.5 / (1 + MathF.Exp(Math.Abs(_extrinsics[place]))));
+                wrong += _extrinsics[place] * _priors[place] < 0 ? 1 : 0;
+            }
+        }
+
+        return wrong <= allowed;
+    }
+}

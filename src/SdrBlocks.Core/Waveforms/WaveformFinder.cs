@@ -1,0 +1,222 @@
+using System.Numerics.Tensors;
+using SdrBlocks.Core.Filters;
+using SdrBlocks.Core.Numerics;
+
+namespace SdrBlocks.Core.Waveforms;
+
+/// <summary>
+/// Finds a waveform's bursts in a stream by their known symbols, and cuts each as a <see cref="Candidate"/> for the burst receiver.
+/// What it finds does not depend on how the stream is cut. One instance serves one thread.
+/// </summary>
+public sealed class WaveformFinder
+{
+    /// <summary>Noise gives at most one candidate in so many symbols, if there are enough known ones for that.</summary>
+    private const double SymbolsPerFalseAlarm = 3e4;
+
+    /// <summary>A peak near others counts if it has this share of the best one's evidence, and at most so many beat it.</summary>
+    private const double RivalShare = 0.75;
+
+    private const int MostBetterRivals = 2, PieceSamples = 4096;
+
+    private readonly WaveformFormat _format;
+    private readonly SearchPlan _plan;
+    private readonly double _independence;
+    private readonly (Mixer? Mixer, Resampler Filter, History<Complex32> Samples)[] _bands;
+    private readonly (TemplateCorrelator Correlator, float Threshold)[] _searches;
+    private readonly int _near, _span, _before, _blockSamples;
+    private readonly Complex32[] _mixed = new Complex32[PieceSamples], _filtered;
+    private readonly float[] _shares = new float[TemplateCorrelator.Positions], _frequencies = new float[TemplateCorrelator.Positions];
+    private readonly List<Peak> _peaks = [];
+    private readonly Queue<Candidate> _found = [];
+
+    /// <summary>The first position, in a band's samples, that has not been tried; and the first whose peak has not been judged.</summary>
+    private long _scanned, _judged;
+
+    /// <param name="format">What to look for.</param>
+    /// <param name="sampleRate">The stream's rate, in hertz.</param>
+    public WaveformFinder(WaveformFormat format, double sampleRate)
+    {
+        (_format, _plan) = (format, format.Plan);
+        double input = sampleRate / format.Waveform.Baud, least = Math.Max(1, 1.4 * format.Waveform.Modulation.Bandwidth);
+        Require.That(
+            input >= least,
+            FormattableString.Invariant($"A sample rate of {sampleRate:0.###} is too low for this signal, which needs {least * format.Waveform.Baud:0}."));
+        Require.That(_plan.Bands[^1] < input / 2, "The offset reaches outside the input's band.", "receiver.max-offset");
+        _independence = Math.Min(1, input / _plan.TapsPerSymbol);
+        ImpulseResponse filter = _plan.Filter(input);
+        _bands = [.. _plan.Bands.Select(centre => (
+            centre == 0 ? null : new Mixer(-centre / input), new Resampler(filter, input / _plan.SamplesPerSymbol), new History<Complex32>()))];
+        _searches = [.. _plan.Templates.Select(template => (new TemplateCorrelator(template, _plan), Threshold(template)))];
+        _near = (_plan.Delays * _plan.SamplesPerSymbol) + _plan.Hop;
+        _span = _plan.Templates.Max(template => template.Last - template.First) + _near;
+        _before = format.Margin * _plan.SamplesPerSymbol;
+        _blockSamples = _plan.Templates.Zip(_searches).Max(pair => pair.First.First + pair.Second.Correlator.Samples);
+        _filtered = new Complex32[_bands[0].Filter.MaxOutput(PieceSamples)];
+        Reset();
+    }
+
+    /// <summary>The most input samples that follow a burst's start before it is found.</summary>
+    public double Delay =>
+        (Math.Max(_format.CandidateSamples, _span + _near + _blockSamples + BlockStep) * _bands[0].Filter.Step) + _bands[0].Filter.Delay + 2;
+
+    private static int Lanes => TemplateCorrelator.Positions;
+
+    private int BlockStep => Lanes * _plan.Hop;
+
+    /// <summary>Starts a new stream. Candidates that were found can still be read.</summary>
+    public void Reset()
+    {
+        // A burst may have begun a little before the stream did.
+        _scanned = _judged = -8 * _plan.SamplesPerSymbol;
+        _peaks.Clear();
+        foreach ((Mixer? mixer, Resampler filter, History<Complex32> samples) in _bands)
+        {
+            mixer?.Reset();
+            filter.Reset();
+            samples.Reset(_before - (int)_scanned);
+        }
+    }
+
+    /// <summary>Takes more of the stream.</summary>
+    public void Write(ReadOnlySpan<Complex32> input)
+    {
+        for (int count; !input.IsEmpty; input = input[count..])
+        {
+            count = Math.Min(input.Length, PieceSamples);
+            foreach ((Mixer? mixer, Resampler filter, History<Complex32> samples) in _bands)
+            {
+                mixer?.Process(input[..count], _mixed.AsSpan(0, count));
+                samples.Append(_filtered.AsSpan(0, filter.Process(mixer is null ? input[..count] : _mixed.AsSpan(0, count), _filtered)));
+            }
+
+            Advance();
+        }
+    }
+
+    /// <summary>Ends the stream, with silence after it, and resets.</summary>
+    public void Finish()
+    {
+        foreach ((_, Resampler filter, History<Complex32> samples) in _bands)
+        {
+            samples.Append(_filtered.AsSpan(0, filter.Finish(_filtered)));
+            samples.AppendZeros(_format.CandidateSamples + _span + _near + _blockSamples + BlockStep);
+        }
+
+        Advance();
+        Reset();
+    }
+
+    /// <summary>The next candidate, in the order of their positions.</summary>
+    public Candidate? Read() => _found.TryDequeue(out Candidate? candidate) ? candidate : null;
+
+    /// <summary>Chernoff's bound on the beta distribution of the share that a few of noise's dimensions have of all.</summary>
+    internal static double Evidence(double share, double fitted, double dimensions)
+    {
+        (double usual, share) = (Math.Min(fitted / dimensions, 0.9), Math.Min(share, 0.995));
+        return share <= usual ? 0 : dimensions * ((usual * Math.Log(usual / share)) + ((1 - usual) * Math.Log((1 - usual) / (1 - share))));
+    }
+
+    private double Evidence(Template template, double share) =>
+        Evidence(share, template.Groups.Length * _plan.Delays, template.Taps * _independence);
+
+    /// <summary>With few known symbols it stays within reach of a strong burst, and the receiver then has more to turn away.</summary>
+    private float Threshold(Template template)
+    {
+        double evidence = Math.Min(Math.Log(_plan.Cells * SymbolsPerFalseAlarm), Evidence(template, 0.6));
+        return Enumerable.Range(1, 1000).Select(step => step / 1000f).FirstOrDefault(share => Evidence(template, share) > evidence, 0.6f) is var share
+            && evidence > 0 ? share : 0.6f;
+    }
+
+    private void Advance()
+    {
+        long end = _bands[0].Samples.End;
+        for (; _scanned + _blockSamples <= end; _scanned += BlockStep)
+        {
+            for (int band = 0; band < _bands.Length; band++)
+            {
+                for (int search = 0; search < _searches.Length; search++)
+                {
+                    Scan(band, search);
+                }
+            }
+        }
+
+        long ripe = Math.Min(_scanned - _span - _near, end + _before - _format.CandidateSamples);
+        foreach (Peak peak in _peaks)
+        {
+            if (peak.Position >= _judged && peak.Position < ripe && Stands(peak))
+            {
+                Cut(peak);
+            }
+        }
+
+        _judged = Math.Max(_judged, ripe);
+        int stale = 0;
+        while (stale < _peaks.Count && _peaks[stale].Position < _judged - _span)
+        {
+            stale++;
+        }
+
+        _peaks.RemoveRange(0, stale);
+        foreach ((_, _, History<Complex32> samples) in _bands)
+        {
+            samples.DiscardBefore(_judged - _before);
+        }
+    }
+
+    private void Scan(int band, int search)
+    {
+        (TemplateCorrelator correlator, float threshold) = _searches[search];
+        Template template = _plan.Templates[search];
+        correlator.Correlate(_bands[band].Samples.Slice(_scanned + template.First, correlator.Samples), _shares, _frequencies);
+        for (int i = TensorPrimitives.Max<float>(_shares) > threshold ? 0 : Lanes; i < Lanes; i++)
+        {
+            // Of a hill only the top is kept; one at the block's edge may turn out to be a slope.
+            if (_shares[i] > threshold && (i == 0 || _shares[i] > _shares[i - 1]) && (i == Lanes - 1 || _shares[i] >= _shares[i + 1]))
+            {
+                var peak = new Peak(_scanned + (i * _plan.Hop), template, band, (int)_frequencies[i], _shares[i], Evidence(template, _shares[i]));
+                int place = _peaks.Count;
+                while (place > 0 && _peaks[place - 1].Position > peak.Position)
+                {
+                    place--;
+                }
+
+                _peaks.Insert(place, peak);
+            }
+        }
+    }
+
+    private bool Stands(Peak peak)
+    {
+        int better = 0;
+        foreach (Peak other in _peaks)
+        {
+            long distance = Math.Abs(other.Position - peak.Position);
+            if (distance <= _span && (other.Share, other.Position, other.Band).CompareTo((peak.Share, peak.Position, peak.Band)) > 0
+                && ((distance <= _near && other.Template == peak.Template) || RivalShare * other.Evidence > peak.Evidence || ++better > MostBetterRivals))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private void Cut(Peak peak)
+    {
+        Complex32[] samples = _bands[peak.Band].Samples.Slice(peak.Position - _before, _format.CandidateSamples).ToArray();
+        ReadOnlySpan<Complex32> known = samples.AsSpan((_before + peak.Template.First)..(_before + peak.Template.Last + 1));
+        Span<float> parts = ComplexSpan.Floats(samples.AsSpan());
+        TensorPrimitives.Multiply(parts, MathF.Sqrt(known.Length / Math.Max(1e-30f, ComplexSpan.Energy(known))), parts);
+        TensorPrimitives.Clamp(parts, -1e4f, 1e4f, parts);
+        _found.Enqueue(new(samples, peak.Template)
+        {
+            Position = peak.Position * _bands[0].Filter.Step,
+            Frequency = _plan.Frequencies[peak.Frequency],
+            Evidence = peak.Evidence,
+            Independence = _independence,
+        });
+    }
+
+    private readonly record struct Peak(long Position, Template Template, int Band, int Frequency, float Share, double Evidence);
+}

@@ -1,0 +1,119 @@
+using SdrBlocks.Core.Bursts;
+using SdrBlocks.Core.Detectors;
+
+namespace SdrBlocks.Core.Waveforms;
+
+/// <summary>What is known of the path between a waveform's transmitter and its receiver, and what the receiver may spend.</summary>
+public sealed record ReceiverHints
+{
+    /// <summary>The carrier lies within so many hertz of the centre; by default a twentieth of the baud rate.</summary>
+    public double? MaxOffset { get; init; }
+
+    /// <summary>The strong paths arrive within one symbol less than this of each other.</summary>
+    public int Taps { get; init; } = 1;
+
+    /// <summary>The detector; by default one that suits the constellation and the taps.</summary>
+    public DetectorOptions? Detector { get; init; }
+
+    /// <summary>The most passes of detector and decoder for one hypothesis.</summary>
+    public int? Iterations { get; init; }
+}
+
+/// <summary>A waveform as its finder and the burst receiver see it. It is immutable.</summary>
+public sealed class WaveformFormat : IBurstFormat
+{
+    /// <summary>The most frames an hour that white noise is expected to give.</summary>
+    public const double FalseFramesPerHour = 0.005;
+
+    /// <summary>The most different words that are checked for one candidate.</summary>
+    internal const int MostChecks = 32;
+
+    private const int FewestKnownBits = 8, MostBands = 512;
+
+    /// <exception cref="ArgumentException">No receiver could find or check its frames. The parameter's name is a path.</exception>
+    public WaveformFormat(Waveform waveform, ReceiverHints? hints = null)
+    {
+        (Waveform, Hints) = (waveform, hints ??= new());
+        Require.That(hints.Taps is >= 1 and <= 32, "There can be 1 to 32 taps.", "receiver.taps");
+        Require.That(hints.Iterations is null or (>= 1 and <= 100), "There can be 1 to 100 passes.", "receiver.iterations");
+        Require.That(hints.MaxOffset is null or >= 0, "The offset is a distance, so it is not negative.", "receiver.max-offset");
+        Require.That(
+            waveform.Coding.CheckPlaces.Length > 0,
+            "Nothing would tell a frame from noise. It needs a crc step or a reed-solomon step.",
+            "waveform.coding");
+        KnownPattern[] patterns = KnownPattern.Of(waveform);
+        KnownSymbols = patterns.Min(pattern => pattern.Count);
+        Require.That(
+            KnownSymbols * waveform.SymbolBits >= FewestKnownBits && KnownSymbols > hints.Taps,
+            $"Only {KnownSymbols} symbols are the same in every burst, which is too few to find it by. Add known symbols or a sync word.",
+            "waveform.layout");
+        Require.That(
+            waveform.Modulation is not LinearModulation { Differential: not null } || patterns[0].Symbols[0] is not null
+                || waveform.Coding.Steps.Any(step => step.Corrects),
+            "The first differential symbol has nothing before it, so its data would be lost. Put a known symbol first.",
+            "waveform.layout");
+        Require.That(MaxOffset <= MostBands / 16.0, $"The offset can be {MostBands / 16} times the baud rate.", "receiver.max-offset");
+        Plan = waveform.Modulation.CreateSearch(patterns, MaxOffset, hints.Taps);
+        Starts = KnownPattern.StartsToTry(waveform.Coding);
+
+        // HDLC may open with more flags than are described.
+        MostBits = waveform.Coding.MostBits + (waveform.Coding.HdlcPlace is null ? 0 : 64);
+        MostSymbols = waveform.Arrange(MostBits).Length;
+        EvidenceNeeded = Math.Log(Plan.Cells * waveform.Baud * 3600 * MostChecks * waveform.Coding.Chance / FalseFramesPerHour);
+    }
+
+    /// <summary>The waveform.</summary>
+    public Waveform Waveform { get; }
+
+    /// <summary>The hints.</summary>
+    public ReceiverHints Hints { get; }
+
+    /// <summary>The symbols that every burst has in the same place.</summary>
+    public int KnownSymbols { get; }
+
+    /// <summary>The highest frequency of the input that the finder looks at, in hertz.</summary>
+    public double Bandwidth => Waveform.Baud * (MaxOffset + (1.1 * Waveform.Modulation.Bandwidth));
+
+    internal SearchPlan Plan { get; }
+
+    internal int[] Starts { get; }
+
+    internal int MostBits { get; }
+
+    internal int MostSymbols { get; }
+
+    /// <summary>No check is tried unless noise would look so much like a burst less often than e to the minus this.</summary>
+    internal double EvidenceNeeded { get; }
+
+    /// <summary>The symbols that a candidate has before the burst's first, and after the longest burst's last.</summary>
+    internal int Margin => 48 + (4 * Hints.Taps) + (MostSymbols / (Waveform.Modulation is FskModulation ? 50 : 2000));
+
+    internal int CandidateSamples => (MostSymbols + (2 * Margin)) * Plan.SamplesPerSymbol;
+
+    private double MaxOffset => Hints.MaxOffset / Waveform.Baud ?? 0.05;
+
+    IBurstModel IBurstFormat.CreateModel(BurstReceiverOptions options) => new WaveformModel(this, options);
+}
+
+/// <summary>A stretch of one band in which a <see cref="WaveformFinder"/> has seen a waveform's known symbols.</summary>
+public sealed class Candidate : IBurstSignal
+{
+    internal Candidate(Complex32[] samples, Template template) => (Samples, Template) = (samples, template);
+
+    /// <inheritdoc/>
+    public ReadOnlyMemory<Complex32> Samples { get; }
+
+    /// <summary>The centre of its first symbol, in samples of the finder's input.</summary>
+    public double Position { get; internal init; }
+
+    internal Template Template { get; }
+
+    /// <summary>The carrier in its samples, in cycles a symbol.</summary>
+    internal double Frequency { get; init; }
+
+    /// <summary>Minus the logarithm of the chance that noise matches as well.</summary>
+    internal double Evidence { get; init; }
+
+    /// <summary>The share of its samples whose noise is independent. It is below 1 if the input had fewer.</summary>
+    internal double Independence { get; init; }
+}
