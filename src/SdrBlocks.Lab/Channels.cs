@@ -22,7 +22,7 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
     protected Complex32[] Taps => taps;
 
     /// <exception cref="ArgumentException">The settings do not go together.</exception>
-    public static Channel Create(ChannelSettings settings)
+    public static Channel Create(ChannelSettings settings, bool isTold = false)
     {
         var antennas = new ChannelShape { Senders = settings.Senders, Receivers = settings.Receivers };
         int links = settings.Senders * settings.Receivers;
@@ -31,15 +31,22 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
         {
             { Others: not null } and ({ Ebn0: null } or { Spectrum: null, Spreading: null }) =>
                 throw new ArgumentException("'others' needs 'ebn0', and users: a 'spectrum' or a 'spreading'."),
+            { Fading: not null } or { PhaseNoise: not null } =>
+                settings is { Rayleigh: null, Spectrum: null, Spreading: null, Pulse: null } and ({ Fading: null } or { PhaseNoise: null })
+                && links == 1 && (isTold || settings.Taps is null or [_])
+                    ? new Multiplied(Scaled(settings.Taps ?? [1], 1), settings.Fading, settings.PhaseNoise ?? 0, isTold)
+                    : throw new ArgumentException("Give either 'fading' or 'phase-noise', and with them only one tap."),
             { Rayleigh: null, Spectrum: null, Spreading: null, Pulse: null } => new(Scaled(settings.Taps ?? [1], links), antennas),
             { Rayleigh: { } powers, Taps: null, Spectrum: null, Spreading: null, Pulse: null } => new Fading(powers, antennas),
             { Pulse: { } pulse, Rayleigh: null, Spectrum: null, Spreading: null } when links == 1 =>
                 Fractional.Create(Scaled(settings.Taps ?? [1], 1), pulse),
-            { Spectrum: { } spectrum, Taps: null, Rayleigh: null, Spreading: null, Pulse: null } when links == 1 => OfUsers(spectrum, others),
+            { Spectrum: { } spectrum, Taps: null, Rayleigh: null, Spreading: null, Pulse: null } when links == 1 =>
+                OfUsers(spectrum, others),
             { Spreading: { } users, Taps: null, Rayleigh: null, Spectrum: null, Pulse: null } when links == 1 =>
                 new Spread(users.Create(others)) { IsMultiuser = true },
             _ => throw new ArgumentException(
-                "Give only one of 'taps', 'rayleigh', 'spectrum' and 'spreading'. Antennas go with the first two, and 'pulse' with 'taps'."),
+                "Give only one of 'taps', 'rayleigh', 'spectrum' and 'spreading'. "
+                + "Antennas go with the first two, and 'pulse' with 'taps'."),
         };
     }
 
@@ -62,22 +69,29 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
             : [.. taps.Select(tap => (Complex32)(tap.ToComplex() * Math.Sqrt(links / energy)))];
     }
 
-    /// <summary>Any channel with those correlations gives every receiver the same statistics, so this takes the one of fewest samples.</summary>
+    /// <summary>
+    /// Any channel with those correlations gives every receiver the same statistics, so this takes the one of fewest samples.
+    /// </summary>
     private static Channel OfUsers(SpectrumSettings spectrum, float others)
     {
-        (IReadOnlyList<IReadOnlyList<double>> s0, IReadOnlyList<IReadOnlyList<double>> s1, int users) = (spectrum.S0, spectrum.S1, spectrum.S0.Count);
+        (IReadOnlyList<IReadOnlyList<double>> s0, IReadOnlyList<IReadOnlyList<double>> s1, int users) =
+            (spectrum.S0, spectrum.S1, spectrum.S0.Count);
         if (users is 0 or > 16 || s1.Count != users || s0.Concat(s1).Any(row => row.Count != users) || Enumerable.Range(0, users).Any(
             row => Enumerable.Range(0, row + 1).Any(column => s0[row][column] != s0[column][row] || s1[row][column] != 0)))
         {
-            throw new ArgumentException("s0 and s1 are square, for up to 16 users; s0 is symmetric, and s1 has values only above its diagonal.");
+            throw new ArgumentException(
+                "s0 and s1 are square, for up to 16 users; s0 is symmetric, and s1 has values only above its diagonal.");
         }
 
-        Func<int, int, double> factor = Factor(users, (user, lag) => lag >= users ? 0 : lag <= user ? s0[user][user - lag] : s1[user][user - lag + users]);
+        Func<int, int, double> factor =
+            Factor(users, (user, lag) => lag >= users ? 0 : lag <= user ? s0[user][user - lag] : s1[user][user - lag + users]);
         var taps = new Complex32[2 * users * users];
         for (int i = 0; i < taps.Length; i++)
         {
             (int sample, int user) = Math.DivRem(i, users);
-            taps[i] = sample >= user ? (float)(factor(sample % users, sample - user) / Math.Sqrt(s0[user][user]) * (user == 0 ? 1 : others)) : 0;
+            taps[i] = sample >= user
+                ? (float)(factor(sample % users, sample - user) / Math.Sqrt(s0[user][user]) * (user == 0 ? 1 : others))
+                : 0;
         }
 
         return new(taps, new() { Senders = users, Receivers = users, Overlap = users - 1 }) { IsMultiuser = true };
@@ -122,6 +136,35 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
         }
     }
 
+    /// <summary>Fixed taps and one gain that fades or turns, drawn anew for each frame.</summary>
+    private sealed class Multiplied(Complex32[] taps, double? doppler, double degrees, bool isTold) : Channel(
+        taps, new() { Gain = isTold ? null : doppler is double spread ? GainStatistics.Fading(spread) : GainStatistics.Phase(degrees) })
+    {
+        private readonly RayleighFading? _fading = doppler is null ? null : new(doppler.Value, new(0));
+        private readonly Complex32[] _told = new Complex32[taps.Length];
+        private Complex32[] _gains = [1];
+
+        public override bool Varies => isTold;
+
+        public override ReadOnlySpan<Complex32> TapsAt(int step)
+        {
+            Array.Clear(_told);
+            ComplexSpan.AddScaled(Taps, isTold ? _gains[Math.Min(step, _gains.Length - 1)] : 1, _told);
+            return _told;
+        }
+
+        public override void Send(ReadOnlySpan<Complex32> symbols, Span<Complex32> samples, double noiseVariance, RandomSource random)
+        {
+            Array.Resize(ref _gains, samples.Length);
+            _fading?.Redraw(random);
+            (_fading is null ? (Action<Span<Complex32>>)new WanderingPhase(degrees, random).Fill : _fading.Fill)(_gains);
+            samples.Clear();
+            MatrixChannel.Convolve(Taps, Shape, symbols, samples);
+            ComplexSpan.Multiply(samples, _gains, samples);
+            random.AddNoise(samples, noiseVariance);
+        }
+    }
+
     private sealed class Spread(Spreading spreading) : Channel(spreading.Taps(), spreading.Shape)
     {
         public override bool Varies => !spreading.IsShort;
@@ -150,7 +193,8 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
             var response = new Complex32[paths.Length + pulse.Length - 1];
             MatrixChannel.Convolve(pulse, ChannelShape.Scalar, paths, response);
             float scale = 1 / MathF.Sqrt(ComplexSpan.Energy(response));
-            var shape = new ChannelShape { FrontEnd = FrontEnd.PulseMatched, Receivers = settings.SamplesPerSymbol, PulseCorrelation = correlation };
+            ChannelShape shape =
+                new() { FrontEnd = FrontEnd.PulseMatched, Receivers = settings.SamplesPerSymbol, PulseCorrelation = correlation };
             return new([.. paths.Select(path => path * scale)], shape, pulse, [.. response.Select(tap => tap * scale)]);
         }
 

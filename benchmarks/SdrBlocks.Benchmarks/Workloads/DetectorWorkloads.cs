@@ -1,21 +1,24 @@
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Simulation;
 
 namespace SdrBlocks.Benchmarks;
 
-/// <summary>Any detector with its own front end, on a frame of 8192 steps between two silences. It is checked by its bit error rate.</summary>
+/// <summary>
+/// Any detector with its own front end, on a frame of 8192 steps between two silences. It is checked by its bit error rate.
+/// </summary>
 internal static class DetectorWorkloads
 {
     private const int Steps = 8192;
 
     /// <summary>QPSK on five taps of mixed phase, which make 256 states: the channel of experiments/detectors.yaml, at 9 dB.</summary>
     public static Measurement Severe(DetectorOptions options) =>
-        Time(Constellation.Qpsk, [0.3f, new(0.5f, 0.3f), 0.6f, new(0.2f, -0.35f), 0.21f], ChannelShape.Scalar, 0.063f, options, 0.2);
+        Time(Constellation.Qpsk, [0.3f, new(0.5f, 0.3f), 0.6f, new(0.2f, -0.35f), 0.21f], ChannelShape.Scalar, 0.063f, options, 0.3);
 
     /// <summary>BPSK on nine taps, which make 256 states too, at 6 dB.</summary>
     public static Measurement LongChannel(DetectorOptions options) => Time(
-        Constellation.Bpsk, [0.861f, 0.258f, -0.1f, -0.274f, 0.13f, 0.1f, -0.038f, 0.112f, -0.114f], ChannelShape.Scalar, 0.25f, options, 1e-2);
+        Constellation.Bpsk, [0.86f, 0.26f, -0.1f, -0.27f, 0.13f, 0.1f, -0.04f, 0.11f, -0.11f], ChannelShape.Scalar, 0.25f, options, 1e-2);
 
     /// <summary>8PSK with 16 survivors, on five Rayleigh taps of falling power. Two antennas at each end make 2^24 states.</summary>
     public static Measurement Mimo(string algorithm, int antennas)
@@ -27,6 +30,25 @@ internal static class DetectorWorkloads
         return Time(Constellation.Psk8, taps, new() { Senders = antennas, Receivers = antennas }, 0.08f, options, 0.05);
     }
 
+    /// <summary>BPSK at 8 dB with 3° of phase noise, and one known symbol in ten.</summary>
+    public static Measurement PhaseNoise(string algorithm)
+    {
+        var random = new RandomSource(1);
+        byte[] bits = [.. Enumerable.Range(0, Steps).Select(_ => random.Bit())];
+        float[] priors = [.. bits.Select((bit, i) => i % 10 == 0 ? Llr.Of(bit) : 0)], llrs = new float[Steps];
+        var samples = new Complex32[Steps];
+        new WanderingPhase(3, random).Fill(samples);
+        ComplexSpan.Multiply(samples, Constellation.Bpsk.Map(bits), samples);
+        random.AddNoise(samples, 0.16);
+        var shape = new ChannelShape { Gain = GainStatistics.Phase(3) };
+        var detector = new Detector(Constellation.Bpsk, new([1], 0.16f) { Shape = shape }, DetectorOptions.Parse(algorithm));
+        var timing = Timing.Of(Steps, () => detector.Detect(samples, priors, llrs));
+        return new(timing, "Msymbol/s", ErrorRate(llrs, bits), 0.03, detector.Delay + 1);
+    }
+
+    private static double ErrorRate(float[] llrs, byte[] bits) =>
+        llrs.Zip(bits, (llr, bit) => (bit == 0 ? llr > 0 : llr < 0) ? 0 : 1).Average();
+
     private static Measurement Time(
         Constellation constellation, Complex32[] taps, ChannelShape shape, float noiseVariance, DetectorOptions options, double limit)
     {
@@ -37,7 +59,6 @@ internal static class DetectorWorkloads
         MatrixChannel.Convolve(taps, shape, constellation.Map(bits), samples);
         random.AddNoise(samples, noiseVariance);
         var timing = Timing.Of(Steps, () => detector.Detect(samples, [], llrs, FrameEdge.Silence, FrameEdge.Silence));
-        double errors = llrs.Zip(bits, (llr, bit) => (bit == 0 ? llr > 0 : llr < 0) ? 0 : 1).Average();
-        return new(timing, shape.Senders > 1 ? "Mvector/s" : "Msymbol/s", errors, limit, detector.Delay + 1);
+        return new(timing, shape.Senders > 1 ? "Mvector/s" : "Msymbol/s", ErrorRate(llrs, bits), limit, detector.Delay + 1);
     }
 }

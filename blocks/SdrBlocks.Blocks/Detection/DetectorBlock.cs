@@ -16,6 +16,8 @@ public sealed record DetectorBlock : Block<Complex32, float>
     /// Soft: bcjr, osa, ssa, mf-osa, mf-ssa, sova, rs-bcjr, mbcdfe, bcdfe, m-bcjr, t-bcjr, fl-m-bcjr-1a, -1b, -2a, -2b, mmse.
     /// Hard: mlse, mlse-ungerboeck, truncated-mlse, fractional-mlse, -ungerboeck, -whitened, zf-slicer, mf-slicer;
     /// and dfse and m-algorithm, also with zf-, mf- or bc-mf- before them.
+    /// For an unknown gain: tm-viterbi, tm-fb, adaptive-viterbi, adaptive-fb, discrete-phase, tikhonov, kalman-smoother, wiener-smoother,
+    /// em-window, fm-graph, costas.
     /// </summary>
     public DetectorAlgorithm Algorithm { get; init; } = DetectorAlgorithm.Bcjr;
 
@@ -33,7 +35,9 @@ public sealed record DetectorBlock : Block<Complex32, float>
     [Limits(0, DetectorOptions.MaxLag)]
     public int? Lag { get; init; }
 
-    /// <summary>The symbols that a traceback or a backward recursion reads out at once. A frame no longer than this is read out whole.</summary>
+    /// <summary>
+    /// The symbols that a traceback or a backward recursion reads out at once. A frame no longer than this is read out whole.
+    /// </summary>
     [Unit("symbols")]
     [Limits(1, DetectorOptions.MaxWindow)]
     public int? Window { get; init; }
@@ -76,7 +80,10 @@ public sealed record DetectorBlock : Block<Complex32, float>
     /// <summary>How much of the bias is compensated; by default all.</summary>
     public BiasTerms? Bias { get; init; }
 
-    /// <summary>The searches of bias compensation, each of which takes the decisions of the one before as its guesses; by default 1.</summary>
+    /// <summary>
+    /// The searches of bias compensation, each of which guesses by the decisions of the one before (1);
+    /// or the rounds of em-window and fm-graph (2).
+    /// </summary>
     public int? Stages { get; init; }
 
     /// <summary>The response to which the channel is shortened; by default the one of least mean-square error.</summary>
@@ -86,8 +93,28 @@ public sealed record DetectorBlock : Block<Complex32, float>
     [Unit("symbols")]
     public int? Reach { get; init; }
 
-    /// <summary>The extrinsic LLR of a bit on which all surviving paths agree. By default a beam estimates it, and bcdfe gives 8.</summary>
+    /// <summary>
+    /// The extrinsic of a bit on which all paths agree, and the limit of all. By default a beam estimates it; for bcdfe, 8.
+    /// </summary>
     public double? LoneLlr { get; init; }
+
+    /// <summary>
+    /// For an unknown gain: the past samples of a metric, for tm-fb (3) and fm-graph (10); the order of kalman-smoother (2);
+    /// or the samples on each side, for wiener-smoother (12) and em-window (30).
+    /// </summary>
+    public int? Depth { get; init; }
+
+    /// <summary>How tm-viterbi and tm-fb judge the gain; by default by prediction.</summary>
+    public MemoryMetric? Metric { get; init; }
+
+    /// <summary>What follows the channel in each survivor of an adaptive detector; by default a Kalman filter.</summary>
+    public TrackerKind? Tracker { get; init; }
+
+    /// <summary>The share of each error that a tracker (0.1) or the Costas loop (0.05) takes in.</summary>
+    public double? Rate { get; init; }
+
+    /// <summary>The levels of discrete-phase, rounded up to a multiple of 16; by default 8 for each point.</summary>
+    public int? Levels { get; init; }
 
     /// <inheritdoc/>
     protected override bool TakesChannels => true;
@@ -114,6 +141,11 @@ public sealed record DetectorBlock : Block<Complex32, float>
         Target = Target,
         Reach = Reach,
         LoneLlr = LoneLlr,
+        Depth = Depth,
+        Metric = Metric,
+        Tracker = Tracker,
+        Rate = Rate,
+        Levels = Levels,
     };
 
     /// <inheritdoc/>
@@ -140,6 +172,11 @@ public sealed record DetectorBlock : Block<Complex32, float>
     protected override Port<Complex32> Prepare(Port<Complex32> input)
     {
         ChannelShape shape = KnownChannel.Of(input.Format).Shape;
+        if (shape.FrontEnd == Core.Detectors.FrontEnd.PulseMatched && !Algorithm.KnowsChannel)
+        {
+            return input.Then(new WhiteningFilterBlock { OnlyShortens = true });
+        }
+
         return shape.FrontEnd != Core.Detectors.FrontEnd.PulseMatched || Algorithm.IsFractional
             ? input
             : Options.FrontEndFor(shape) switch

@@ -2,22 +2,43 @@ using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Codes;
 
+/// <summary>The order in which an LDPC decoder's checks speak.</summary>
+public enum Schedule
+{
+    /// <summary>One after the other, each on the latest messages. It needs about half the rounds.</summary>
+    Layered,
+
+    /// <summary>All at once.</summary>
+    Flooding,
+}
+
 /// <summary>How a block is decoded.</summary>
 public sealed record DecoderOptions
 {
-    /// <summary>How paths are combined; by default as in the detector, if that is stated, and else max-log.</summary>
+    /// <summary>How paths are combined; by default as in the detector, if that is stated, and else max-log, but for LDPC log-sum.</summary>
     public Semiring? Semiring { get; init; }
 
-    /// <summary>For a turbo code: the rounds of its two decoders in each pass.</summary>
-    public int Iterations { get; init; } = 4;
+    /// <summary>The rounds in each pass; by default 4 for a turbo code, and up to 50 for LDPC.</summary>
+    public int? Iterations { get; init; }
 
-    /// <summary>For a turbo code: scales what they tell each other; by default 0.75 for max-log, which overstates it, and else 1.</summary>
+    /// <summary>For LDPC: the order of the checks.</summary>
+    public Schedule Schedule { get; init; }
+
+    /// <summary>For LDPC: whether to stop as soon as all checks hold.</summary>
+    public bool StopOnCodeword { get; init; } = true;
+
+    /// <summary>
+    /// For turbo and LDPC codes: scales their own messages; by default 0.75 for max-log, which overstates it, and else 1.
+    /// </summary>
     public float? Weight { get; init; }
 }
 
 /// <summary>The soft-in soft-out decoder of a <see cref="BlockCode"/>. One instance serves one thread.</summary>
 public interface IBlockDecoder
 {
+    /// <summary>Whether its last decisions are known to be a codeword, which more passes would not leave.</summary>
+    bool IsCodeword => false;
+
     /// <summary>Forgets what it has learnt of the last block.</summary>
     void Reset();
 
@@ -70,7 +91,8 @@ public abstract class BlockCode(int dataBits, int codedBits)
     private sealed class Convolutional(ConvolutionalCode code, int dataBits, Termination termination)
         : BlockCode(dataBits, code.CodedLength(dataBits, termination))
     {
-        public override void Encode(ReadOnlySpan<byte> data, Span<byte> coded) => new ConvolutionalEncoder(code).Encode(data, coded, termination);
+        public override void Encode(ReadOnlySpan<byte> data, Span<byte> coded) =>
+            new ConvolutionalEncoder(code).Encode(data, coded, termination);
 
         public override IBlockDecoder CreateDecoder(DecoderOptions options) =>
             new Decoder(new(code, DataBits, termination, options.Semiring ?? Semiring.MaxLog));
@@ -81,7 +103,8 @@ public abstract class BlockCode(int dataBits, int codedBits)
             {
             }
 
-            public void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics) => siso.Decode(coded, [], data, extrinsics);
+            public void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics) =>
+                siso.Decode(coded, [], data, extrinsics);
         }
     }
 }

@@ -23,7 +23,10 @@ public sealed class TurboCode : BlockCode
     /// <param name="termination">How each encoder ends.</param>
     /// <param name="puncture">Which bits are sent; it repeats over those of the data steps.</param>
     public TurboCode(
-        ConvolutionalCode component, Interleaver interleaver, Termination termination = Termination.ZeroTail, IReadOnlyList<bool>? puncture = null)
+        ConvolutionalCode component,
+        Interleaver interleaver,
+        Termination termination = Termination.ZeroTail,
+        IReadOnlyList<bool>? puncture = null)
         : this(component, interleaver, termination, Places(component, interleaver.Length, termination, puncture ?? [true]))
     {
     }
@@ -50,9 +53,9 @@ public sealed class TurboCode : BlockCode
     {
         Semiring semiring = options.Semiring ?? Semiring.MaxLog;
         float weight = options.Weight ?? (semiring == Semiring.MaxLog ? 0.75f : 1);
-        Require.InRange(options.Iterations, 1, 100);
+        Require.InRange(options.Iterations ?? 1, 1, 100, nameof(options.Iterations));
         Require.InRange(weight, 0, 1, nameof(options.Weight));
-        return new Decoder(this, new(_component, DataBits, _termination, semiring), options.Iterations, weight);
+        return new Decoder(this, new(_component, DataBits, _termination, semiring), options.Iterations ?? 4, weight);
     }
 
     private static int[] Places(ConvolutionalCode code, int dataBits, Termination termination, IReadOnlyList<bool> puncture)
@@ -66,7 +69,8 @@ public sealed class TurboCode : BlockCode
         return
         [
             .. Enumerable.Range(0, dataBits)
-                .SelectMany(step => Enumerable.Range(step * outputs, outputs).Concat(Enumerable.Range(length + (step * outputs) + 1, outputs - 1)))
+                .SelectMany(
+                    step => Enumerable.Range(step * outputs, outputs).Concat(Enumerable.Range(length + (step * outputs) + 1, outputs - 1)))
                 .Where((_, index) => puncture[index % puncture.Count]),
             .. tail,
             .. tail.Select(place => place + length),

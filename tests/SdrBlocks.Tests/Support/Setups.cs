@@ -13,6 +13,9 @@ internal static class Setups
 
     public static readonly Complex32[] Complex = [new(0.35f, 0.28f), new(-0.52f, 0.55f), new(0.18f, -0.44f)];
 
+    public static IEnumerable<string> ForKnownChannels =>
+        DetectorAlgorithm.All.Where(algorithm => algorithm.KnowsChannel).Select(algorithm => algorithm.Name);
+
     /// <summary>The reduced forms of the BCJR, each with room for every state and transition.</summary>
     public static IEnumerable<DetectorOptions> KeepingEverything(int symbolBits, int memory)
     {
@@ -26,7 +29,8 @@ internal static class Setups
             DetectorOptions.Parse("fl-m-bcjr-2a") with { Survivors = states },
             DetectorOptions.Parse("fl-m-bcjr-2a") with { Survivors = states, Lookahead = LookaheadKind.Exact },
             DetectorOptions.Parse("fl-m-bcjr-2b") with { Survivors = states, Transitions = 1 << symbolBits },
-            DetectorOptions.Parse("fl-m-bcjr-2b") with { Survivors = states, Transitions = 1 << symbolBits, Lookahead = LookaheadKind.Exact },
+            DetectorOptions.Parse("fl-m-bcjr-2b") with { Survivors = states, Transitions = 1 << symbolBits,
+                Lookahead = LookaheadKind.Exact },
         ];
     }
 
@@ -55,7 +59,8 @@ internal sealed class Transmission
     public Transmission(Constellation constellation, Complex32[] taps, float noiseVariance, int symbols, ulong seed = 1)
     {
         var random = new RandomSource(seed);
-        (Constellation, Taps, NoiseVariance, Bits) = (constellation, taps, noiseVariance, random.Bits(symbols * constellation.BitsPerSymbol));
+        (Constellation, Taps, NoiseVariance, Bits) =
+            (constellation, taps, noiseVariance, random.Bits(symbols * constellation.BitsPerSymbol));
         Samples = Signals.Convolve(constellation.Map(Bits), taps).Plus(random.Samples(symbols + taps.Length - 1, noiseVariance));
     }
 
@@ -72,7 +77,8 @@ internal sealed class Transmission
     public float[] Detect(DetectorOptions options, float[] priors = null, int lanes = 8)
     {
         float[] output = new float[Bits.Length];
-        new Detector(Constellation, new(Taps, NoiseVariance), options, lanes).Detect(Samples, priors, output, FrameEdge.Silence, FrameEdge.Silence);
+        new Detector(Constellation, new(Taps, NoiseVariance), options, lanes).Detect(
+            Samples, priors, output, FrameEdge.Silence, FrameEdge.Silence);
         return output;
     }
 
