@@ -39,15 +39,27 @@ public sealed class ParameterDefinition
         };
 
     /// <summary>For a choice among names: each, with what it means.</summary>
-    public IReadOnlyList<(string Name, string Summary)> Choices => Type.IsEnum ? ChoicesOf(Type) : [];
+    public IReadOnlyList<(string Name, string Summary)> Choices => ChoicesOf(Type);
 
     /// <summary>For a group of settings: its own parameters.</summary>
     public IReadOnlyList<ParameterDefinition> Members => IsGroup(Type) ? Of(Type) : [];
 
     internal PropertyInfo Property { get; }
 
-    internal static IReadOnlyList<(string Name, string Summary)> ChoicesOf(Type names) =>
-        [.. names.GetFields(BindingFlags.Public | BindingFlags.Static).Select(choice => (Names.Kebab(choice.Name), Summaries.Of(choice)))];
+    internal static IReadOnlyList<(string Name, string Summary)> ChoicesOf(Type type) =>
+        [.. NamedValues(type).Select(choice => (choice.Name, Summaries.Of(choice.Member)))];
+
+    /// <summary>The members of an enum, or of a class that lists them as <c>All</c> and has a static property for each.</summary>
+    internal static (string Name, object Value, MemberInfo Member)[] NamedValues(Type type)
+    {
+        const BindingFlags Static = BindingFlags.Public | BindingFlags.Static;
+        return type.IsEnum ? [.. type.GetFields(Static).Select(field => (Names.Kebab(field.Name), field.GetValue(null)!, field))]
+            : type.GetProperty("All", Static) is null ? []
+            : [.. from property in type.GetProperties(Static)
+                  where property.PropertyType == type
+                  let value = property.GetValue(null)!
+                  select ($"{value}", value, property)];
+    }
 
     /// <summary>A class that can be made empty and then filled in.</summary>
     internal static bool IsGroup(Type type) => type.IsClass && type.GetConstructor([]) is not null;

@@ -82,7 +82,7 @@ public static class FlowgraphSchema
             (number["minimum"], number["maximum"]) = (Math.Max(limits.Least, double.MinValue), Math.Min(limits.Most, double.MaxValue));
         }
 
-        return type.IsEnum ? [.. ParameterDefinition.ChoicesOf(type).Select(choice => Choice(choice.Name, choice.Summary))]
+        return ParameterDefinition.ChoicesOf(type) is [_, ..] choices ? [.. choices.Select(choice => Choice(choice.Name, choice.Summary))]
             : type == typeof(bool) ? [Typed("boolean"), new() { ["enum"] = new JsonArray("yes", "no", "on", "off", 0, 1) }]
             : type.IsPrimitive ? [number, Reference("number-as-text")]
             :

@@ -83,11 +83,11 @@ internal static class ValueBinder
 
     private static object BindScalar(Type type, string text)
     {
-        if (type.IsEnum)
+        if (ParameterDefinition.NamedValues(type) is [_, ..] choices)
         {
-            string[] names = [.. Enum.GetNames(type).Select(Names.Kebab)];
+            string[] names = [.. choices.Select(choice => choice.Name)];
             int index = Array.IndexOf(names, text.ToLowerInvariant());
-            return index >= 0 ? Enum.GetValues(type).GetValue(index)! : throw new FormatException(Names.Suggest(text, names));
+            return index >= 0 ? choices[index].Value : throw new FormatException(Names.Suggest(text, names));
         }
 
         return Type.GetTypeCode(type) switch

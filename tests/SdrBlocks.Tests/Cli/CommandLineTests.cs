@@ -179,7 +179,7 @@ public sealed class CommandLineTests : IDisposable
         string text = Tool.Run("describe", "detector").Succeeded().Output;
         Assert.StartsWith("detector (samples to soft bits)", text);
         Assert.Matches(@"lag +The later samples.*\[symbols; 0 to 4096\]", text);
-        Assert.Matches(@"\[default bcjr\]\r?\n +bcjr: Forward-backward", text);
+        Assert.Matches(@"\[default bcjr\]\r?\n +mlse: Viterbi", text);
         Assert.Contains(
             Tool.Run("describe", "matched-filter", "--json").Json[0].List("parameters"),
             parameter => parameter.Text("name") == "pulse.rrc");

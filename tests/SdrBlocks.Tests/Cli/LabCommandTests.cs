@@ -6,7 +6,7 @@ public sealed class LabCommandTests
 {
     private const string Example = """
         sweep:
-          memory: [0, 1]
+          memory: [0, 2]
           ebn0: [4, 6, 30, 31]
         stop: { errors: 200, frame-errors: 5, bits: 40k, ber: 1e-6 }
         transmitter: { bits: 200, code: { octal: [7, 5] }, interleaver: {} }
@@ -41,7 +41,7 @@ public sealed class LabCommandTests
     [InlineData("--taps 0,0", "not all zero")]
     [InlineData("--taps 1,1 --detector zf-dfse", "has a null")]
     [InlineData("--taps 1,x", "--taps")]
-    [InlineData("--detector viterbi", "The detectors are mlse")]
+    [InlineData("--detector viterbi", "There are: mlse")]
     [InlineData("--detector m-bcjr --set survivers=4", "Did you mean 'survivors'?")]
     [InlineData("--detector mlse --set memory=1", "mlse has no setting 'memory'")]
     [InlineData("--modulation 64qam --taps 1,1,1,1,1,1", "2^36 branches")]
@@ -62,7 +62,7 @@ public sealed class LabCommandTests
         using var folder = new TemporaryFolder();
         JsonElement[] rows = Tool.Run("sweep", folder.Write("mine.yaml", Example), "--json", "--out", folder["out"]).Succeeded().Json;
         Assert.Equal(
-            from memory in new[] { 0, 1 }
+            from memory in new[] { 0, 2 }
             from ebn0 in new[] { 4.0, 6, 30 }
             from iteration in new[] { 1.0, 2 }
             select ($"=1+1, \"x\", memory {memory}", ebn0, iteration),
@@ -78,8 +78,8 @@ public sealed class LabCommandTests
     }
 
     [Theory]
-    [InlineData("rs-bcjr", "rs-bjcr", "mine.yaml:8:", "The detectors are")]
-    [InlineData("[0, 1]", "[0, -1]", "mine.yaml:8:", "Memory is -1")]
+    [InlineData("rs-bcjr", "rs-bjcr", "mine.yaml:8:", "Did you mean 'rs-bcjr'?")]
+    [InlineData("[0, 2]", "[0, -1]", "mine.yaml:8:", "Memory is -1")]
     [InlineData("0.5, 0.7, 0.5", "0, 0", "mine.yaml:6:", "not all zero")]
     [InlineData("$ebn0 }", "$snr }", "mine.yaml:6:", "no parameter 'snr'")]
     [InlineData("[7, 5]", "[7, 9]", "mine.yaml:5:", "octal")]

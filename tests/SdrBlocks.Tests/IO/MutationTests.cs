@@ -116,7 +116,7 @@ public sealed class MutationTests : IDisposable
         Mutate([.. "parameters: { db: 1 }\nchain: [input, gain: { gain: $db }, qpsk-link: { lag: 4 }, output]"u8], bytes =>
         {
             _folder.Write("inner.yaml", bytes);
-            return Flowgraph.Load(outer, Library.Catalog).Blocks.Count == 22;
+            return Flowgraph.Load(outer, Library.Catalog).Blocks.Count == 20;
         });
     }
 

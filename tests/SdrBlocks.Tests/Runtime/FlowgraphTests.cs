@@ -64,7 +64,7 @@ public sealed class FlowgraphTests : IDisposable
         { Soft.Replace("[1, 0.5j]", "[0, 0]") + "- output", "3:26", "all zero" },
         { Soft.Replace("[1, 0.5j]", "[1, x]") + "- output", "3:30", "cannot be 'x'" },
         { Soft.Replace("[1, 0.5j]", $"[{string.Join(',', Enumerable.Repeat(1, 40))}]") + "- output", "4:3", "2^40 branches; the limit is 2^20" },
-        { Soft.Replace("bpsk", "bpsk, algorithm: ssa, semiring: log-sum") + "- output", "4:62", "are max-log" },
+        { Soft.Replace("bpsk", "bpsk, algorithm: ssa, semiring: log-sum") + "- output", "4:62", "ssa is max-log" },
         { Soft + "- siso-decoder: { octal: [139, 171] }\n- output", "5:26", "digits 0 to 7" },
         { Soft + "- siso-decoder: { octal: [1333333333, 171] }\n- output", "5:3", "the limit is 2^20" },
         { Soft + "- deinterleaver: { order: [0, 2, 2] }\n- output", "5:27", "each position once" },
