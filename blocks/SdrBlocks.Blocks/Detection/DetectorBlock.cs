@@ -12,13 +12,7 @@ namespace SdrBlocks.Blocks;
 [Block("detector")]
 public sealed record DetectorBlock : Block<Complex32, float>
 {
-    /// <summary>
-    /// Soft: bcjr, osa, ssa, mf-osa, mf-ssa, sova, rs-bcjr, mbcdfe, bcdfe, m-bcjr, t-bcjr, fl-m-bcjr-1a, -1b, -2a, -2b, mmse.
-    /// Hard: mlse, mlse-ungerboeck, truncated-mlse, fractional-mlse, -ungerboeck, -whitened, zf-slicer, mf-slicer;
-    /// and dfse and m-algorithm, also with zf-, mf- or bc-mf- before them.
-    /// For an unknown gain: tm-viterbi, tm-fb, adaptive-viterbi, adaptive-fb, discrete-phase, tikhonov, kalman-smoother, wiener-smoother,
-    /// em-window, fm-graph, costas.
-    /// </summary>
+    /// <summary>Which detector. It adds the front end that it needs.</summary>
     public DetectorAlgorithm Algorithm { get; init; } = DetectorAlgorithm.Bcjr;
 
     /// <summary>bpsk, qpsk, 8psk, 16qam, 64qam, or the points in the order of their labels; by default the training's.</summary>
@@ -116,6 +110,9 @@ public sealed record DetectorBlock : Block<Complex32, float>
     /// <summary>The levels of discrete-phase, rounded up to a multiple of 16; by default 8 for each point.</summary>
     public int? Levels { get; init; }
 
+    /// <summary>The phases that polynomial tries; by default it finds every gain that matters.</summary>
+    public int? Samples { get; init; }
+
     /// <inheritdoc/>
     protected override bool TakesChannels => true;
 
@@ -146,6 +143,7 @@ public sealed record DetectorBlock : Block<Complex32, float>
         Tracker = Tracker,
         Rate = Rate,
         Levels = Levels,
+        Samples = Samples,
     };
 
     /// <inheritdoc/>

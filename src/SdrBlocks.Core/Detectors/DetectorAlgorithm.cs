@@ -60,6 +60,7 @@ internal enum UnknownGain
     Em,
     Loop,
     Pairs,
+    Block,
 }
 
 /// <summary>
@@ -82,7 +83,7 @@ public sealed record DetectorAlgorithm
     }
 
     private DetectorAlgorithm(string name, Search search, Readout readout, UnknownGain unknown)
-        : this(name, search, readout, [White]) => Unknown = unknown;
+        : this(name, search, readout, [White], semiring: unknown == UnknownGain.Block ? Semiring.MaxLog : null) => Unknown = unknown;
 
     /// <summary>Viterbi sequence detection on the Euclidean metric.</summary>
     public static DetectorAlgorithm Mlse { get; } = new("mlse", Search.Full, Readout.Traceback, AsGiven);
@@ -217,6 +218,12 @@ public sealed record DetectorAlgorithm
 
     /// <summary>The predictive metric of PSK as factors on pairs of symbols.</summary>
     public static DetectorAlgorithm FmGraph { get; } = new("fm-graph", Search.Messages, Readout.Smoother, UnknownGain.Pairs);
+
+    /// <summary>Exact max-log detection of blocks that each have one unknown gain, at a cost polynomial in their length.</summary>
+    public static DetectorAlgorithm Polynomial { get; } = new("polynomial", Search.Messages, Readout.Smoother, UnknownGain.Block);
+
+    /// <summary>The best sequence of such a block.</summary>
+    public static DetectorAlgorithm PolynomialHard { get; } = new("polynomial-hard", Search.Messages, Readout.Traceback, UnknownGain.Block);
 
     /// <summary>A Costas loop and soft decisions: the conventional receiver.</summary>
     public static DetectorAlgorithm Costas { get; } = new("costas", Search.Messages, Readout.Smoother, UnknownGain.Loop);

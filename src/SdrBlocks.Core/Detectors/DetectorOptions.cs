@@ -176,6 +176,9 @@ public sealed record DetectorOptions
     /// <summary>The levels of discrete-phase, rounded up to a multiple of 16; by default 8 for each point.</summary>
     public int? Levels { get; init; }
 
+    /// <summary>The phases that polynomial tries; by default it finds every gain that matters.</summary>
+    public int? Samples { get; init; }
+
     /// <summary>The options of an algorithm with all its defaults.</summary>
     /// <exception cref="FormatException">There is none of that name.</exception>
     public static DetectorOptions Parse(string name) => new() { Algorithm = DetectorAlgorithm.Parse(name) };
@@ -227,12 +230,14 @@ public sealed record DetectorOptions
         Allow(Interference, ranking == Ranking.Bias, nameof(Interference), 0, 1e6);
         Allow(Bias, ranking == Ranking.Bias, nameof(Bias));
         Allow(Stages, ranking == Ranking.Bias || unknown is UnknownGain.Em or UnknownGain.Pairs, nameof(Stages), 1, 16);
-        bool hasDepth = unknown is UnknownGain.FiniteMemory or UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Em or UnknownGain.Pairs;
+        bool hasDepth =
+            unknown is UnknownGain.FiniteMemory or UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Em or UnknownGain.Pairs;
         Allow(Depth, hasDepth, nameof(Depth), 1, 256);
         Allow(Metric, unknown == UnknownGain.FiniteMemory, nameof(Metric));
         Allow(Tracker, unknown == UnknownGain.Adaptive, nameof(Tracker));
         Allow(Rate, unknown is UnknownGain.Adaptive or UnknownGain.Loop, nameof(Rate), 0, 0.5);
         Allow(Levels, unknown == UnknownGain.Levels, nameof(Levels), 4, 4096);
+        Allow(Samples, unknown == UnknownGain.Block, nameof(Samples), 1, 4096);
         Allow(Target, isShortened, nameof(Target));
         Allow(LoneLlr, readout == Readout.HardRegisters || (isBeam && readout == Readout.Smoother), nameof(LoneLlr), 0.01, 1e4);
         Require.That(

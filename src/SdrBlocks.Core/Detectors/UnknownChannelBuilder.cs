@@ -69,22 +69,32 @@ internal sealed class UnknownChannelBuilder(
         Require.That(
             shape.Code is null, $"{_algorithm} has no trellis on which to follow an inner code; tm-fb has.", nameof(options.Algorithm));
         Require.That(
-            !gain.Fades || _algorithm.Unknown is UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Pairs,
+            !gain.Fades || _algorithm.Unknown is UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Pairs or UnknownGain.Block,
             $"{_algorithm} is for a gain that only turns. For fading, take kalman-smoother, wiener-smoother or tm-fb.",
             nameof(options.Algorithm));
         Require.That(_algorithm.Unknown != UnknownGain.Pairs || code.HasConstantEnergy, "fm-graph needs PSK.", nameof(options.Algorithm));
-        Semiring semiring = (options.Semiring ?? Semiring.LogSum).OfCompletion();
+        Semiring semiring = (options.Semiring ?? _algorithm.OwnSemiring ?? Semiring.LogSum).OfCompletion();
         IGainMessages Create(int length) => _algorithm.Unknown switch
         {
             UnknownGain.Tikhonov => new TikhonovMessages(length, gain.PhaseStep),
             UnknownGain.Levels =>
                 new DiscretePhaseMessages(length, points, LaneMemory.RoundUp(options.Levels ?? 8 * points, 16), gain.PhaseStep),
             UnknownGain.Pairs => new PairGraph(length, gain, points, options.Depth ?? 10, options.Stages ?? 2, semiring),
+            UnknownGain.Block => new BlockCandidates(length, points, gain.Fades, _algorithm.IsSoft, options.Samples),
             UnknownGain.Em => new EmWindow(length, options.Depth ?? 30, options.Stages ?? 2),
             UnknownGain.Kalman => new KalmanSmoother(length, gain, options.Depth ?? 2),
             UnknownGain.Wiener => new WienerSmoother(gain, options.Depth ?? 12),
             _ => new CostasLoop((float)(options.Rate ?? 0.05)),
         };
-        return new(timeline, Create, options.Window ?? 2048, options.Lag ?? 128, Grids.Create(semiring, maxLanes));
+        (int window, int lag) = _algorithm.Unknown == UnknownGain.Block ? (16, 0) : (2048, 128);
+        (window, lag) = (options.Window ?? window, options.Lag ?? lag);
+        if (_algorithm.Unknown == UnknownGain.Block)
+        {
+            // The candidates of a fading block grow as the square of its length, and soft outputs add a third power.
+            int most = gain.Fades && options.Samples is null ? Math.Max(4, 256 / points) : 4096;
+            Require.That(window + (2 * lag) <= most, $"Here {_algorithm} takes blocks of at most {most} symbols.", nameof(options.Window));
+        }
+
+        return new(timeline, Create, window, lag, Grids.Create(semiring, maxLanes), _algorithm.IsSoft);
     }
 }

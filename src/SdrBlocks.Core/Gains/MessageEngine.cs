@@ -52,11 +52,11 @@ internal sealed class MessageEngine : Engine
     private long _step;
 
     /// <summary>The messages are made for the longest stretch.</summary>
-    public MessageEngine(Timeline timeline, Func<int, IGainMessages> create, int window, int lag, Grids grids)
+    public MessageEngine(Timeline timeline, Func<int, IGainMessages> create, int window, int lag, Grids grids, bool isSoft)
     {
         (int length, int points) = (window + (2 * lag), timeline.Alphabet.Points.Length);
         Trellis.RequireWorkspace(4L * length * points);
-        (_timeline, _messages, _window, _lag, _grids) = (timeline, create(length), window, lag, grids);
+        (_timeline, _messages, _window, _lag, _grids, IsSoft) = (timeline, create(length), window, lag, grids, isSoft);
         (_amplitudes, _means, _variances) = (new float[length], new Complex32[length], new float[length]);
         (_chances, _scores, _zeroChances) =
             (new float[length * points], new float[length * points], new float[length * timeline.Alphabet.Bits]);
@@ -66,7 +66,7 @@ internal sealed class MessageEngine : Engine
 
     public override int LookBack => _lag;
 
-    public override bool IsSoft => true;
+    public override bool IsSoft { get; }
 
     public override void Reset() => _step = 0;
 
@@ -120,6 +120,11 @@ internal sealed class MessageEngine : Engine
 
             Alphabet.AddPriors(priors.Slice(i * bits, bits), scores);
             _grids.Marginals(scores, scores, output.Slice(i * bits, bits));
+        }
+
+        for (int i = 0; !IsSoft && i < count * bits; i++)
+        {
+            output[i] = float.CopySign(1, output[i]);
         }
 
         _step += count;

@@ -29,7 +29,8 @@ internal sealed class PairGraph : IGainMessages
     {
         Trellis.RequireWorkspace(2L * capacity * depth * points);
         (_depth, _points, _rounds, _semiring, _predictor) = (depth, points, rounds, semiring, new(statistics, depth));
-        (_offsets, _noises, _weights, _couplings) = ([.. Enumerable.Range(1, depth)], new double[depth], new double[depth], new float[depth]);
+        (_offsets, _couplings) = ([.. Enumerable.Range(1, depth)], new float[depth]);
+        (_noises, _weights) = (new double[depth], new double[depth]);
         (_messages, _beliefs, _heard) = (new float[2 * capacity * depth * points], new float[capacity * points], new float[2 * points]);
     }
 
