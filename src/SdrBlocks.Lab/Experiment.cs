@@ -6,7 +6,7 @@ namespace SdrBlocks.Lab;
 /// <summary>One set-up of an experiment.</summary>
 /// <param name="Value">The value of the curve's axis.</param>
 /// <param name="Setup">The set-up.</param>
-public sealed record Point(double Value, Setup Setup);
+public sealed record Point(double Value, ISetup Setup);
 
 /// <summary>One receiver over the values of one parameter.</summary>
 /// <param name="Name">The receiver's name, and the values of any other parameters that are swept.</param>
@@ -21,7 +21,7 @@ public sealed class Experiment
     public const int MaxPoints = 2000;
 
     private static readonly string[] Keys =
-        ["name", "summary", "seed", "target", "parameters", "sweep", "transmitter", "channel", "receivers", "stop", "quick"];
+        ["name", "summary", "seed", "target", "parameters", "sweep", "transmitter", "waveform", "channel", "receivers", "stop", "quick"];
 
     private readonly YamlMap _root;
     private readonly IReadOnlyDictionary<string, YamlNode> _settings;
@@ -156,19 +156,27 @@ public sealed class Experiment
             IEnumerable<string> labels = new ParameterScope(new(sweep.Place, others), new Dictionary<string, YamlNode>()).Listed
                 .Select(parameter => $"{parameter.Name} {parameter.Value}");
             string name =
-                string.Join(", ", labels.Prepend(receiver["name"]?.AsText("name") ?? curve[0].Setup.Receiver.Detector.Algorithm.Name));
+                string.Join(", ", labels.Prepend(receiver["name"]?.AsText("name") ?? curve[0].Setup.ReceiverName));
             _curves.Add(_curves.Exists(known => known.Name == name)
                 ? throw receiver.Place.Error($"Two curves are called '{name}'. Give each receiver a 'name' of its own.")
                 : new(name, axis.Text, curve));
         }
     }
 
-    private Setup ReadSetup(YamlMap receiver, ParameterScope scope)
+    private ISetup ReadSetup(YamlMap receiver, ParameterScope scope)
     {
+        receiver = scope.Substitute(Only(receiver, key => key is not ("name" or "set" or "sweep"))).AsMap("A receiver");
+        if (_root["waveform"] is YamlNode description)
+        {
+            return _root["transmitter"] is YamlNode other
+                ? throw other.Place.Error("An experiment has either 'transmitter' or 'waveform'.")
+                : DescribedSetups.Read(scope.Substitute(description), scope.Substitute(Map(_root, "channel")).AsMap("channel"), receiver);
+        }
+
         var setup = new Setup(
             Bind<TransmitterSettings>(scope.Substitute(_root["transmitter"] ?? Map(_root, "transmitter")), "transmitter"),
             Bind<ChannelSettings>(scope.Substitute(_root["channel"] ?? Map(_root, "channel")), "channel"),
-            Bind<ReceiverSettings>(scope.Substitute(Only(receiver, key => key is not ("name" or "set" or "sweep"))), "receiver"));
+            Bind<ReceiverSettings>(receiver, "receiver"));
         Place place = Map(_root, "channel").Place;
         try
         {

@@ -12,7 +12,7 @@ namespace SdrBlocks.Lab;
 /// A transmitter, a channel and a receiver, of the parts that run live. A trial depends only on the seed and its own number,
 /// so all receivers meet the same bits, taps and noise, on any number of threads. One instance serves one thread.
 /// </summary>
-public sealed class Link
+public sealed class Link : ILink
 {
     private const int UncodedGuard = 64;
     private const long MaxSamples = 1 << 25;

@@ -4,13 +4,13 @@ namespace SdrBlocks.Lab;
 /// Measures one point on local threads. They take batches of trials as they come, but the batches are added up in order,
 /// and the rule is tried after each. So the result does not depend on the threads.
 /// </summary>
-public sealed class Measurement(Setup setup, StopRule stop, ulong seed)
+public sealed class Measurement(ISetup setup, StopRule stop, ulong seed)
 {
     private const int BatchBits = 4096;
 
     private readonly Lock _gate = new();
     private readonly Dictionary<long, ErrorCount[]> _early = [];
-    private readonly ErrorCount[] _counts = new ErrorCount[Math.Clamp(setup.Receiver.Iterations, 1, 200)];
+    private readonly ErrorCount[] _counts = new ErrorCount[Math.Clamp(setup.Iterations, 1, 200)];
     private long _started;
     private long _added;
     private volatile bool _isDone;
@@ -33,15 +33,15 @@ public sealed class Measurement(Setup setup, StopRule stop, ulong seed)
     /// <exception cref="ArgumentException">The settings do not go together.</exception>
     public IReadOnlyList<ErrorCount> Run(int threads, CancellationToken cancellation = default)
     {
-        var first = new Link(setup);
+        ILink first = setup.CreateLink();
         Task[] helpers = [.. Enumerable.Range(1, threads - 1).Select(_ => Task.Factory.StartNew(
-            () => Work(new(setup), cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
+            () => Work(setup.CreateLink(), cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
         Work(first, cancellation);
         Task.WhenAll(helpers).GetAwaiter().GetResult();
         return _counts;
     }
 
-    private void Work(Link link, CancellationToken cancellation)
+    private void Work(ILink link, CancellationToken cancellation)
     {
         long perBatch = Math.Max(1, BatchBits / link.BitsPerTrial), trials = (stop.Bits + link.BitsPerTrial - 1) / link.BitsPerTrial;
         try
@@ -49,7 +49,7 @@ public sealed class Measurement(Setup setup, StopRule stop, ulong seed)
             while (!_isDone && !cancellation.IsCancellationRequested
                 && Interlocked.Increment(ref _started) - 1 is long batch && batch * perBatch < trials)
             {
-                var counts = new ErrorCount[link.Iterations];
+                var counts = new ErrorCount[setup.Iterations];
                 for (long trial = batch * perBatch; trial < Math.Min(trials, (batch + 1) * perBatch); trial++)
                 {
                     link.Run(seed, trial, counts);

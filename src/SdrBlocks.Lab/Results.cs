@@ -6,12 +6,12 @@ namespace SdrBlocks.Lab;
 public sealed record Result(Curve Curve, Point Point, int Iteration, ErrorCount Count)
 {
     /// <summary>The fields of a set-up's count, by their printed names.</summary>
-    public static JsonObject Describe(Setup setup, ErrorCount count)
+    public static JsonObject Describe(ISetup setup, ErrorCount count)
     {
         ((double berLow, double berHigh), (double ferLow, double ferHigh)) = (count.OfBits.Interval(), count.OfFrames.Interval());
         return new()
         {
-            ["ebn0_db"] = setup.Channel.Ebn0,
+            ["ebn0_db"] = setup.Ebn0,
             ["bits"] = count.Bits,
             ["errors"] = count.Errors,
             ["ber"] = count.OfBits.Rate,
@@ -60,7 +60,7 @@ public sealed class Results(Experiment experiment, ulong seed)
     /// </summary>
     public Crossing? CrossingOf(Curve curve, double ber)
     {
-        Result[] rows = [.. _rows.Where(row => row.Curve == curve && row.Iteration == row.Point.Setup.Receiver.Iterations)];
+        Result[] rows = [.. _rows.Where(row => row.Curve == curve && row.Iteration == row.Point.Setup.Iterations)];
         foreach ((Result above, Result below) in rows.Zip(rows.Skip(1)))
         {
             (Tally from, Tally to) = (above.Count.OfBits, below.Count.OfBits);

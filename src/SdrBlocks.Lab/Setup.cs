@@ -4,8 +4,19 @@ using SdrBlocks.Core.Modulation;
 
 namespace SdrBlocks.Lab;
 
-/// <summary>Everything that one error rate depends on, but for the seed.</summary>
-public sealed record Setup(TransmitterSettings Transmitter, ChannelSettings Channel, ReceiverSettings Receiver);
+/// <summary>Frames of random bits, to a receiver that knows where they are.</summary>
+public sealed record Setup(TransmitterSettings Transmitter, ChannelSettings Channel, ReceiverSettings Receiver) : ISetup
+{
+    int ISetup.Iterations => Receiver.Iterations;
+
+    double? ISetup.Ebn0 => Channel.Ebn0;
+
+    double? ISetup.Snr => Channel.Snr;
+
+    string ISetup.ReceiverName => Receiver.Detector.Algorithm.Name;
+
+    ILink ISetup.CreateLink() => new Link(this);
+}
 
 /// <summary>What is sent: frames of random bits, each between two silences.</summary>
 public sealed record TransmitterSettings

@@ -99,7 +99,8 @@ public sealed record CrcStepSettings
         new(
             (Name, Width, Polynomial) switch
             {
-                (null, int width, ulong polynomial) => new Crc(width, polynomial, Init ?? 0, ReflectIn ?? false, ReflectOut ?? false, XorOut ?? 0),
+                (null, int width, ulong polynomial) =>
+                    new Crc(width, polynomial, Init ?? 0, ReflectIn ?? false, ReflectOut ?? false, XorOut ?? 0),
                 (string name, null, null) when (Init, ReflectIn, ReflectOut, XorOut) is (null, null, null, null) => Crc.Named(name)
                     ?? throw new ParameterException($"There is no CRC '{name}'. {Names.Suggest(name, Crc.Names)}", nameof(Name)),
                 _ => throw new ArgumentException("A CRC has either 'name', or 'width' and 'polynomial' with its other parameters."),
@@ -139,7 +140,8 @@ public sealed record ScramblerSettings
     public int? Skip { get; init; }
 
     internal CodingStep Create(BitOrder order) => Kind == ScramblerKind.Additive
-        ? new AdditiveScrambler(Polynomial, Seed ?? throw new ArgumentException("An additive scrambler needs 'seed'."), (BitOrder ?? order) != order, Skip ?? 0)
+        ? new AdditiveScrambler(
+            Polynomial, Seed ?? throw new ArgumentException("An additive scrambler needs 'seed'."), (BitOrder ?? order) != order, Skip ?? 0)
         : BitOrder is null && Skip is null ? new MultiplicativeScrambler(Polynomial, Seed ?? 0)
         : throw new ParameterException("That is only for an additive scrambler.", Skip is null ? nameof(BitOrder) : nameof(Skip));
 }
@@ -177,7 +179,9 @@ public sealed record ConvolutionalStepSettings
     /// <summary>How a frame starts and ends.</summary>
     public Termination End { get; init; }
 
-    internal ConvolutionalStep Create() => new(WaveformSettings.Within("octal", () => ConvolutionalCode.Octal([.. Octal])), End, Invert, Puncture);
+    internal ConvolutionalStep Create() => Octal.All(digits => $"{digits}".All(digit => digit is >= '0' and <= '7'))
+        ? new(ConvolutionalCode.Octal([.. Octal]), End, Invert, Puncture)
+        : throw new ParameterException("An octal number has the digits 0 to 7.", nameof(Octal));
 }
 
 /// <summary>A Reed-Solomon code in the conventional basis, with the highest power first.</summary>

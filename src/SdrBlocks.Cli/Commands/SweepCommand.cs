@@ -76,7 +76,7 @@ internal sealed class SweepCommand : Command
 
     private static void Print(Result row)
     {
-        string iteration = row.Point.Setup.Receiver.Iterations > 1 ? $"  iteration {row.Iteration}" : "";
+        string iteration = row.Point.Setup.Iterations > 1 ? $"  iteration {row.Iteration}" : "";
         Terminal.Print(
             $"  {row.Curve.Axis} {Numbers.Format(row.Point.Value),-5}{iteration}  BER {MeasuringOptions.Rate(row.Count.OfBits)}"
             + $"  FER {MeasuringOptions.Rate(row.Count.OfFrames)}  {row.Count.Errors} errors in {row.Count.Bits} bits");

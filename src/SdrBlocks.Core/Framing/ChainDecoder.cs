@@ -57,11 +57,14 @@ internal sealed class ChainDecoder
         for (int i = _steps.Length - 1; i >= 0 && (_chain.Sizes.Count > 1 || i >= _chain.HdlcPlace); i--)
         {
             Array.Clear(_fromPayload[i], 0, count);
-            StepFrame frame = new() { Coded = _fromAir[i + 1].AsSpan(0, count), Priors = _fromPayload[i].AsSpan(0, count), Start = _chain.StartOf(i, starts) };
+            StepFrame frame = new() { Coded = _fromAir[i + 1].AsSpan(0, count), Priors = _fromPayload[i].AsSpan(0, count),
+                Start = _chain.StartOf(i, starts) };
             count = _steps[i].Peek(frame, _fromAir[i].AsSpan(0, count), isAll);
             if (_steps[i] is HdlcStep.Unstuffing hdlc)
             {
-                (framedBits, sizes, isAll) = hdlc.FramedBits is null ? (null, [], isAll) : (hdlc.FramedBits, _chain.SizesByContent[count], true);
+                (framedBits, sizes, isAll) = hdlc.FramedBits is null
+                    ? (null, [], isAll)
+                    : (hdlc.FramedBits, _chain.SizesByContent[count], true);
                 if (sizes.Count() < 2)
                 {
                     return Add(sizes) || isAll;
@@ -69,9 +72,8 @@ internal sealed class ChainDecoder
             }
         }
 
-        return _chain.Sizes.Count == 1 ? Add(sizes)
-            : count >= 8 * _chain.Payload.Length!.End ? Add(Likeliest(sizes)) || true
-            : isAll;
+        bool hasField = count >= 8 * _chain.Payload.Length?.End;
+        return Add(_chain.Sizes.Count == 1 ? sizes : hasField ? Likeliest(sizes) : []) || hasField || isAll;
 
         bool Add(IEnumerable<int> chosen)
         {

@@ -70,7 +70,9 @@ public sealed class CodingChain
     /// <exception cref="ArgumentException">The payload has a size that cannot be sent, or states another.</exception>
     public void Check(ReadOnlySpan<byte> payload)
     {
-        string sizes = Sizes.Count == 1 ? $"{Sizes[0]}" : $"{Sizes[0]} to {Sizes[^1]}{(Sizes[^1] - Sizes[0] < Sizes.Count ? "" : ", in whole codewords")}";
+        string sizes = Sizes.Count == 1
+            ? $"{Sizes[0]}"
+            : $"{Sizes[0]} to {Sizes[^1]}{(Sizes[^1] - Sizes[0] < Sizes.Count ? "" : ", in whole codewords")}";
         Require.That(Sizes.Contains(payload.Length), $"The payload has {payload.Length} bytes, but must have {sizes}.");
         long stated = Payload.Length?.Read(payload) ?? payload.Length;
         Require.That(stated == payload.Length, $"The payload has {payload.Length} bytes, but its length field states {stated}.");
@@ -97,6 +99,28 @@ public sealed class CodingChain
         }
 
         return stages;
+    }
+
+    /// <summary>Traces so many random frames that a bit which stays the same does so by chance less than once in 10¹².</summary>
+    internal IEnumerable<List<byte[]>> Examples(int starts)
+    {
+        var random = new RandomSource(1);
+        for (int trial = 0; trial < 42; trial++)
+        {
+            // Few are of the largest size, which would be slow. The length field is random too: its rare values must not pass for known.
+            int size = Sizes[trial == 0 ? Sizes.Count - 1 : trial == 1 ? 0 : random.Below(Math.Min(Sizes.Count, 64))];
+            int open = (int)random.Next();
+            yield return Trace((Payload with { Length = null }).Random(random, size), step =>
+                Steps[step] is NrziStep ? StartOf(step, starts) : open);
+        }
+    }
+
+    /// <summary>The starts that change what is decoded: those of the NRZI steps whose first bit is not always the same.</summary>
+    internal int[] StartsToTry()
+    {
+        byte[][] firsts = [.. Examples(0).Select(stages => Array.ConvertAll(NrziPlaces, place => stages[place][0]))];
+        int open = Enumerable.Range(0, NrziPlaces.Length).Sum(i => i > 0 || firsts.Any(bits => bits[i] != firsts[0][i]) ? 1 << i : 0);
+        return [.. Enumerable.Range(0, open + 1).Where(starts => (starts & ~open) == 0)];
     }
 
     /// <summary>The start of a step, where bit i of <paramref name="starts"/> is that of the i-th NRZI step.</summary>

@@ -19,7 +19,8 @@ internal readonly record struct FskTiming(double Start, double Rate, double Carr
 }
 
 /// <summary>
-/// Fits timing, baud rate, carrier and deviation to an FSK burst whose bits are given. It climbs the energy that is left in windows of a few
+/// Fits timing, baud rate, carrier and deviation to an FSK burst whose bits are given. It climbs the energy that is left in windows of a
+/// few
 /// symbols once their modulation is taken out. Short windows forgive a poor start, and long ones are exact.
 /// </summary>
 internal sealed class FskFit
@@ -63,10 +64,12 @@ internal sealed class FskFit
     /// <summary>The change of timing that turns the phase between the two tones by about a radian.</summary>
     public double TimingStep => Math.Min(0.15, 0.07 / Math.Abs(_nominal.Deviation));
 
-    public static Complex32 Unturn(double cycles) => Tones[double.ConvertToIntegerNative<long>((cycles * ToneSteps) + (1L << 40)) & (ToneSteps - 1)];
+    public static Complex32 Unturn(double cycles) =>
+        Tones[double.ConvertToIntegerNative<long>((cycles * ToneSteps) + (1L << 40)) & (ToneSteps - 1)];
 
     public void Load(Candidate candidate) =>
-        (_samples, _independence, Timing) = (candidate.Samples, candidate.Independence, _nominal with { Carrier = candidate.Frequency / _nominal.Rate });
+        (_samples, _independence, Timing) = (candidate.Samples, candidate.Independence,
+            _nominal with { Carrier = candidate.Frequency / _nominal.Rate });
 
     /// <summary>States the symbols to fit, by the signs of their LLRs.</summary>
     public void SetSymbols(int from, ReadOnlySpan<float> llrs)
@@ -87,9 +90,8 @@ internal sealed class FskFit
     {
         window = Math.Min(window, _count);
         (FskTiming frame, double middle, double step) = (Timing, _from + (_count / 2.0), window == 1 ? 0.15 : TimingStep);
-        double turn = 0.2 / window, here = MeasureLevels(window);
+        double turn = 0.2 / window, here = Scaled(MeasureLevels(window), window) + Prior(Timing);
         double Likelihood(FskTiming timing) => Scaled(Energy(timing, frame, window), window) + Prior(timing);
-        here = Scaled(here, window) + Prior(Timing);
         for (int parameter = 0; parameter < 4; parameter++)
         {
             FskTiming Moved(double steps) => parameter switch
@@ -114,15 +116,18 @@ internal sealed class FskFit
     public void SearchTiming(int window, int rank)
     {
         (FskTiming frame, double middle) = (Timing, _from + (_count / 2.0));
-        int delays = (int)Math.Min(12, Math.Ceiling(0.25 / TimingStep)), drifts = (int)Math.Min(6, Math.Ceiling(0.011 * _count / 2.5 / TimingStep));
+        int delays = (int)Math.Min(12, Math.Ceiling(0.25 / TimingStep)),
+        drifts = (int)Math.Min(6, Math.Ceiling(0.011 * _count / 2.5 / TimingStep));
         List<(FskTiming Timing, double Likelihood, int Delay, int Drift)> grid = [];
         MeasureLevels(window = Math.Min(window, _count));
         for (int delay = -delays; delay <= delays; delay++)
         {
             for (int drift = -drifts; drift <= drifts; drift++)
             {
-                FskTiming timing = frame.Delayed(middle, delay * TimingStep, (_nominal.Rate / frame.Rate) - 1 + (drift * 2.5 * TimingStep / _count));
-                grid.Add((timing, IsPossible(timing) ? Scaled(Energy(timing, frame, window), window) + Prior(timing) : double.MinValue, delay, drift));
+                FskTiming timing = frame.Delayed(
+                    middle, delay * TimingStep, (_nominal.Rate / frame.Rate) - 1 + (drift * 2.5 * TimingStep / _count));
+                grid.Add((timing, IsPossible(timing) ? Scaled(Energy(timing, frame, window), window) + Prior(timing) : double.MinValue,
+                    delay, drift));
             }
         }
 
@@ -134,14 +139,18 @@ internal sealed class FskFit
         }
     }
 
-    /// <summary>Sets the levels as windows of a length see them, and returns their energy. Whatever they do not explain counts as noise.</summary>
+    /// <summary>
+    /// Sets the levels as windows of a length see them, and returns their energy. Whatever they do not explain counts as noise.
+    /// </summary>
     public double MeasureLevels(int window)
     {
         window = Math.Min(window, _count);
         ReadOnlySpan<Complex32> samples = _samples.Span[Timing.SampleOf(_from)..Timing.SampleOf(_from + _count)];
-        double power = (ComplexSpan.Energy(samples) / samples.Length) + 1e-12, energy = Energy(Timing, Timing, window), length = window * Timing.Rate;
+        double power = (ComplexSpan.Energy(samples) / samples.Length) + 1e-12,
+        energy = Energy(Timing, Timing, window), length = window * Timing.Rate;
         double noiseShare = Math.Min(0.5, 1 / (length * _independence));
-        double signal = Math.Clamp(((energy / (_count - window + 1) / (length * length)) - (noiseShare * power)) / (1 - noiseShare), 0.01 * power, 0.997 * power);
+        double signal = Math.Clamp(
+            ((energy / (_count - window + 1) / (length * length)) - (noiseShare * power)) / (1 - noiseShare), 0.01 * power, 0.997 * power);
         (Amplitude, Noise) = (Math.Sqrt(signal), (power - signal) / _independence);
         return energy;
     }
@@ -160,12 +169,15 @@ internal sealed class FskFit
         && Math.Abs(timing.Start - _nominal.Start) < (16 + (0.002 * _from)) * _nominal.Rate;
 
     private double Prior(FskTiming timing) =>
-        -(Math.Pow(((timing.Rate / _nominal.Rate) - 1) / BaudDeviation, 2) + Math.Pow(((timing.Deviation / _nominal.Deviation) - 1) / DeviationDeviation, 2)) / 2;
+        -(Math.Pow(((timing.Rate / _nominal.Rate) - 1) / BaudDeviation, 2) + Math.Pow(
+            ((timing.Deviation / _nominal.Deviation) - 1) / DeviationDeviation, 2)) / 2;
 
     /// <summary>Each symbol lies in as many windows as one has symbols.</summary>
     private double Scaled(double energy, int window) => energy / (window * window * Timing.Rate * Noise);
 
-    /// <summary>Each symbol keeps the samples that it has in <paramref name="frame"/>, so that the energy is smooth in the timing.</summary>
+    /// <summary>
+    /// Each symbol keeps the samples that it has in <paramref name="frame"/>, so that the energy is smooth in the timing.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Energy(FskTiming timing, FskTiming frame, int window)
     {

@@ -68,7 +68,7 @@ internal sealed record SearchPlan
     public static SearchPlan For(LinearModulation modulation, KnownPattern[] patterns, double maxOffset, int taps)
     {
         int rate = modulation.Bandwidth > 1 ? 4 : 2;
-        Template[] templates = [.. patterns.Select(pattern => LinearTemplate(pattern, modulation.Differential is not null, rate))];
+        Template[] templates = [.. patterns.Select(pattern => LinearTemplate(pattern, modulation.Differential, rate))];
         int span = templates.SelectMany(template => template.Groups).Max(group => 1 + ((group[^1].Offset - group[0].Offset) / rate));
         return new(maxOffset, 0.0625, span)
         {
@@ -120,8 +120,9 @@ internal sealed record SearchPlan
         return runs;
     }
 
-    private static Template LinearTemplate(KnownPattern pattern, bool isDifferential, int rate)
+    private static Template LinearTemplate(KnownPattern pattern, DifferentialCode? differential, int rate)
     {
+        bool isDifferential = differential is not null;
         List<int[]> groups = Runs(pattern, LongestGroup);
         if (!isDifferential && groups[0].Length < EnoughSymbols / 2)
         {
@@ -131,7 +132,8 @@ internal sealed record SearchPlan
                 left.Length > 0 && groups.Sum(group => group.Length) < EnoughSymbols;
                 left = [.. left.Except(groups[^1])])
             {
-                groups.Add(Enumerable.Range(0, left.Length).Select(first => left.Skip(first).TakeWhile(k => k < left[first] + LongestGroup).ToArray())
+                groups.Add(Enumerable.Range(0, left.Length)
+                    .Select(first => left.Skip(first).TakeWhile(k => k < left[first] + LongestGroup).ToArray())
                     .MaxBy(window => window.Length)!);
             }
         }
@@ -139,9 +141,10 @@ internal sealed record SearchPlan
         TemplateTap[] Taps(int[] places)
         {
             // The symbol before a differential run is its reference, so it is known too.
-            Complex32 last = 1;
-            TemplateTap[] taps = [.. places.Select(k => new TemplateTap(k * rate, last = pattern.Symbols[k]!.Value.Point * (isDifferential ? last : 1)))];
-            return isDifferential && places[0] > 0 ? [new((places[0] - 1) * rate, 1), .. taps] : taps;
+            Complex32 reference = Mixer.Phasor(differential?.Turn * (places[0] - 1) ?? 0), last = reference;
+            TemplateTap[] taps =
+                [.. places.Select(k => new TemplateTap(k * rate, last = pattern.Symbols[k]!.Value.Point * (isDifferential ? last : 1)))];
+            return isDifferential && places[0] > 0 ? [new((places[0] - 1) * rate, reference), .. taps] : taps;
         }
 
         // Beside a long run, the few symbols of a short one would add more noise than signal.

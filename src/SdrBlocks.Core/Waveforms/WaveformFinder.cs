@@ -40,12 +40,14 @@ public sealed class WaveformFinder
         double input = sampleRate / format.Waveform.Baud, least = Math.Max(1, 1.4 * format.Waveform.Modulation.Bandwidth);
         Require.That(
             input >= least,
-            FormattableString.Invariant($"A sample rate of {sampleRate:0.###} is too low for this signal, which needs {least * format.Waveform.Baud:0}."));
+            FormattableString.Invariant(
+                $"A sample rate of {sampleRate:0.###} is too low for this signal, which needs {least * format.Waveform.Baud:0}."));
         Require.That(_plan.Bands[^1] < input / 2, "The offset reaches outside the input's band.", "receiver.max-offset");
         _independence = Math.Min(1, input / _plan.TapsPerSymbol);
         ImpulseResponse filter = _plan.Filter(input);
         _bands = [.. _plan.Bands.Select(centre => (
-            centre == 0 ? null : new Mixer(-centre / input), new Resampler(filter, input / _plan.SamplesPerSymbol), new History<Complex32>()))];
+            centre == 0 ? null : new Mixer(-centre / input),
+            new Resampler(filter, input / _plan.SamplesPerSymbol), new History<Complex32>()))];
         _searches = [.. _plan.Templates.Select(template => (new TemplateCorrelator(template, _plan), Threshold(template)))];
         _near = (_plan.Delays * _plan.SamplesPerSymbol) + _plan.Hop;
         _span = _plan.Templates.Max(template => template.Last - template.First) + _near;
@@ -57,7 +59,8 @@ public sealed class WaveformFinder
 
     /// <summary>The most input samples that follow a burst's start before it is found.</summary>
     public double Delay =>
-        (Math.Max(_format.CandidateSamples, _span + _near + _blockSamples + BlockStep) * _bands[0].Filter.Step) + _bands[0].Filter.Delay + 2;
+        (Math.Max(_format.CandidateSamples, _span + _near + _blockSamples + BlockStep) * _bands[0].Filter.Step) + _bands[0].Filter.Delay
+            + 2;
 
     private static int Lanes => TemplateCorrelator.Positions;
 
@@ -123,8 +126,7 @@ public sealed class WaveformFinder
     private float Threshold(Template template)
     {
         double evidence = Math.Min(Math.Log(_plan.Cells * SymbolsPerFalseAlarm), Evidence(template, 0.6));
-        return Enumerable.Range(1, 1000).Select(step => step / 1000f).FirstOrDefault(share => Evidence(template, share) > evidence, 0.6f) is var share
-            && evidence > 0 ? share : 0.6f;
+        return Enumerable.Range(1, 600).Select(step => step / 1000f).FirstOrDefault(share => Evidence(template, share) > evidence, 0.6f);
     }
 
     private void Advance()
@@ -174,7 +176,8 @@ public sealed class WaveformFinder
             // Of a hill only the top is kept; one at the block's edge may turn out to be a slope.
             if (_shares[i] > threshold && (i == 0 || _shares[i] > _shares[i - 1]) && (i == Lanes - 1 || _shares[i] >= _shares[i + 1]))
             {
-                var peak = new Peak(_scanned + (i * _plan.Hop), template, band, (int)_frequencies[i], _shares[i], Evidence(template, _shares[i]));
+                var peak = new Peak(
+                    _scanned + (i * _plan.Hop), template, band, (int)_frequencies[i], _shares[i], Evidence(template, _shares[i]));
                 int place = _peaks.Count;
                 while (place > 0 && _peaks[place - 1].Position > peak.Position)
                 {
@@ -193,7 +196,8 @@ public sealed class WaveformFinder
         {
             long distance = Math.Abs(other.Position - peak.Position);
             if (distance <= _span && (other.Share, other.Position, other.Band).CompareTo((peak.Share, peak.Position, peak.Band)) > 0
-                && ((distance <= _near && other.Template == peak.Template) || RivalShare * other.Evidence > peak.Evidence || ++better > MostBetterRivals))
+                && ((distance <= _near && other.Template == peak.Template) || RivalShare * other.Evidence > peak.Evidence
+                    || ++better > MostBetterRivals))
             {
                 return false;
             }

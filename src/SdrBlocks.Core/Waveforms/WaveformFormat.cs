@@ -54,7 +54,7 @@ public sealed class WaveformFormat : IBurstFormat
             "waveform.layout");
         Require.That(MaxOffset <= MostBands / 16.0, $"The offset can be {MostBands / 16} times the baud rate.", "receiver.max-offset");
         Plan = waveform.Modulation.CreateSearch(patterns, MaxOffset, hints.Taps);
-        Starts = KnownPattern.StartsToTry(waveform.Coding);
+        Starts = waveform.Coding.StartsToTry();
 
         // HDLC may open with more flags than are described.
         MostBits = waveform.Coding.MostBits + (waveform.Coding.HdlcPlace is null ? 0 : 64);

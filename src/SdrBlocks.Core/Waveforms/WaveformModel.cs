@@ -4,7 +4,8 @@ using SdrBlocks.Core.Framing;
 namespace SdrBlocks.Core.Waveforms;
 
 /// <summary>
-/// The bursts of a described waveform. A hypothesis is one of the demodulator's starts, with one size that the frame's beginning then allows.
+/// The bursts of a described waveform. A hypothesis is one of the demodulator's starts, with one size that the frame's beginning then
+/// allows.
 /// </summary>
 internal sealed class WaveformModel : IBurstModel
 {
@@ -110,7 +111,7 @@ internal sealed class WaveformModel : IBurstModel
     {
         if (_chain.HasFixedLength)
         {
-            _plans.AddRange(_format.Starts.Select(starts => new FramePlan(_chain.Lengths(_chain.Sizes[0]), starts)));
+            Array.ForEach(_format.Starts, starts => _decoder.Measure([], isAll: true, starts, _plans));
             return;
         }
 

@@ -104,17 +104,6 @@ public sealed class Flowgraph
         }
     }
 
-    /// <summary>Follows the refused parameter's path as far as the file has it.</summary>
-    private static BadInputException Locate(BlockEntry entry, BlockRefusedException refusal)
-    {
-        YamlNode? node = entry.Settings;
-        Place place = entry.Type.Place;
-        foreach (string key in refusal.Block == entry.Id ? refusal.Parameter?.Split('.') ?? [] : [])
-        {
-            node = node is YamlList list && int.TryParse(key, out int index) ? list.Items.ElementAtOrDefault(index) : (node as YamlMap)?[key];
-            place = node?.Place ?? place;
-        }
-
-        return place.Error(refusal.Message, refusal);
-    }
+    private static BadInputException Locate(BlockEntry entry, BlockRefusedException refusal) =>
+        entry.Settings.PlaceOf(refusal.Block == entry.Id ? refusal.Parameter : null, entry.Type.Place).Error(refusal.Message, refusal);
 }

@@ -44,8 +44,18 @@ public static class FlowgraphSchema
         });
         file.Insert(0, "$schema", "http://json-schema.org/draft-07/schema#");
         file.Insert(1, "title", "SdrBlocks flowgraph");
-        file["oneOf"] = new JsonArray(
-            new JsonObject { ["required"] = Texts("chain") }, new JsonObject { ["required"] = Texts("blocks", "connections") });
+        JsonArray shapes = [new JsonObject { ["required"] = Texts("chain") },
+            new JsonObject { ["required"] = Texts("blocks", "connections") }];
+        foreach ((string key, string form) in catalog.Forms)
+        {
+            shapes.Add(new JsonObject { ["required"] = Texts(key) });
+            foreach ((string name, ParameterDefinition parameter) in KeysOf(form, catalog))
+            {
+                file["properties"]![name] = Parameter(parameter);
+            }
+        }
+
+        file["oneOf"] = shapes;
         file["definitions"] = new JsonObject
         {
             ["block"] = AnyOf(new() { ["anyOf"] = bare }, configured, Matching(FilePattern), Reference("parameter")),
@@ -54,6 +64,13 @@ public static class FlowgraphSchema
         };
         return file;
     }
+
+    /// <summary>The keys of a short form, each with the block's parameter that it is handed to.</summary>
+    private static IEnumerable<(string Name, ParameterDefinition Parameter)> KeysOf(string form, BlockCatalog catalog) =>
+        from block in Topology.Read(YamlReader.ReadValue(form, "").AsMap(""))
+        from setting in block.Settings.Entries
+        where setting.Value is YamlScalar { Text: ['$', ..] }
+        select (setting.Value.AsText("")[1..], catalog.Blocks[block.Type.Text].Parameters.First(known => known.Name == setting.Key.Text));
 
     private static JsonObject Group(IReadOnlyList<ParameterDefinition> parameters)
     {

@@ -47,6 +47,21 @@ internal abstract class YamlNode
         }
     }
 
+    /// <summary>Follows a path such as coding.2.Polynomial as far as this has it; if not at all, gives <paramref name="place"/>.</summary>
+    public Place PlaceOf(string? path, Place place)
+    {
+        YamlNode? node = this;
+        foreach (string key in path?.Split('.').Select(Definitions.Names.Kebab) ?? [])
+        {
+            node = node is YamlList list && int.TryParse(key, out int index)
+                ? list.Items.ElementAtOrDefault(index)
+                : (node as YamlMap)?[key];
+            place = node?.Place ?? place;
+        }
+
+        return place;
+    }
+
     public string AsText(string what) => (this as YamlScalar)?.Text ?? throw Mismatch(what, "a single value");
 
     public IReadOnlyList<YamlNode> AsList(string what) => (this as YamlList)?.Items ?? throw Mismatch(what, "a list");
@@ -78,7 +93,7 @@ internal sealed class YamlList(Place place, IReadOnlyList<YamlNode> items) : Yam
 }
 
 internal sealed class YamlMap(Place place, IReadOnlyList<(YamlScalar Key, YamlNode Value)> entries)
-    : YamlNode(place, [.. entries.Select(entry => entry.Value)])
+    : YamlNode(StartOf(place, entries), [.. entries.Select(entry => entry.Value)])
 {
     public IReadOnlyList<(YamlScalar Key, YamlNode Value)> Entries { get; } = entries;
 
@@ -95,4 +110,8 @@ internal sealed class YamlMap(Place place, IReadOnlyList<(YamlScalar Key, YamlNo
             throw unknown.Place.Error($"{owner} has no {noun} {unknown}. {Definitions.Names.Suggest(unknown.Text, known)}");
         }
     }
+
+    /// <summary>The parser places a lone pair inside brackets, as in [a: 1], at the file's start.</summary>
+    private static Place StartOf(Place place, IReadOnlyList<(YamlScalar Key, YamlNode Value)> entries) =>
+        place is { Line: 1, Column: 1 } && entries is [var only] && only.Key.Place.Source == place.Source ? only.Key.Place : place;
 }

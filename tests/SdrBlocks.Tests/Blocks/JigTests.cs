@@ -39,6 +39,8 @@ public sealed class JigTests
             + "fading: { doppler: 10 }, oscillator: { phase-noise: 1, drift: 0.1 }, noise: { snr: 16 }, "
             + "fixed-channel: { taps: 1, noise-variance: 0.025, doppler: 10, differential: qpsk }, detector: { algorithm: tm-fb }, "
             + "ldpc-decoder: { code: { length: 512 } }, crc-check: { name: CRC-16/ARC }"),
+        ["described QPSK"] = Described("constellation: qpsk, pulse: { rrc: 0.35 }"),
+        ["described FSK"] = Described("fsk: { deviation: 300, bt: 0.5 }"),
         ["endless code"] = Parse(
             $"{Bits}, convolutional-encoder: {{ {Code}, end: endless }}, symbol-mapper: {{ constellation: qpsk, baud: 1k }}, {Channel}, "
             + $"detector: {{ algorithm: osa }}, siso-decoder: {{ {Code}, end: endless, lag: 20 }}, crc-check: {{ name: CRC-16/ARC }}"),
@@ -108,6 +110,11 @@ public sealed class JigTests
         $"{Bits}, symbol-mapper: {{ constellation: bpsk, baud: 1k }}, {Channel.Replace("snr: 9", "snr: 15")}, {receiver}, "
         + "crc-check: { name: CRC-16/ARC }");
 
+    private static Block[] Described(string modulation) => Parse(
+        "random-payloads: { bytes: 30, count: 12 }, waveform-transmitter: { sample-rate: 5k, waveform: &sent { payload: { bytes: 30 }, "
+        + $"coding: [crc: CRC-16/ARC], layout: [known: 0x719fa315_03a10932, data], modulation: {{ baud: 1k, {modulation} }} }} }}, "
+        + "waveform-finder: { waveform: *sent, receiver: { max-offset: 600 } }, burst-receiver, distinct-frames");
+
     private static Block[] Parse(string chain) => [.. Flowgraph.Parse($"chain: [{chain}]", "jig.yaml", Library.Catalog).Blocks];
 
     /// <summary>The air: the receiver learns nothing of the transmitter's format but its rate.</summary>
@@ -157,7 +164,9 @@ public sealed class JigTests
             {
                 Complex32[] samples => Bytes(samples),
                 Burst[] bursts =>
-                    string.Concat(bursts.Select(burst => $"{Bytes(burst.Content.ToArray())} {burst.Fields} {(burst.Signal as SdrBlocks.Core.Bursts.BurstSignal?)?.NoiseVariance}")),
+                    string.Concat(
+                        bursts.Select(burst =>
+                            $"{Bytes(burst.Content.ToArray())} {burst.Fields} {(burst.Signal as SdrBlocks.Core.Bursts.BurstSignal?)?.NoiseVariance}")),
                 Frame[] frames => string.Concat(frames.Select(frame => $"{frame.Hex()} {frame}")),
                 _ => JsonSerializer.Serialize(Trace.Items),
             },

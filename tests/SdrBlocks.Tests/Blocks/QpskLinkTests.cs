@@ -32,7 +32,7 @@ public sealed class QpskLinkTests
     public void An_independent_transmitter_is_decoded_with_the_right_times(string channel, int mostLost)
     {
         using var folder = new TemporaryFolder();
-        const string Scorer = "benchmarks/scorers/qpsk-link/";
+        const string Scorer = "benchmarks/scorers/waveform/";
         Tool.RunScript(
             Scorer + "make_waveform.py",
             [Paths.InRepository(Scorer + "qpsk-link.yaml"), folder["link"], "--endless", .. channel.Split(' ')])

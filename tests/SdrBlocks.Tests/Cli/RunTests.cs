@@ -143,12 +143,13 @@ public sealed class RunTests : IDisposable
         [
             .. Directory.GetFiles(Paths.InRepository("flowgraphs")).Append(Paths.InRepository("samples/GnuRadio/detector.yaml"))
             .Select(File.ReadAllText),
+            .. Directory.GetFiles(Paths.InRepository("waveforms"), "*.yaml").Select(File.ReadAllText),
             "{ blocks: { a: gsm-bcch, b: { parts/b.yaml: { x: 1 } }, c: { output: } }, connections: [[a, b, c]] }",
         ];
         string[] wrong =
         [
             "chain: [inptu]", "chain: [input: { pth: a }]", "chain: [detector: { algorithm: best }]", "chain: [throttle: { speed: -1 }]",
-            "chain: [frequency-shift]", "chain: [gain: { gain: loud }]", "name: nothing",
+            "chain: [frequency-shift]", "chain: [gain: { gain: loud }]", "name: nothing", "waveform: { payload: { bytes: 3 } }",
         ];
         Outcome verdicts = Tool.Execute(
             Tool.Python, ["-c", Validate, .. right, .. wrong], System.Text.Encoding.UTF8.GetBytes(Tool.Run("schema").Output));

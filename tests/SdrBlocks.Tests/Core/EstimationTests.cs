@@ -109,7 +109,7 @@ public sealed class EstimationTests
             payload => new BurstSignal(code.Encode(payload).Chunk(128).SelectMany(Send).ToArray(), layout, ChannelPrior.Flat(3)))];
         int Lost(int iterations)
         {
-            BurstResult[] results = [.. bursts.Select(new BurstReceiver(format, new() { Iterations = iterations }).Decode)];
+            BurstResult[] results = [.. bursts.Cast<IBurstSignal>().Select(new BurstReceiver(format, new() { Iterations = iterations }).Decode)];
             Assert.All(results.Zip(payloads).Where(pair => pair.First.Ok), pair => Assert.Equal(pair.Second, pair.First.Payload));
             Assert.Equal(7, results.Average(result => result.SnrDb), 1.0);
             return results.Count(result => !result.Ok);

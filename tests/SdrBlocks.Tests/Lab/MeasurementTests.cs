@@ -86,7 +86,7 @@ public sealed class MeasurementTests
     {
         var channel = new ChannelSettings { Spreading = new() { Gold = length, Chips = 31, Delays = [0, 5, 20] }, Ebn0 = 4, Others = 14 };
         double Rate(string id) =>
-            Measure(new(new(), channel, new() { Detector = DetectorOptions.Parse(id), User = 1 }), 40_000).OfBits.Rate;
+            Measure(new Setup(new(), channel, new() { Detector = DetectorOptions.Parse(id), User = 1 }), 40_000).OfBits.Rate;
         Assert.Equal(1.25e-2, Rate("mlse-ungerboeck"), 0.25e-2);
         Assert.InRange(Rate("mf-slicer"), 1.8e-2, 0.5);
     }
@@ -111,6 +111,6 @@ public sealed class MeasurementTests
     public void Every_curve_of_a_shipped_experiment_runs(string name) => Assert.All(
         SweepCommand.Load(name).Curves, curve => Assert.InRange(Measure(curve.Points[^1].Setup, 1, threads: 1).OfBits.Rate, 0, 0.6));
 
-    private static ErrorCount Measure(Setup setup, long bits, int threads = 2) =>
+    private static ErrorCount Measure(ISetup setup, long bits, int threads = 2) =>
         new Measurement(setup, new() { Bits = bits, Errors = long.MaxValue }, 1).Run(threads)[^1];
 }
