@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
 using MathNet.Numerics;
 
 namespace SdrBlocks.Core.Modulation;
@@ -14,6 +16,7 @@ internal sealed class PhasePulse(double? bandwidthTime)
     public double At(double time) => Ramp(time + 0.5) - Ramp(time - 0.5);
 
     /// <summary>The phase through one symbol after another, from the start of the first, in steps of 1 / <paramref name="points"/>.</summary>
+    /// <param name="points">A multiple of 8.</param>
     /// <returns>A function that fills a span for some symbols, which are ±1, or 0 where they are unknown or absent.</returns>
     public Action<ReadOnlySpan<float>, Span<double>> Integrator(int points)
     {
@@ -24,13 +27,16 @@ internal sealed class PhasePulse(double? bandwidthTime)
             double settled = 0;
             for (int k = 0; k < symbols.Length; k++)
             {
-                Span<double> own = phases.Slice(k * points, points);
+                Span<Vector<double>> own = MemoryMarshal.Cast<double, Vector<double>>(phases.Slice(k * points, points));
                 settled += k > reach ? symbols[k - reach - 1] : 0;
-                own.Fill(settled);
+                own.Fill(new(settled));
                 for (int other = Math.Max(0, k - reach); other <= Math.Min(symbols.Length - 1, k + reach); other++)
                 {
-                    System.Numerics.Tensors.TensorPrimitives.MultiplyAdd<double>(
-                        table.AsSpan((k - other + reach) * points, points), symbols[other], own, own);
+                    ReadOnlySpan<Vector<double>> shape = MemoryMarshal.Cast<double, Vector<double>>(table.AsSpan((k - other + reach) * points, points));
+                    for (int i = 0; i < shape.Length; i++)
+                    {
+                        own[i] += shape[i] * symbols[other];
+                    }
                 }
             }
         };

@@ -48,17 +48,22 @@ internal sealed class FskDemodulator : IDemodulator
 
     public double Delay => _fit.Delay;
 
-    public void Begin(Candidate candidate, int hypothesis)
+    public bool Begin(Candidate candidate, int hypothesis)
     {
         (_candidate, _start, _hasDetected) = (candidate, Starts[hypothesis], false);
         (_from, _to) = (candidate.Template.Anchor.Start.Value, candidate.Template.Anchor.End.Value);
         for (int k = _from; k < _to; k++)
         {
-            _posteriors[k] = -candidate.Template.Pattern.Symbols[k]!.Value.Point.Real;
+            _posteriors[k] = KnownLlr(k);
         }
 
         _fit.Load(candidate);
         _fit.SetSymbols(_from, _posteriors.AsSpan(_from.._to));
+        if (hypothesis == 0 && !LooksKnown())
+        {
+            return false;
+        }
+
         _fit.Climb(1);
         if (_start.Window > 1)
         {
@@ -67,6 +72,7 @@ internal sealed class FskDemodulator : IDemodulator
         }
 
         _fit.Climb(Math.Min(_start.Window, 5));
+        return true;
     }
 
     public void Detect(SymbolFrame frame)
@@ -103,6 +109,25 @@ internal sealed class FskDemodulator : IDemodulator
         return _fit.Evidence(_start.Window) - (chosen * Math.Log(2));
     }
 
+    /// <summary>Parts of a strong burst often resemble the known symbols. This turns most of them away before the costly fit.</summary>
+    private bool LooksKnown()
+    {
+        _fit.MeasureLevels(1);
+        Array.Clear(_priors, _from, _to - _from);
+        FindPosteriors(Math.Abs(_fit.Timing.Deviation) < 0.4 ? 0.7f : 0);
+        (double allowed, int wrong) = (1, 0);
+        for (int k = _from; k < _to; k++)
+        {
+            allowed += 0.1 + (1.2 / (1 + MathF.Exp(Math.Abs(_posteriors[k]))));
+            wrong += _posteriors[k] * KnownLlr(k) < 0 ? 1 : 0;
+            _posteriors[k] = KnownLlr(k);
+        }
+
+        return wrong <= allowed;
+    }
+
+    private float KnownLlr(int k) => -_candidate.Template.Pattern.Symbols[k]!.Value.Point.Real;
+
     /// <summary>If long windows explain as much as short ones, the phase is steady, and the references can be long too.</summary>
     private float Sharpen()
     {
@@ -114,12 +139,17 @@ internal sealed class FskDemodulator : IDemodulator
         return isSteady ? 0.95f : _start.Fading;
     }
 
-    private void DetectRange(SymbolFrame frame, float fading)
+    private void FindPosteriors(float fading)
     {
         _model.Load(_candidate.Samples, _fit, _from, _priors.AsMemory(_from.._to), fading);
         _engine.Reset();
         Span<float> posteriors = _posteriors.AsSpan(_from);
         _engine.Finish(posteriors[_engine.Run(posteriors)..]);
+    }
+
+    private void DetectRange(SymbolFrame frame, float fading)
+    {
+        FindPosteriors(fading);
         for (int k = _from; k < _to; k++)
         {
             frame.Extrinsics[k] = _posteriors[k] - (_engine.IsSoft ? Math.Clamp(_priors[k], -ContinuousPhaseModel.LargestPrior, ContinuousPhaseModel.LargestPrior) : 0);

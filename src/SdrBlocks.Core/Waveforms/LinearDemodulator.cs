@@ -63,7 +63,7 @@ internal sealed class LinearDemodulator : IDemodulator
 
     private int AnchorTo => _template.Anchor.End.Value;
 
-    public void Begin(Candidate candidate, int hypothesis)
+    public bool Begin(Candidate candidate, int hypothesis)
     {
         SearchPlan plan = _format.Plan;
         if (hypothesis == 0)
@@ -87,6 +87,8 @@ internal sealed class LinearDemodulator : IDemodulator
         {
             PlanRetries();
         }
+
+        return true;
     }
 
     public void Detect(SymbolFrame frame)

@@ -13,8 +13,8 @@ internal interface IDemodulator
     /// <summary>The symbols from the candidate's position to the centre of the first symbol.</summary>
     double Delay { get; }
 
-    /// <summary>Starts afresh from the known symbols.</summary>
-    void Begin(Candidate candidate, int hypothesis);
+    /// <summary>Starts afresh from the known symbols. Returns false if a first look shows that they are not there.</summary>
+    bool Begin(Candidate candidate, int hypothesis);
 
     /// <summary>Reaches out to a longer frame than the last; on any other it first estimates anew from the last one's soft symbols.</summary>
     void Detect(SymbolFrame frame);

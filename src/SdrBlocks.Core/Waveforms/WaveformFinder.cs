@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Numerics;
 
@@ -144,11 +145,12 @@ public sealed class WaveformFinder
         }
 
         long ripe = Math.Min(_scanned - _span - _near, end + _before - _format.CandidateSamples);
-        foreach (Peak peak in _peaks)
+        ReadOnlySpan<Peak> peaks = CollectionsMarshal.AsSpan(_peaks);
+        for (int i = 0; i < peaks.Length && peaks[i].Position < ripe; i++)
         {
-            if (peak.Position >= _judged && peak.Position < ripe && Stands(peak))
+            if (peaks[i].Position >= _judged && Stands(peaks, i))
             {
-                Cut(peak);
+                Cut(peaks[i]);
             }
         }
 
@@ -189,17 +191,20 @@ public sealed class WaveformFinder
         }
     }
 
-    private bool Stands(Peak peak)
+    private bool Stands(ReadOnlySpan<Peak> peaks, int index)
     {
-        int better = 0;
-        foreach (Peak other in _peaks)
+        (Peak peak, int better) = (peaks[index], 0);
+        foreach (int side in (ReadOnlySpan<int>)[-1, 1])
         {
-            long distance = Math.Abs(other.Position - peak.Position);
-            if (distance <= _span && (other.Share, other.Position, other.Band).CompareTo((peak.Share, peak.Position, peak.Band)) > 0
-                && ((distance <= _near && other.Template == peak.Template) || RivalShare * other.Evidence > peak.Evidence
-                    || ++better > MostBetterRivals))
+            for (int i = index + side; (uint)i < peaks.Length && Math.Abs(peaks[i].Position - peak.Position) <= _span; i += side)
             {
-                return false;
+                ref readonly Peak other = ref peaks[i];
+                bool isBetter = other.Share > peak.Share || (other.Share == peak.Share && side < 0);
+                bool isSame = Math.Abs(other.Position - peak.Position) <= _near && ReferenceEquals(other.Template, peak.Template);
+                if (isBetter && (isSame || RivalShare * other.Evidence > peak.Evidence || ++better > MostBetterRivals))
+                {
+                    return false;
+                }
             }
         }
 

@@ -48,7 +48,11 @@ internal sealed class WaveformModel : IBurstModel
     {
         while (!_isOver && _plans.Count == 0 && (_starts == 0 || _starts < _demodulator.Hypotheses))
         {
-            _demodulator.Begin(_candidate, _starts++);
+            if (!_demodulator.Begin(_candidate, _starts++))
+            {
+                return false;
+            }
+
             Measure();
         }
 
