@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Numerics;
 
@@ -40,12 +41,14 @@ public sealed class WaveformFinder
         double input = sampleRate / format.Waveform.Baud, least = Math.Max(1, 1.4 * format.Waveform.Modulation.Bandwidth);
         Require.That(
             input >= least,
-            FormattableString.Invariant($"A sample rate of {sampleRate:0.###} is too low for this signal, which needs {least * format.Waveform.Baud:0}."));
+            FormattableString.Invariant(
+                $"A sample rate of {sampleRate:0.###} is too low for this signal, which needs {least * format.Waveform.Baud:0}."));
         Require.That(_plan.Bands[^1] < input / 2, "The offset reaches outside the input's band.", "receiver.max-offset");
         _independence = Math.Min(1, input / _plan.TapsPerSymbol);
         ImpulseResponse filter = _plan.Filter(input);
         _bands = [.. _plan.Bands.Select(centre => (
-            centre == 0 ? null : new Mixer(-centre / input), new Resampler(filter, input / _plan.SamplesPerSymbol), new History<Complex32>()))];
+            centre == 0 ? null : new Mixer(-centre / input),
+            new Resampler(filter, input / _plan.SamplesPerSymbol), new History<Complex32>()))];
         _searches = [.. _plan.Templates.Select(template => (new TemplateCorrelator(template, _plan), Threshold(template)))];
         _near = (_plan.Delays * _plan.SamplesPerSymbol) + _plan.Hop;
         _span = _plan.Templates.Max(template => template.Last - template.First) + _near;
@@ -57,7 +60,8 @@ public sealed class WaveformFinder
 
     /// <summary>The most input samples that follow a burst's start before it is found.</summary>
     public double Delay =>
-        (Math.Max(_format.CandidateSamples, _span + _near + _blockSamples + BlockStep) * _bands[0].Filter.Step) + _bands[0].Filter.Delay + 2;
+        (Math.Max(_format.CandidateSamples, _span + _near + _blockSamples + BlockStep) * _bands[0].Filter.Step) + _bands[0].Filter.Delay
+            + 2;
 
     private static int Lanes => TemplateCorrelator.Positions;
 
@@ -123,8 +127,7 @@ public sealed class WaveformFinder
     private float Threshold(Template template)
     {
         double evidence = Math.Min(Math.Log(_plan.Cells * SymbolsPerFalseAlarm), Evidence(template, 0.6));
-        return Enumerable.Range(1, 1000).Select(step => step / 1000f).FirstOrDefault(share => Evidence(template, share) > evidence, 0.6f) is var share
-            && evidence > 0 ? share : 0.6f;
+        return Enumerable.Range(1, 600).Select(step => step / 1000f).FirstOrDefault(share => Evidence(template, share) > evidence, 0.6f);
     }
 
     private void Advance()
@@ -142,11 +145,12 @@ public sealed class WaveformFinder
         }
 
         long ripe = Math.Min(_scanned - _span - _near, end + _before - _format.CandidateSamples);
-        foreach (Peak peak in _peaks)
+        ReadOnlySpan<Peak> peaks = CollectionsMarshal.AsSpan(_peaks);
+        for (int i = 0; i < peaks.Length && peaks[i].Position < ripe; i++)
         {
-            if (peak.Position >= _judged && peak.Position < ripe && Stands(peak))
+            if (peaks[i].Position >= _judged && Stands(peaks, i))
             {
-                Cut(peak);
+                Cut(peaks[i]);
             }
         }
 
@@ -174,7 +178,8 @@ public sealed class WaveformFinder
             // Of a hill only the top is kept; one at the block's edge may turn out to be a slope.
             if (_shares[i] > threshold && (i == 0 || _shares[i] > _shares[i - 1]) && (i == Lanes - 1 || _shares[i] >= _shares[i + 1]))
             {
-                var peak = new Peak(_scanned + (i * _plan.Hop), template, band, (int)_frequencies[i], _shares[i], Evidence(template, _shares[i]));
+                var peak = new Peak(
+                    _scanned + (i * _plan.Hop), template, band, (int)_frequencies[i], _shares[i], Evidence(template, _shares[i]));
                 int place = _peaks.Count;
                 while (place > 0 && _peaks[place - 1].Position > peak.Position)
                 {
@@ -186,16 +191,20 @@ public sealed class WaveformFinder
         }
     }
 
-    private bool Stands(Peak peak)
+    private bool Stands(ReadOnlySpan<Peak> peaks, int index)
     {
-        int better = 0;
-        foreach (Peak other in _peaks)
+        (Peak peak, int better) = (peaks[index], 0);
+        foreach (int side in (ReadOnlySpan<int>)[-1, 1])
         {
-            long distance = Math.Abs(other.Position - peak.Position);
-            if (distance <= _span && (other.Share, other.Position, other.Band).CompareTo((peak.Share, peak.Position, peak.Band)) > 0
-                && ((distance <= _near && other.Template == peak.Template) || RivalShare * other.Evidence > peak.Evidence || ++better > MostBetterRivals))
+            for (int i = index + side; (uint)i < peaks.Length && Math.Abs(peaks[i].Position - peak.Position) <= _span; i += side)
             {
-                return false;
+                ref readonly Peak other = ref peaks[i];
+                bool isBetter = other.Share > peak.Share || (other.Share == peak.Share && side < 0);
+                bool isSame = Math.Abs(other.Position - peak.Position) <= _near && ReferenceEquals(other.Template, peak.Template);
+                if (isBetter && (isSame || RivalShare * other.Evidence > peak.Evidence || ++better > MostBetterRivals))
+                {
+                    return false;
+                }
             }
         }
 
