@@ -71,8 +71,8 @@ internal abstract class Completion
                 for (nint step = 0; step < BatchSteps; step += 4)
                 {
                     ref TLanes rows = ref first.Plus(step * stepBytes);
-                    CombineFourSteps(ref rows, stepBytes, zeros, out TLanes zero0, out TLanes zero1, out TLanes zero2, out TLanes zero3);
-                    CombineFourSteps(ref rows, stepBytes, ones, out TLanes one0, out TLanes one1, out TLanes one2, out TLanes one3);
+                    CombineInGroups(ref rows, stepBytes, zeros, out TLanes zero0, out TLanes zero1, out TLanes zero2, out TLanes zero3);
+                    CombineInGroups(ref rows, stepBytes, ones, out TLanes one0, out TLanes one1, out TLanes one2, out TLanes one3);
                     ref TLanes target = ref totals.Plus(2 * sizeof(float) * step);
                     if (TLanes.Count == 1)
                     {
@@ -102,10 +102,27 @@ internal abstract class Completion
             }
         }
 
+        /// <summary>Each log-sum errs a little, and one chain through thousands of branches would add that up.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void CombineInGroups(
+            ref TLanes rows, nint stepBytes, int[] offsets, out TLanes sum0, out TLanes sum1, out TLanes sum2, out TLanes sum3)
+        {
+            const int Group = 128;
+            int first = typeof(TSemiring) == typeof(LogSum) ? Math.Min(Group, offsets.Length) : offsets.Length;
+            CombineFourSteps(ref rows, stepBytes, offsets.AsSpan(0, first), out sum0, out sum1, out sum2, out sum3);
+            for (int i = first; typeof(TSemiring) == typeof(LogSum) && i < offsets.Length; i += Group)
+            {
+                ReadOnlySpan<int> group = offsets.AsSpan(i, Math.Min(Group, offsets.Length - i));
+                CombineFourSteps(ref rows, stepBytes, group, out TLanes part0, out TLanes part1, out TLanes part2, out TLanes part3);
+                (sum0, sum1) = (TSemiring.Combine(sum0, part0), TSemiring.Combine(sum1, part1));
+                (sum2, sum3) = (TSemiring.Combine(sum2, part2), TSemiring.Combine(sum3, part3));
+            }
+        }
+
         /// <summary>Four steps share the loop and its offsets, which would cost more than the work on one.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static void CombineFourSteps(
-            ref TLanes rows, nint stepBytes, int[] offsets, out TLanes sum0, out TLanes sum1, out TLanes sum2, out TLanes sum3)
+            ref TLanes rows, nint stepBytes, ReadOnlySpan<int> offsets, out TLanes sum0, out TLanes sum1, out TLanes sum2, out TLanes sum3)
         {
             if (offsets.Length == 0)
             {
