@@ -30,7 +30,8 @@ internal static class Descriptions
         }
 
         yield return ("layout", string.Join(", ", waveform.Layout.Parts.Select(
-            part => part.Known is not null ? $"{part.Known.Count} known symbols" : part.Data is int count ? $"{count} of data" : "the data"))
+            part =>
+                part.Known is not null ? $"{part.Known.Count} known symbols" : part.Data is int count ? $"{count} of data" : "the data"))
             + (waveform.Layout.Pilots is Pilots pilots ? $"; a pilot after every {pilots.Every}" : ""));
         yield return ("modulation", $"{Numbers.Format(waveform.Baud)} baud, {waveform.Modulation}");
         yield return ("receiver", FormattableString.Invariant(
@@ -41,10 +42,13 @@ internal static class Descriptions
     public static IEnumerable<(string Name, string Text)> Example(Waveform waveform)
     {
         CodingChain coding = waveform.Coding;
-        byte[] payload = [.. Enumerable.Range(1, coding.Sizes.FirstOrDefault(size => size >= ExampleBytes, coding.Sizes[^1])).Select(value => (byte)value)];
+        byte[] payload = [.. Enumerable.Range(1, coding.Sizes.FirstOrDefault(size => size >= ExampleBytes, coding.Sizes[^1]))
+            .Select(value => (byte)value)];
         coding.Payload.Length?.Write(payload);
-        yield return ("payload", Convert.ToHexStringLower(payload.AsSpan(0, Math.Min(payload.Length, ShownBits / 8))) + (8 * payload.Length > ShownBits ? "..." : ""));
-        foreach ((string name, byte[] bits) in coding.Steps.Select(step => step.ToString().Split(':')[0]).Prepend("as bits").Zip(coding.Trace(payload)))
+        yield return ("payload", Convert.ToHexStringLower(
+            payload.AsSpan(0, Math.Min(payload.Length, ShownBits / 8))) + (8 * payload.Length > ShownBits ? "..." : ""));
+        foreach ((string name, byte[] bits) in coding.Steps.Select(step => step.ToString().Split(':')[0]).Prepend("as bits")
+            .Zip(coding.Trace(payload)))
         {
             yield return (name, $"{Write(bits)} ({bits.Length} bits)");
         }

@@ -7,7 +7,9 @@ using SdrBlocks.Core.Waveforms;
 namespace SdrBlocks.Blocks;
 
 /// <summary>Decodes the bursts of any finder: estimate, detect, decode, check, and after a failure iterate.</summary>
-/// <remarks>Bursts are decoded on all cores, and leave in their order.</remarks>
+/// <remarks>
+/// Bursts are decoded on all cores, and leave in their order. Behind waveform-finder, that block's hints choose the detector.
+/// </remarks>
 [Block("burst-receiver")]
 public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
 {
@@ -62,13 +64,14 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
             StopWhenSettled = StopWhenSettled,
             Reestimate = Reestimate,
         };
-        return new Receiving(input.Derive(0), () => new(format, options), format is BurstFormat { IsMultiuser: true });
+        return new Receiving(input.Derive(0), () => new(format, options), format);
     }
 
     private sealed class Receiving : ParallelStage<Burst, Frame>
     {
         private readonly Func<BurstReceiver> _create;
         private readonly ConditionalWeakTable<object, Lazy<BurstResult[]>>? _shared;
+        private readonly Counter? _confirmed;
         private readonly Counter _passes;
         private readonly Counter _checks;
         private readonly Counter _passed;
@@ -76,10 +79,11 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
         /// <summary>Made while binding, so that a trellis that is too large is refused before the graph runs.</summary>
         private BurstReceiver? _first;
 
-        public Receiving(StreamFormat format, Func<BurstReceiver> create, bool isMultiuser)
+        public Receiving(StreamFormat format, Func<BurstReceiver> create, IBurstFormat bursts)
             : base(format)
         {
-            (_create, _first, _shared) = (create, create(), isMultiuser ? [] : null);
+            (_create, _first, _shared) = (create, create(), bursts is BurstFormat { IsMultiuser: true } ? [] : null);
+            _confirmed = bursts is WaveformFormat ? AddCounter("confirmed") : null;
             (_passes, _checks, _passed) = (AddCounter("attempts"), AddCounter("checks"), AddCounter("passed"));
         }
 
@@ -92,6 +96,7 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
                     ?? receiver.DecodeAll(burst.Signal))[burst.Frame];
                 _passes.Add(result.Passes);
                 _passed.Add(result.Ok ? 1 : 0);
+                _confirmed?.Add(result.IsConfirmed ? 1 : 0);
                 _checks.Add(result.Checks);
                 return new(burst.Time + (result.Seconds?.Delay ?? 0), result.Payload)
                 {

@@ -28,8 +28,11 @@ public sealed record WaveformSettings
     public Waveform Create() => Within("waveform", () =>
     {
         SymbolModulation modulation = Within("modulation", Modulation.Create);
-        LayoutPart[]? parts = Layout?.Select((part, place) => Within($"layout.{place}", () => part.Create(modulation.Constellation))).ToArray();
-        Pilots? pilots = Pilots is null ? null : new(Pilots.Every, Within("pilots.known", () => Pilots.Known.Create(modulation.Constellation)));
+        LayoutPart[]? parts = Layout?.Select((part, place) => Within($"layout.{place}", () => part.Create(modulation.Constellation)))
+            .ToArray();
+        Pilots? pilots = Pilots is null
+            ? null
+            : new(Pilots.Every, Within("pilots.known", () => Pilots.Known.Create(modulation.Constellation)));
         return new Waveform(Payload.CreateChain(Coding), new(parts, pilots), modulation, Modulation.Baud);
     });
 
@@ -97,7 +100,8 @@ public sealed record PartSettings
 
     /// <summary>Reads the bare word.</summary>
     /// <exception cref="FormatException">It is another.</exception>
-    public static PartSettings Parse(string word) => word == "data" ? new() : throw new FormatException("A part is data, data: N, or known: BITS.");
+    public static PartSettings Parse(string word) =>
+        word == "data" ? new() : throw new FormatException("A part is data, data: N, or known: BITS.");
 
     internal LayoutPart Create(Constellation constellation) => Known is not null && Data is not null
         ? throw new ArgumentException("A part is either known or data. Start the second with a dash of its own.")
@@ -165,7 +169,9 @@ public sealed record ModulationSettings
 /// <summary>FSK.</summary>
 public sealed record FskSettings
 {
-    /// <summary>A 1 lies so far above the carrier, and a 0 as far below; a negative value swaps them. For GMSK it is a quarter of the baud rate.</summary>
+    /// <summary>
+    /// A 1 lies so far above the carrier, and a 0 as far below; a negative value swaps them. For GMSK it is a quarter of the baud rate.
+    /// </summary>
     [Unit("Hz")]
     public required double Deviation { get; init; }
 

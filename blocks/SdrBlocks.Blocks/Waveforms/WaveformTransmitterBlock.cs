@@ -20,7 +20,8 @@ public sealed record WaveformTransmitterBlock : Block<Frame, Complex32>
     public int Gap { get; init; } = 100;
 
     /// <inheritdoc/>
-    public override Stage<Frame, Complex32> Bind(StreamFormat input) => new Sending(input.Derive(SampleRate), new(Waveform.Create(), SampleRate, Gap));
+    public override Stage<Frame,
+    Complex32> Bind(StreamFormat input) => new Sending(input.Derive(SampleRate), new(Waveform.Create(), SampleRate, Gap));
 
     private sealed class Sending(StreamFormat format, WaveformTransmitter transmitter) : Stage<Frame, Complex32>(format)
     {

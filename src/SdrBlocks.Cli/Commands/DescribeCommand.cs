@@ -81,7 +81,8 @@ internal sealed class DescribeCommand : Command
             Terminal.PrintTable("An example after each step, with the bits in the order sent:", Descriptions.Example(format.Waveform));
         }
 
-        Terminal.PrintTable("Parameters, for --set:", flowgraph.Parameters.Where(parameter => format is null || parameter.Name != "waveform"));
+        Terminal.PrintTable(
+            "Parameters, for --set:", flowgraph.Parameters.Where(parameter => format is null || parameter.Name != "waveform"));
         Terminal.PrintTable("Blocks:", flowgraph.Blocks.Select(block => (block.Id!, SummaryOf(block))));
     }
 

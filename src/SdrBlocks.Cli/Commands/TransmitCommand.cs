@@ -53,7 +53,8 @@ internal sealed class TransmitCommand : Command
     private static List<byte[]> ReadPayloads(string path, Waveform waveform)
     {
         List<byte[]> payloads = [];
-        foreach ((int index, string line) in TextFile.Read(path, "a list of payloads", PayloadMebibytes).ReplaceLineEndings("\n").Split('\n').Index())
+        foreach ((int index, string line) in TextFile.Read(path, "a list of payloads", PayloadMebibytes).ReplaceLineEndings("\n")
+            .Split('\n').Index())
         {
             string digits = string.Concat(line.Split('#')[0].Replace("0x", "", StringComparison.OrdinalIgnoreCase)
                 .Where(letter => !char.IsWhiteSpace(letter) && letter is not (':' or ',' or '_')));
@@ -67,7 +68,8 @@ internal sealed class TransmitCommand : Command
             }
             catch (Exception failure) when (failure is FormatException or ArgumentException)
             {
-                throw new BadInputException($"{path}:{index + 1}:1: {(failure is FormatException ? "Write pairs of hex digits." : failure.Message)}");
+                throw new BadInputException(
+                    $"{path}:{index + 1}:1: {(failure is FormatException ? "Write pairs of hex digits." : failure.Message)}");
             }
         }
 

@@ -39,7 +39,7 @@ internal sealed class ChainDecoder
     /// <summary>What the codes say of each bit on the air.</summary>
     public ReadOnlySpan<float> Priors => FromPayload(_steps.Length);
 
-    /// <summary>The payload, or its last guess.</summary>
+    /// <summary>The payload, or its last guess; after a length field was read, the bytes so far.</summary>
     public byte[] Payload { get; private set; } = [];
 
     /// <summary>Tells the decisions that were last checked from any others.</summary>
@@ -53,6 +53,7 @@ internal sealed class ChainDecoder
     public bool Measure(ReadOnlySpan<float> llrs, bool isAll, int starts, List<FramePlan> plans)
     {
         (IEnumerable<int> sizes, int? framedBits, int count) = (_chain.Sizes, null, llrs.Length);
+        Payload = [];
         llrs.CopyTo(_fromAir[^1]);
         for (int i = _steps.Length - 1; i >= 0 && (_chain.Sizes.Count > 1 || i >= _chain.HdlcPlace); i--)
         {
@@ -72,6 +73,7 @@ internal sealed class ChainDecoder
             }
         }
 
+        Payload = Decide(_fromAir[0].AsSpan(0, count / 8 * 8));
         bool hasField = count >= 8 * _chain.Payload.Length?.End;
         return Add(_chain.Sizes.Count == 1 ? sizes : hasField ? Likeliest(sizes) : []) || hasField || isAll;
 
@@ -113,9 +115,7 @@ internal sealed class ChainDecoder
             }
         }
 
-        byte[] bits = new byte[_plan.Lengths[0]];
-        Llr.Decide(FromAir(0), bits);
-        (Payload, Fingerprint) = (Bits.Pack(bits, _chain.Payload.BitOrder), decisions.ToHashCode());
+        (Payload, Fingerprint) = (Decide(FromAir(0)), decisions.ToHashCode());
         return passes && (_chain.Payload.Length?.Read(Payload) ?? Payload.Length) == Payload.Length;
     }
 
@@ -129,6 +129,13 @@ internal sealed class ChainDecoder
             _steps[i].Feed(FrameOf(i), told);
             TensorPrimitives.Multiply(told, _chain.Steps[i] is ConvolutionalStep ? weight : 1, told);
         }
+    }
+
+    private byte[] Decide(ReadOnlySpan<float> llrs)
+    {
+        byte[] bits = new byte[llrs.Length];
+        Llr.Decide(llrs, bits);
+        return Bits.Pack(bits, _chain.Payload.BitOrder);
     }
 
     private Span<float> FromAir(int place) => _fromAir[place].AsSpan(0, _plan.Lengths[place]);

@@ -57,7 +57,9 @@ internal abstract class StepDecoder
     /// <summary>Writes what the output says of the input, and returns whether its check holds, if it has one.</summary>
     public abstract bool Decode(StepFrame frame, Span<float> data);
 
-    /// <summary>Writes what the input says of the output. Before a frame's first <see cref="Decode"/>, that is only its known bits.</summary>
+    /// <summary>
+    /// Writes what the input says of the output. Before a frame's first <see cref="Decode"/>, that is only its known bits.
+    /// </summary>
     public virtual void Feed(StepFrame frame, Span<float> extrinsics) => extrinsics.Clear();
 
     /// <summary>Starts a new frame.</summary>

@@ -63,7 +63,8 @@ public sealed class ConvolutionalStep : CodingStep
         return
         [
             .. _code.Encode([.. before, .. bits, .. new byte[Tail]], Termination.Truncated).Skip(Memory * Outputs)
-                .Select((bit, place) => (byte)(bit ^ (_inverts[place % Outputs] ? 1 : 0))).Where((_, place) => _isSent[place % _isSent.Length]),
+                .Select((bit, place) => (byte)(bit ^ (_inverts[place % Outputs] ? 1 : 0)))
+                .Where((_, place) => _isSent[place % _isSent.Length]),
         ];
     }
 
@@ -118,7 +119,8 @@ public sealed class ConvolutionalStep : CodingStep
 
         public override int Peek(StepFrame frame, Span<float> data, bool isAll)
         {
-            int steps = (int)Math.Min(data.Length, (((long)frame.Coded.Length * step._isSent.Length / step._isSent.Count(true)) + step.Outputs - 1) / step.Outputs);
+            int steps = (int)Math.Min(data.Length,
+                (((long)frame.Coded.Length * step._isSent.Length / step._isSent.Count(true)) + step.Outputs - 1) / step.Outputs);
             Run(frame, data[..steps], steps, isWhole: false);
             return isAll ? steps : Math.Max(0, steps - _depth);
         }

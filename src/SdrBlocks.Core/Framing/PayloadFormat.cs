@@ -29,7 +29,8 @@ public sealed record PayloadFormat(int Least, int Most, LengthField? Length = nu
 
     internal void Check()
     {
-        Require.That(Least >= 1 && Least <= Most && Most <= MaxBytes, $"A payload has 1 to {MaxBytes} bytes, the least first.", "payload.bytes");
+        Require.That(
+            Least >= 1 && Least <= Most && Most <= MaxBytes, $"A payload has 1 to {MaxBytes} bytes, the least first.", "payload.bytes");
         if (Length is LengthField field)
         {
             Require.That(field is { At: >= 0, Bits: >= 1 and <= 32 }, "A length field has 1 to 32 bits.", "payload.length");

@@ -46,7 +46,8 @@ public sealed class ReedSolomonStep(ReedSolomon code, BitOrder order = BitOrder.
         : WordLength(inputBits) > ReedSolomon.FullLength ? $"A codeword holds 255 bytes, but would have {WordLength(inputBits)}." : null;
 
     internal override double? Chance(int inputBits) => Math.Pow(
-        Enumerable.Range(0, 1 + (MostErasures(WordLength(inputBits)) / 2)).Sum(pairs => code.Chance(WordLength(inputBits), 2 * pairs)), depth);
+        Enumerable.Range(0, 1 + (MostErasures(WordLength(inputBits)) / 2)).Sum(pairs => code.Chance(WordLength(inputBits), 2 * pairs)),
+        depth);
 
     internal override StepDecoder CreateDecoder() => new Correcting(this, code, order, depth);
 

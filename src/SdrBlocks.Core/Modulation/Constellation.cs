@@ -76,6 +76,18 @@ public sealed class Constellation
     /// <summary>The mean and variance of a symbol whose bits are independent and have these LLRs.</summary>
     public (Complex32 Mean, float Variance) Moments(ReadOnlySpan<float> llrs)
     {
+        (int likeliest, float doubt) = (0, float.MaxValue);
+        foreach (float llr in llrs[..BitsPerSymbol])
+        {
+            (likeliest, doubt) = ((2 * likeliest) + (llr < 0 ? 1 : 0), float.MinNative(doubt, Math.Abs(llr)));
+        }
+
+        // Any other point is then less likely than a float can show.
+        if (doubt > 18)
+        {
+            return (_points[likeliest], 0);
+        }
+
         Span<float> probabilities = stackalloc float[_points.Length];
         probabilities[0] = 1;
         for (int bit = 0; bit < BitsPerSymbol; bit++)

@@ -63,7 +63,9 @@ internal abstract class Recursions(Trellis trellis)
         public Recursions Specialize<TLanes, TSemiring>()
             where TLanes : unmanaged, ILanes<TLanes>
             where TSemiring : struct, ISemiring =>
-            trellis.Radix > 2 ? new MemoryRecursions<TLanes, Butterflies<TLanes, TSemiring>>(trellis)
+            trellis is { Memory: 1, Radix: >= 8, WidestLanes: 8 } && typeof(TSemiring) == typeof(MaxLog)
+                ? new MemoryRecursions<ScalarLane, OneSymbolButterflies<Lanes256>>(trellis)
+            : trellis.Radix > 2 ? new MemoryRecursions<TLanes, Butterflies<TLanes, TSemiring>>(trellis)
             : trellis.States > 2 * TLanes.Count ? new MemoryRecursions<TLanes, BinaryButterflies<TLanes, TSemiring>>(trellis)
             : new RegisterRecursions<TLanes, TSemiring>(trellis);
     }

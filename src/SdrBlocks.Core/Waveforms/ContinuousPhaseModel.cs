@@ -42,7 +42,8 @@ internal sealed class ContinuousPhaseModel : IPathModel
         // A run turns by exactly one for each symbol, also where the filter reaches past the neighbours.
         _totals = [.. Enumerable.Range(0, Shapes).Select(shape => Phase(shape, 1) / Phase(Shapes - 1, 1))];
         _templates = new Complex32[_phases.Length];
-        (_references, _extended, _lengths, _extendedLengths) = (new Complex32[paths], new Complex32[2 * paths], new float[paths], new float[2 * paths]);
+        (_references, _extended, _lengths, _extendedLengths) = (new Complex32[paths], new Complex32[2 * paths], new float[paths],
+            new float[2 * paths]);
         (_recent, _nextRecent) = (new int[paths], new int[paths]);
     }
 
@@ -61,7 +62,8 @@ internal sealed class ContinuousPhaseModel : IPathModel
     /// <param name="fading">What a reference keeps from one symbol to the next.</param>
     public void Load(ReadOnlyMemory<Complex32> samples, FskFit fit, int first, ReadOnlyMemory<float> priors, float fading)
     {
-        (_samples, _timing, _first, _priors, _fading, _scale) = (samples, fit.Timing, first, priors, fading, (float)(2 * fit.Amplitude / fit.Noise));
+        (_samples, _timing, _first, _priors, _fading, _scale) = (samples, fit.Timing, first, priors, fading,
+            (float)(2 * fit.Amplitude / fit.Noise));
         for (int i = 0; i < _phases.Length; i++)
         {
             _templates[i] = FskFit.Unturn(_timing.Deviation * _phases[i]);
@@ -127,7 +129,8 @@ internal sealed class ContinuousPhaseModel : IPathModel
         for (int i = 0; i < samples.Length; i++)
         {
             Numerics.ComplexSpan.AddScaled(
-                _templates.AsSpan(((offset * _longest) + i) * Shapes, Shapes), samples[i] * FskFit.Unturn(_timing.Carrier * (first + i)), heard);
+                _templates.AsSpan(((offset * _longest) + i) * Shapes, Shapes), samples[i] * FskFit.Unturn(_timing.Carrier * (first + i)),
+                heard);
         }
     }
 }

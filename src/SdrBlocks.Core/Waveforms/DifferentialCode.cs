@@ -115,7 +115,9 @@ internal sealed class DifferentialCode
             (float zero, float one) = (float.MinValue, float.MinValue);
             for (int label = 0; label < metrics.Length; label++)
             {
-                (zero, one) = (label >> (given.Length - 1 - bit) & 1) == 0 ? (Math.Max(zero, metrics[label]), one) : (zero, Math.Max(one, metrics[label]));
+                (zero, one) = (label >> (given.Length - 1 - bit) & 1) == 0
+                    ? (Math.Max(zero, metrics[label]), one)
+                    : (zero, Math.Max(one, metrics[label]));
             }
 
             extrinsics[bit] = Math.Clamp(zero - one - given[bit], -200, 200);

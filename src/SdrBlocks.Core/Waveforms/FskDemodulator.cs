@@ -152,7 +152,9 @@ internal sealed class FskDemodulator : IDemodulator
         FindPosteriors(fading);
         for (int k = _from; k < _to; k++)
         {
-            frame.Extrinsics[k] = _posteriors[k] - (_engine.IsSoft ? Math.Clamp(_priors[k], -ContinuousPhaseModel.LargestPrior, ContinuousPhaseModel.LargestPrior) : 0);
+            frame.Extrinsics[k] = _posteriors[k] - (_engine.IsSoft
+                ? Math.Clamp(_priors[k], -ContinuousPhaseModel.LargestPrior, ContinuousPhaseModel.LargestPrior)
+                : 0);
         }
 
         _hasDetected = true;

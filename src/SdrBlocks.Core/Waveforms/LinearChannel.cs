@@ -114,10 +114,12 @@ internal sealed class LinearChannel
                 (Complex32 expected, float variance) = (0, 0);
                 for (int tap = 0; tap < _taps.Length; tap++)
                 {
-                    (expected, variance) = (expected + (_taps[tap] * _means[k - tap]), variance + (_taps[tap].MagnitudeSquared * _variances[k - tap]));
+                    (expected, variance) = (expected + (_taps[tap] * _means[k - tap]),
+                        variance + (_taps[tap].MagnitudeSquared * _variances[k - tap]));
                 }
 
-                (sum, doubt) = (sum + (expected.Conjugate() * _whitened[k] / (Noise + (areDetected ? 0 : variance))), doubt + _variances[k]);
+                sum += expected.Conjugate() * _whitened[k] * (1 / (Noise + (areDetected ? 0 : variance)));
+                doubt += _variances[k];
             }
 
             // Soft symbols lean towards the phase that they were detected with, and so hide a part of its error (Louis 1982).
@@ -146,13 +148,15 @@ internal sealed class LinearChannel
         }
         else
         {
-            Between.Sample(_samples.Span, 0, (from + _margin + _clock.Start + (_clock.Drift * from)) * _rate, 1 + _clock.Drift, 0, corrected);
+            Between.Sample(
+                _samples.Span, 0, (from + _margin + _clock.Start + (_clock.Drift * from)) * _rate, 1 + _clock.Drift, 0, corrected);
         }
 
         for (int start = from; start < to; start += 2 * Block)
         {
             double phase = Phase.At(start) / (2 * Math.PI), turn = (Phase.At(start + (2 * Block)) / (2 * Math.PI)) - phase;
-            Mixer.Rotate(corrected[((start - from) * _rate)..((Math.Min(to, start + (2 * Block)) - from) * _rate)], -phase, -turn / (2 * Block * _rate));
+            Mixer.Rotate(corrected[((start - from) * _rate)..((Math.Min(to, start + (2 * Block)) - from) * _rate)], -phase,
+                -turn / (2 * Block * _rate));
         }
     }
 }

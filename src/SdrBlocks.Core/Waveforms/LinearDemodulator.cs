@@ -41,15 +41,19 @@ internal sealed class LinearDemodulator : IDemodulator
         (_format, _differential) = (format, modulation.Differential);
         _points = _differential?.Ring ?? modulation.Constellation;
         Complex32[] points = _points.Points.ToArray();
-        _tolerance = points.Min(one => points.Where(other => other != one).Min(other => (other - one).Magnitude)) / 2 / points.Max(point => point.Magnitude);
+        _tolerance = points.Min(one => points.Where(other => other != one).Min(other => (other - one).Magnitude)) / 2 / points.Max(point =>
+            point.Magnitude);
 
         // A tap more than the paths span holds their skirts, if that is cheap; a trellis that is too large gives way to a beam.
         int taps = format.Hints.Taps + (_points.BitsPerSymbol * (format.Hints.Taps + 1) <= 8 ? 1 : 0);
-        detector ??= _points.BitsPerSymbol * Math.Max(2, taps) <= 10 ? new() : new() { Algorithm = taps == 1 ? DetectorAlgorithm.Mmse : DetectorAlgorithm.MBcjr };
+        detector ??= _points.BitsPerSymbol * Math.Max(2, taps) <= 10
+            ? new()
+            : new() { Algorithm = taps == 1 ? DetectorAlgorithm.Mmse : DetectorAlgorithm.MBcjr };
         (_bits, _pad, _channel, _taps) = (_points.BitsPerSymbol, taps, new(format, modulation, taps), new Complex32[taps]);
         _detector = new(_points, new([1, .. _taps.AsSpan(1)], 1), detector);
         int symbols = format.MostSymbols + (2 * _pad);
-        (_samples, _priors, _extrinsics, _detected) = (new Complex32[symbols], new float[symbols * _bits], new float[symbols * _bits], new float[symbols * _bits]);
+        (_samples, _priors, _extrinsics, _detected) = (new Complex32[symbols], new float[symbols * _bits], new float[symbols * _bits],
+            new float[symbols * _bits]);
         _alphas = new float[_differential?.Workspace(symbols) ?? 0];
     }
 
@@ -114,7 +118,9 @@ internal sealed class LinearDemodulator : IDemodulator
         }
     }
 
-    /// <summary>A lower bound on the likelihood ratio of signal and noise: what the soft symbols explain, less what it costs to state them.</summary>
+    /// <summary>
+    /// A lower bound on the likelihood ratio of signal and noise: what the soft symbols explain, less what it costs to state them.
+    /// </summary>
     public double Evidence(SymbolFrame frame)
     {
         _channel.Estimate(0, frame.Length, areDetected: true);
@@ -137,9 +143,11 @@ internal sealed class LinearDemodulator : IDemodulator
 
         // Pilots alone cannot tell frequencies apart that differ by a turn from one to the next.
         TemplateTap[] known = _template.Groups[0];
-        int spacing = known.Aggregate(0, (common, tap) => (int)System.Numerics.BigInteger.GreatestCommonDivisor(common, tap.Offset - known[0].Offset));
+        int spacing = known.Aggregate(0, (common, tap) =>
+            (int)System.Numerics.BigInteger.GreatestCommonDivisor(common, tap.Offset - known[0].Offset));
         double alias = 2 * Math.PI * _format.Plan.SamplesPerSymbol / spacing;
-        _starts.InsertRange(1, Enumerable.Range(-4, 9).Where(turns => turns != 0).Select(turns => (frequency + (turns * alias), deviation, false))
+        _starts.InsertRange(
+            1, Enumerable.Range(-4, 9).Where(turns => turns != 0).Select(turns => (frequency + (turns * alias), deviation, false))
             .Where(start => Math.Abs(start.Item1) < 2 * Math.PI * 1.1 * _format.Plan.HalfBand));
     }
 
@@ -240,7 +248,8 @@ internal sealed class LinearDemodulator : IDemodulator
         }
 
         _detector.SetChannel(new(_taps, _channel.Noise) { Loading = _channel.Loading });
-        _detector.Detect(samples, _priors.AsSpan((first + _pad) * _bits, samples.Length * _bits), _detected.AsSpan(0, samples.Length * _bits));
+        _detector.Detect(
+            samples, _priors.AsSpan((first + _pad) * _bits, samples.Length * _bits), _detected.AsSpan(0, samples.Length * _bits));
         _detected.AsSpan((from - first) * _bits, (to - from) * _bits).CopyTo(_extrinsics.AsSpan((from + _pad) * _bits));
         SetSymbols(frame, from, to);
     }
@@ -255,7 +264,9 @@ internal sealed class LinearDemodulator : IDemodulator
                 posteriors[bit] = _priors[place] + _extrinsics[place];
             }
 
-            (Complex32 mean, float variance) = _differential is null && frame.Known[k] is KnownSymbol known ? (known.Point, 0) : _points.Moments(posteriors);
+            (Complex32 mean, float variance) = _differential is null && frame.Known[k] is KnownSymbol known
+                ? (known.Point, 0)
+                : _points.Moments(posteriors);
             _channel.SetSymbol(k, mean * Turn(k), variance);
         }
     }

@@ -82,7 +82,8 @@ public sealed class LinearModulation : SymbolModulation
     /// <inheritdoc/>
     public override string ToString() => $"{(Differential is null ? "" : "differential ")}{Constellation} on {Pulse}";
 
-    internal override SearchPlan CreateSearch(KnownPattern[] patterns, double maxOffset, int taps) => SearchPlan.For(this, patterns, maxOffset, taps);
+    internal override SearchPlan CreateSearch(KnownPattern[] patterns, double maxOffset, int taps) =>
+        SearchPlan.For(this, patterns, maxOffset, taps);
 
     internal override IDemodulator CreateDemodulator(WaveformFormat format, Detectors.DetectorOptions? detector) =>
         new LinearDemodulator(format, this, detector);
@@ -98,8 +99,10 @@ public sealed class FskModulation : SymbolModulation
     public FskModulation(double index, double? bt = null)
         : base(new([-1, 1]))
     {
-        Require.That(Math.Abs(index) is >= 0.1 and <= 100, "The deviation must lie between 0.05 and 50 times the baud rate.", "fsk.deviation");
-        Require.That(bt is null or (>= 0.2 and <= 100), "The filter's bandwidth must lie between 0.2 and 100 times the baud rate.", "fsk.bt");
+        Require.That(
+            Math.Abs(index) is >= 0.1 and <= 100, "The deviation must lie between 0.05 and 50 times the baud rate.", "fsk.deviation");
+        Require.That(
+            bt is null or (>= 0.2 and <= 100), "The filter's bandwidth must lie between 0.2 and 100 times the baud rate.", "fsk.bt");
         (Index, Bt, PhasePulse) = (index, bt, new(bt));
     }
 
@@ -136,7 +139,8 @@ public sealed class FskModulation : SymbolModulation
     public override string ToString() => FormattableString.Invariant(
         $"FSK of index {Math.Abs(Index):0.###}{(Bt is null ? "" : FormattableString.Invariant($" with a Gaussian filter of BT {Bt}"))}; a 1 is the {(Index > 0 ? "higher" : "lower")} tone");
 
-    internal override SearchPlan CreateSearch(KnownPattern[] patterns, double maxOffset, int taps) => SearchPlan.For(this, patterns, maxOffset);
+    internal override SearchPlan CreateSearch(KnownPattern[] patterns, double maxOffset, int taps) =>
+        SearchPlan.For(this, patterns, maxOffset);
 
     internal override IDemodulator CreateDemodulator(WaveformFormat format, Detectors.DetectorOptions? detector) =>
         new FskDemodulator(format, this, detector);

@@ -33,7 +33,8 @@ internal sealed class PathEstimator
         _pulse = [.. Enumerable.Range(0, Skirt * rate).Select(lag => pulse.Autocorrelation((double)lag / rate))];
 
         // The finder has put the strong paths within the taps, give or take half a symbol.
-        _shares = [.. Paths.Select((_, path) => Math.Abs(((double)path / rate) - ((taps + 1) / 2.0)) <= taps / 2.0 ? 1.0 / taps : 0.05 / taps)];
+        _shares =
+            [.. Paths.Select((_, path) => Math.Abs(((double)path / rate) - ((taps + 1) / 2.0)) <= taps / 2.0 ? 1.0 / taps : 0.05 / taps)];
         (_lags, _gram, _solution) = (new Complex[taps + Skirt + 3], new Complex[Paths.Length * Paths.Length], new Complex[Paths.Length]);
         _planes = [.. Enumerable.Range(0, rate).Select(_ => new Complex32[symbols])];
         (_residues, _doubts) = (new Complex32[symbols], new float[symbols]);
@@ -63,7 +64,8 @@ internal sealed class PathEstimator
     /// <param name="variances">Their variances.</param>
     /// <param name="range">The symbols to fit.</param>
     /// <param name="areDetected">The soft symbols come from these samples. Otherwise the unknown ones are only noise.</param>
-    public void Estimate(ReadOnlySpan<Complex32> samples, ReadOnlySpan<Complex32> means, ReadOnlySpan<float> variances, Range range, bool areDetected)
+    public void Estimate(
+        ReadOnlySpan<Complex32> samples, ReadOnlySpan<Complex32> means, ReadOnlySpan<float> variances, Range range, bool areDetected)
     {
         (int first, int count) = range.GetOffsetAndLength(means.Length);
         for (int k = first - 2; k < first + count + (Paths.Length / _rate) + 1; k++)
@@ -76,7 +78,9 @@ internal sealed class PathEstimator
 
         for (int lag = 0; lag < _lags.Length; lag++)
         {
-            _lags[lag] = lag < count ? ComplexSpan.Correlate(means.Slice(first, count - lag), means.Slice(first + lag, count - lag)).ToComplex() : 0;
+            _lags[lag] = lag < count
+                ? ComplexSpan.Correlate(means.Slice(first, count - lag), means.Slice(first + lag, count - lag)).ToComplex()
+                : 0;
         }
 
         _lags[0] += areDetected ? TensorPrimitives.Sum(variances[range]) : 0;
@@ -84,13 +88,16 @@ internal sealed class PathEstimator
         EstimateNoise(means, variances, first, count, areDetected);
     }
 
-    /// <summary>After an estimate: by how many symbols some of its symbols are later than the paths say, and that figure's variance.</summary>
+    /// <summary>
+    /// After an estimate: by how many symbols some of its symbols are later than the paths say, and that figure's variance.
+    /// </summary>
     public (double Delay, double Variance) Lateness(ReadOnlySpan<Complex32> means, Range range)
     {
         double slope = 0, energy = (Energy * ComplexSpan.Energy(means[range])) + 1e-9;
         for (int path = 0; path < Paths.Length; path++)
         {
-            Complex32 rise = Correlation(means[range], range.Start.Value, path + 1) - Correlation(means[range], range.Start.Value, path - 1);
+            Complex32 rise = Correlation(means[range], range.Start.Value, path + 1) - Correlation(
+                means[range], range.Start.Value, path - 1);
             slope += (Paths[path].Conjugate() * rise).Real * _rate / 2;
         }
 
@@ -110,13 +117,15 @@ internal sealed class PathEstimator
             Complex entry = _lags[0] * PulseAt(distance);
             for (int lag = 1; lag < _lags.Length; lag++)
             {
-                entry += (_lags[lag] * PulseAt(distance - (lag * _rate))) + (Complex.Conjugate(_lags[lag]) * PulseAt(distance + (lag * _rate)));
+                entry += (_lags[lag] * PulseAt(distance - (lag * _rate)))
+                    + (Complex.Conjugate(_lags[lag]) * PulseAt(distance + (lag * _rate)));
             }
 
             for (int column = 0; column + distance < size; column++)
             {
                 // The pulse's cut skirts would leave the matrix indefinite without the last term.
-                _gram[((column + distance) * size) + column] = entry + (distance == 0 ? (Noise / _shares[column]) + (2e-3 * entry.Real) : 0);
+                _gram[((column + distance) * size) + column] =
+                    entry + (distance == 0 ? (Noise / _shares[column]) + (2e-3 * entry.Real) : 0);
             }
 
             _solution[distance] = Correlation(means, first, distance).ToComplex();
@@ -150,7 +159,9 @@ internal sealed class PathEstimator
         return sum;
     }
 
-    /// <summary>From what is left of one sample a symbol: that nearest to the strongest paths, where known symbols hear the fewest others.</summary>
+    /// <summary>
+    /// From what is left of one sample a symbol: that nearest to the strongest paths, where known symbols hear the fewest others.
+    /// </summary>
     private void EstimateNoise(ReadOnlySpan<Complex32> means, ReadOnlySpan<float> variances, int first, int count, bool areDetected)
     {
         int centre = (int)Math.Round((Delay + 1) * _rate), reach = Skirt - 2 + (Paths.Length / _rate / 2);

@@ -2,7 +2,9 @@ using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Waveforms;
 
-/// <summary>Turns a candidate's samples into LLRs of its labels. It finds and follows all that the channel does. One serves one thread.</summary>
+/// <summary>
+/// Turns a candidate's samples into LLRs of its labels. It finds and follows all that the channel does. One serves one thread.
+/// </summary>
 internal interface IDemodulator
 {
     /// <summary>How many ways it has to start on the candidate at hand.</summary>
@@ -16,7 +18,9 @@ internal interface IDemodulator
     /// <summary>Starts afresh from the known symbols. Returns false if a first look shows that they are not there.</summary>
     bool Begin(Candidate candidate, int hypothesis);
 
-    /// <summary>Reaches out to a longer frame than the last; on any other it first estimates anew from the last one's soft symbols.</summary>
+    /// <summary>
+    /// Reaches out to a longer frame than the last; on any other it first estimates anew from the last one's soft symbols.
+    /// </summary>
     void Detect(SymbolFrame frame);
 
     /// <summary>As <see cref="Candidate.Evidence"/>, from all the symbols of the last frame.</summary>

@@ -45,8 +45,10 @@ internal sealed class TemplateCorrelator
         bool usesCells = plan.Frequencies.Length > 1 && 2 * cells.Length <= template.Taps;
         _cells = usesCells ? [.. cells.Select(cell => Array.ConvertAll(cell, tap => new Term(PlaceOf(tap), tap.Value.Conjugate())))] : [];
         _sums = [.. plan.Frequencies.Select(frequency => Array.ConvertAll(groups, group => usesCells
-            ? Array.ConvertAll(group, cell => new Term(Array.IndexOf(cells, cell) * _length, Turn(frequency, cell.Average(tap => tap.Offset))))
-            : [.. group.SelectMany(cell => cell).Select(tap => new Term(PlaceOf(tap), tap.Value.Conjugate() * Turn(frequency, tap.Offset)))]))];
+            ? Array.ConvertAll(group, cell =>
+                new Term(Array.IndexOf(cells, cell) * _length, Turn(frequency, cell.Average(tap => tap.Offset))))
+            : [.. group.SelectMany(cell => cell)
+                .Select(tap => new Term(PlaceOf(tap), tap.Value.Conjugate() * Turn(frequency, tap.Offset)))]))];
         _places = [.. cells.SelectMany(cell => cell).Select(PlaceOf)];
         _templateEnergy = cells.SelectMany(cell => cell).Sum(tap => tap.Value.MagnitudeSquared);
 
@@ -101,7 +103,8 @@ internal sealed class TemplateCorrelator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Combine((float[] Real, float[] Imaginary) from, Term[] terms, (float[] Real, float[] Imaginary) to, int start)
     {
-        ref float real = ref MemoryMarshal.GetArrayDataReference(from.Real), imaginary = ref MemoryMarshal.GetArrayDataReference(from.Imaginary);
+        ref float real = ref MemoryMarshal.GetArrayDataReference(from.Real),
+        imaginary = ref MemoryMarshal.GetArrayDataReference(from.Imaginary);
         for (nuint i = 0, half = (nuint)Vector<float>.Count; i < (nuint)_length; i += 2 * half)
         {
             // Eight sums keep the multipliers busy while each waits for its last result.
@@ -165,7 +168,8 @@ internal sealed class TemplateCorrelator
             Vector<float> energy = new(1e-30f);
             for (int delay = 0; delay < _delays; delay++)
             {
-                energy = Vector.MaxNative(energy, Vector.LoadUnsafe(ref _energy[0], (nuint)((i * Vector<float>.Count) + (delay * _delayStep))));
+                energy = Vector.MaxNative(
+                    energy, Vector.LoadUnsafe(ref _energy[0], (nuint)((i * Vector<float>.Count) + (delay * _delayStep))));
             }
 
             shares[i] *= shares[i] / (energy * _templateEnergy);

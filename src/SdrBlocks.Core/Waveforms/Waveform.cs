@@ -24,7 +24,8 @@ public sealed class Waveform
         }
 
         MostSymbols = Arrange(coding.MostBits).Length;
-        Require.That(MostSymbols <= MaxSymbols, $"The longest burst has {MostSymbols} symbols; the limit is {MaxSymbols}.", "payload.bytes");
+        Require.That(
+            MostSymbols <= MaxSymbols, $"The longest burst has {MostSymbols} symbols; the limit is {MaxSymbols}.", "payload.bytes");
     }
 
     /// <summary>The payload and its coding.</summary>

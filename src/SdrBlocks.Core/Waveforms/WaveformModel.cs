@@ -140,7 +140,7 @@ internal sealed class WaveformModel : IBurstModel
 
         if (_plans.Count == 0 && !_result.IsConfirmed && _candidate.Evidence >= _format.EvidenceNeeded)
         {
-            Note(isOk: false, []);
+            Note(isOk: false, _decoder.Payload);
         }
     }
 }

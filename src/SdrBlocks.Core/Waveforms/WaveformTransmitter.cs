@@ -18,7 +18,8 @@ public sealed class WaveformTransmitter
         (_waveform, _samplesPerSymbol) = (waveform, sampleRate / waveform.Baud);
         double least = 2 * waveform.Modulation.Bandwidth * waveform.Baud, margin = (gap / 2.0) + waveform.Modulation.Reach;
         Require.That(
-            sampleRate >= least, FormattableString.Invariant($"The signal is {least:0} Hz wide, so the rate must be at least that."), nameof(sampleRate));
+            sampleRate >= least, FormattableString.Invariant($"The signal is {least:0} Hz wide, so the rate must be at least that."),
+            nameof(sampleRate));
         Require.That(
             gap >= 0 && (waveform.MostSymbols + (2 * margin)) * _samplesPerSymbol <= MaxSamples,
             $"A burst with its gap can have {MaxSamples} samples.",
@@ -30,7 +31,8 @@ public sealed class WaveformTransmitter
     /// <exception cref="ArgumentException">The payload has a size that cannot be sent, or states another.</exception>
     public (Complex32[] Samples, double Time) Send(ReadOnlySpan<byte> payload)
     {
-        Complex32[] symbols = _waveform.Symbols(payload), samples = new Complex32[(2 * _lead) + (int)((symbols.Length - 1) * _samplesPerSymbol) + 1];
+        Complex32[] symbols = _waveform.Symbols(payload),
+        samples = new Complex32[(2 * _lead) + (int)((symbols.Length - 1) * _samplesPerSymbol) + 1];
         _waveform.Modulation.Synthesize(symbols, -_lead / _samplesPerSymbol, 1 / _samplesPerSymbol, samples);
         double time = (_sent + _lead) / _samplesPerSymbol / _waveform.Baud;
         _sent += samples.Length;

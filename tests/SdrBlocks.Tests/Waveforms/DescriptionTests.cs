@@ -61,7 +61,8 @@ public sealed class DescriptionTests : IDisposable
     [InlineData("max-offset: 1k", "detector: mmse", 8, "mmse does not search one")]
     [InlineData("max-offset: 1k", "max-offset: 1G", 8, "32 times the baud rate")]
     [InlineData("receiver:", "reciever:", 8, "Did you mean 'receiver'?")]
-    public void A_description_that_is_impossible_or_ambiguous_is_refused_at_its_line(string original, string replacement, int line, string cause)
+    public void A_description_that_is_impossible_or_ambiguous_is_refused_at_its_line(
+        string original, string replacement, int line, string cause)
     {
         string message = Assert.Throws<BadInputException>(() => Receive(Packet.Replace(original, replacement), [])).Message;
         Assert.StartsWith($"a.yaml:{line}:", message);
@@ -75,7 +76,8 @@ public sealed class DescriptionTests : IDisposable
     {
         string text = Packet.Replace(Fsk, modulation);
         var transmitter = new WaveformTransmitter(WaveformOf(text.Replace("[2, 61], length: { at: 0, plus: 1 }", "5")), 50e3, gap: 10);
-        Complex32[] samples = [.. new byte[] { 4, 60, 4, 255, 4, 0, 4 }.SelectMany((length, index) => transmitter.Send([length, (byte)index, 0, 0, 0]).Samples)];
+        Complex32[] samples = [.. new byte[] { 4, 60, 4, 255, 4, 0, 4 }.SelectMany((length, index) =>
+            transmitter.Send([length, (byte)index, 0, 0, 0]).Samples)];
         new RandomSource(1).AddNoise(samples, 0.05);
         Assert.Equal([0, 2, 4, 6], Receive(text, samples).Where(frame => frame.Ok).Select(frame => frame.Content.Span[1]));
     }
@@ -108,7 +110,8 @@ public sealed class DescriptionTests : IDisposable
         var random = new RandomSource(1);
         byte[] payload = WaveformOf(text).Coding.RandomPayload(random);
         Complex32[] samples = new WaveformTransmitter(WaveformOf(text), 50e3 / (1 + clockError)).Send(payload).Samples;
-        for ((int n, double cycles) = (0, 0); n < samples.Length; n++, cycles += (0.002 * (random.Uniform() - 0.5)) + ((700 + (n * 1e-3)) / 50e3))
+        for ((int n, double cycles) = (0, 0); n < samples.Length; n++,
+            cycles += (0.002 * (random.Uniform() - 0.5)) + ((700 + (n * 1e-3)) / 50e3))
         {
             samples[n] = (samples[n] * Mixer.Phasor(cycles)) + random.Noise(0.1);
         }
@@ -119,7 +122,8 @@ public sealed class DescriptionTests : IDisposable
     [Fact]
     public void More_flags_than_described_give_each_frame_once()
     {
-        string text = File.ReadAllText(Paths.InRepository("waveforms/gmsk-hdlc.yaml")).Replace("- hdlc", "- hdlc: { opening: 4 }").Replace("- sync: 0x555555", "");
+        string text = File.ReadAllText(Paths.InRepository("waveforms/gmsk-hdlc.yaml")).Replace("- hdlc", "- hdlc: { opening: 4 }")
+            .Replace("- sync: 0x555555", "");
         var transmitter = new WaveformTransmitter(WaveformOf(text.Replace("opening: 4", "opening: 30, closing: 3")), 50e3, gap: 0);
         Complex32[] samples = [.. Enumerable.Range(0, 3).SelectMany(_ => transmitter.Send(new byte[12]).Samples)];
         new RandomSource(1).AddNoise(samples, 0.1);
@@ -131,12 +135,14 @@ public sealed class DescriptionTests : IDisposable
     {
         string path = _folder.Write("a.yaml", Packet), listed = _folder.Write("list.txt", "\ufeff# two\r\n0x02 AB cd\r\n\r\n01:ff\r\n");
         string[] slower = ["--set", "waveform.modulation.baud=8k", "--json"];
-        JsonElement[] sent = Tool.Run(["transmit", path, _folder["a.wav"], "--sample-rate", "2.4M", "--payloads", listed, .. slower]).Succeeded().Json;
+        JsonElement[] sent = Tool.Run(["transmit", path, _folder["a.wav"], "--sample-rate", "2.4M", "--payloads", listed, .. slower])
+            .Succeeded().Json;
         Outcome received = Tool.Run(["run", path, _folder["a.wav"], .. slower]).Succeeded();
         Assert.Equal(["02abcd", "01ff"], received.Hexes());
         Assert.All(sent.Zip(received.Json), pair => Assert.Equal(pair.First.Number("time"), pair.Second.Number("time"), 0.1 / 8e3));
 
-        Outcome refused = Tool.Run("transmit", path, _folder["b.wav"], "--sample-rate", "50k", "--payloads", _folder.Write("bad.txt", "01ff\n05ff"));
+        Outcome refused = Tool.Run(
+            "transmit", path, _folder["b.wav"], "--sample-rate", "50k", "--payloads", _folder.Write("bad.txt", "01ff\n05ff"));
         Assert.Contains("bad.txt:2:1: The payload has 2 bytes, but its length field states 6.", refused.Errors);
         Assert.Equal((2, false), (refused.ExitCode, File.Exists(_folder["b.wav"])));
     }
@@ -176,7 +182,8 @@ public sealed class DescriptionTests : IDisposable
         var trace = new Trace<Frame>();
         using var graph = new Graph();
         Flowgraph.Parse(text, "a.yaml", Library.Catalog).Build(
-            graph, block => block.Id == "input" ? new Play<Complex32>(samples, new(50e3)) : block.Id == "output" ? new Listen<Frame>(trace) : block);
+            graph, block =>
+                block.Id == "input" ? new Play<Complex32>(samples, new(50e3)) : block.Id == "output" ? new Listen<Frame>(trace) : block);
         graph.Run();
         return trace.Items;
     }

@@ -22,7 +22,8 @@ internal sealed class RandomDescriptions(int seed)
         {
             // The burst is found by a sync word under the last steps.
             layout = ["data"];
-            steps.AddRange([$"sync: {Bits(56 * bits)}", .. Pick<string[]>([], ["nrzi"], [Scrambler()], ["nrzi: { toggle: 1 }", Convolutional("zero-tail")])]);
+            steps.AddRange([$"sync: {Bits(56 * bits)}",
+                .. Pick<string[]>([], ["nrzi"], [Scrambler()], ["nrzi: { toggle: 1 }", Convolutional("zero-tail")])]);
         }
 
         return $$"""
@@ -50,7 +51,8 @@ internal sealed class RandomDescriptions(int seed)
         string pulse = Pick(
             "rrc: 0.2", "rrc: 0.35", "rrc: 1", "taps: [1, 1, 1, 1], samples-per-symbol: 4",
             "taps: [0.1, 0.5, 1, 0.7, 0.35, 0.15, 0.05], samples-per-symbol: 3");
-        return ($"constellation: {points}, differential: {(isDifferential ? "true" : "false")}, pulse: {{ {pulse} }}", bits, !isDifferential);
+        return ($"constellation: {points}, differential: {(isDifferential ? "true" : "false")}, pulse: {{ {pulse} }}", bits,
+            !isDifferential);
     }
 
     private (string Payload, List<string> Steps) Coding()
@@ -59,12 +61,14 @@ internal sealed class RandomDescriptions(int seed)
         int depth = varies ? 1 : Pick(1, 2, 3), size = depth * Between(8, 30);
         string length = Pick("{ at: 0, plus: 1 }", "{ at: 2, bits: 11, byte-order: little }", "{ at: 1, bits: 16, plus: 3 }");
         string payload = !varies ? $"bytes: {size}" : $"bytes: [6, {size + 20}]{(isFlagged && Maybe(0.7) ? "" : $", length: {length}")}";
-        string solomon = $"reed-solomon: {{ parity: {Pick(16, 20, 32)}, depth: {depth}{Pick("", ", polynomial: 0x187, first-root: 112, root-step: 11", ", first-root: 1")} }}";
+        string solomon =
+            $"reed-solomon: {{ parity: {Pick(16, 20, 32)}, depth: {depth}{Pick("", ", polynomial: 0x187, first-root: 112, root-step: 11", ", first-root: 1")} }}";
         string crc = Pick(
             $"crc: {Pick([.. Crc.Names.Where(name => Crc.Named(name).Width >= 16)])}",
             "crc: { name: CRC-32/ISCSI, byte-order: big, skip: 1 }",
             "crc: { width: 40, polynomial: 0x0004820009, init: 0xff, reflect-in: true, xor-out: 0x55 }");
-        List<string> steps = Pick<List<string>>([crc], [crc], [solomon], [solomon, crc], ["crc: CRC-15/CAN"], depth == 1 ? [crc, solomon] : [crc]);
+        List<string> steps = Pick<List<string>>(
+            [crc], [crc], [solomon], [solomon, crc], ["crc: CRC-15/CAN"], depth == 1 ? [crc, solomon] : [crc]);
         string[] further =
         [
             Scrambler(), Scrambler(), Pick("nrzi", "nrzi: { toggle: 1 }"), $"sync: {Bits(Between(1, 20))}",
@@ -76,8 +80,11 @@ internal sealed class RandomDescriptions(int seed)
         if (isFlagged)
         {
             // Padding before the flags would hide a size.
-            int last = steps.FindIndex(step => step.StartsWith("interleaver", StringComparison.Ordinal)) is > 0 and int padding ? padding : steps.Count;
-            int first = steps.FindLastIndex(step => step.StartsWith("crc", StringComparison.Ordinal) || step.StartsWith("reed", StringComparison.Ordinal));
+            int last = steps.FindIndex(step => step.StartsWith("interleaver", StringComparison.Ordinal)) is > 0 and int padding
+                ? padding
+                : steps.Count;
+            int first = steps.FindLastIndex(step =>
+                step.StartsWith("crc", StringComparison.Ordinal) || step.StartsWith("reed", StringComparison.Ordinal));
             steps.Insert(Between(first + 1, last), Pick("hdlc", "hdlc: { opening: 3, closing: 2 }"));
         }
 
