@@ -34,8 +34,8 @@ internal static class Descriptions
                 part.Known is not null ? $"{part.Known.Count} known symbols" : part.Data is int count ? $"{count} of data" : "the data"))
             + (waveform.Layout.Pilots is Pilots pilots ? $"; a pilot after every {pilots.Every}" : ""));
         yield return ("modulation", $"{Numbers.Format(waveform.Baud)} baud, {waveform.Modulation}");
-        yield return ("receiver", FormattableString.Invariant(
-            $"finds bursts of up to {waveform.MostSymbols} symbols by {format.KnownSymbols} known ones; random bits pass one check in {1 / waveform.Coding.Chance:G5}"));
+        yield return ("receiver", $"finds bursts of up to {waveform.MostSymbols} symbols by {format.KnownSymbols} known ones; "
+            + FormattableString.Invariant($"random bits pass one check in {1 / waveform.Coding.Chance:G5}"));
     }
 
     /// <summary>A short payload that counts up from 0x01, after each step; bits stand in the order sent.</summary>

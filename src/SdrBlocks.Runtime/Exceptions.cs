@@ -12,7 +12,9 @@ public class BadInputException(string message, Exception? cause = null) : Except
 /// <param name="property">The parameter's property, by <c>nameof</c>.</param>
 public sealed class ParameterException(string message, string property) : ArgumentException(message, property)
 {
-    /// <summary>A refusal of something inside a group of settings. Its path gets the group's key in front, as in coding.2.polynomial.</summary>
+    /// <summary>
+    /// A refusal of something inside a group of settings. Its path gets the group's key in front, as in coding.2.polynomial.
+    /// </summary>
     public static ParameterException Inside(string key, ArgumentException refusal) =>
         new(Reason(refusal), refusal.ParamName is null ? key : $"{key}.{refusal.ParamName}");
 

@@ -18,7 +18,9 @@ internal interface IBurstModel
 {
     void Load(IBurstSignal burst);
 
-    /// <summary>Starts on the next guess at what passes cannot mend, such as a length. False after a success, and past the budget.</summary>
+    /// <summary>
+    /// Starts on the next guess at what passes cannot mend, such as a length. False after a success, and past the budget.
+    /// </summary>
     bool NextHypothesis();
 
     /// <summary>Estimates the channel with what the last pass has learnt, and detects.</summary>

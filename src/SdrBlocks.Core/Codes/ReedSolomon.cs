@@ -10,7 +10,9 @@ public sealed class ReedSolomon
     private readonly int[] _logs = new int[FullLength + 1];
     private readonly byte[] _generator;
 
-    /// <summary>Defines the code whose generator has the roots α^(<paramref name="rootStep"/> × (<paramref name="firstRoot"/> + i)).</summary>
+    /// <summary>
+    /// Defines the code whose generator has the roots α^(<paramref name="rootStep"/> × (<paramref name="firstRoot"/> + i)).
+    /// </summary>
     /// <param name="parity">The parity bytes, which correct half as many errors.</param>
     /// <param name="polynomial">The field's polynomial, with its highest term; α is 2.</param>
     /// <param name="firstRoot">The first root's number.</param>
@@ -19,7 +21,8 @@ public sealed class ReedSolomon
     {
         Require.InRange(parity, 1, FullLength - 1);
         Require.InRange(firstRoot, 0, FullLength);
-        Require.That(rootStep > 0 && rootStep % 3 * (rootStep % 5) * (rootStep % 17) != 0, "The step must share no factor with 255.", nameof(rootStep));
+        Require.That(rootStep > 0 && rootStep % 3 * (rootStep % 5) * (rootStep % 17) != 0, "The step must share no factor with 255.",
+            nameof(rootStep));
         Require.That(polynomial >> 8 == 1, "Write the polynomial with its highest term, as in 0x11d.", nameof(polynomial));
         (Parity, Polynomial, FirstRoot, RootStep) = (parity, polynomial, firstRoot, rootStep % FullLength);
         for (int i = 0, power = 1; i < _powers.Length; i++, power = (power << 1) ^ (power >> 7) * polynomial)
@@ -27,7 +30,8 @@ public sealed class ReedSolomon
             (_powers[i], _logs[power]) = ((byte)power, i % FullLength);
         }
 
-        Require.That(_powers.Distinct().Count() == FullLength && _powers[FullLength] == 1, "The polynomial is not primitive.", nameof(polynomial));
+        Require.That(
+            _powers.Distinct().Count() == FullLength && _powers[FullLength] == 1, "The polynomial is not primitive.", nameof(polynomial));
         _generator = [1, .. new byte[parity]];
         for (int root = 0; root < parity; root++)
         {
@@ -154,7 +158,8 @@ public sealed class ReedSolomon
             bool grows = discrepancy != 0 && 2 * degree <= step + erasures;
             for (int i = 0; discrepancy != 0 && i < locator.Length; i++)
             {
-                (locator[i], previous[i]) = ((byte)(locator[i] ^ Times(discrepancy, previous[i])), grows ? Over(locator[i], discrepancy) : previous[i]);
+                (locator[i], previous[i]) = ((byte)(locator[i] ^ Times(discrepancy, previous[i])),
+                    grows ? Over(locator[i], discrepancy) : previous[i]);
             }
 
             degree = grows ? step + 1 + erasures - degree : degree;

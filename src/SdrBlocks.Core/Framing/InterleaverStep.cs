@@ -23,7 +23,8 @@ public sealed class InterleaverStep(Interleaver interleaver) : CodingStep
     {
         int[] order = new int[interleaver.Length];
         interleaver.Interleave<int>([.. Enumerable.Range(0, order.Length)], order);
-        return $"interleaver: sends each {order.Length} bits in the order {string.Join(", ", order.Take(8))}{(order.Length > 8 ? ", ..." : "")}";
+        return $"interleaver: sends each {order.Length} bits in the order {string.Join(", ", order.Take(8))}"
+            + (order.Length > 8 ? ", ..." : "");
     }
 
     internal override StepDecoder CreateDecoder() => new Deinterleaving(this, interleaver);

@@ -15,7 +15,9 @@ internal sealed class PhasePulse(double? bandwidthTime)
 
     public double At(double time) => Ramp(time + 0.5) - Ramp(time - 0.5);
 
-    /// <summary>The phase through one symbol after another, from the start of the first, in steps of 1 / <paramref name="points"/>.</summary>
+    /// <summary>
+    /// The phase through one symbol after another, from the start of the first, in steps of 1 / <paramref name="points"/>.
+    /// </summary>
     /// <param name="points">A multiple of 8.</param>
     /// <returns>A function that fills a span for some symbols, which are ±1, or 0 where they are unknown or absent.</returns>
     public Action<ReadOnlySpan<float>, Span<double>> Integrator(int points)
@@ -32,7 +34,8 @@ internal sealed class PhasePulse(double? bandwidthTime)
                 own.Fill(new(settled));
                 for (int other = Math.Max(0, k - reach); other <= Math.Min(symbols.Length - 1, k + reach); other++)
                 {
-                    ReadOnlySpan<Vector<double>> shape = MemoryMarshal.Cast<double, Vector<double>>(table.AsSpan((k - other + reach) * points, points));
+                    ReadOnlySpan<Vector<double>> shape = MemoryMarshal.Cast<double,
+                    Vector<double>>(table.AsSpan((k - other + reach) * points, points));
                     for (int i = 0; i < shape.Length; i++)
                     {
                         own[i] += shape[i] * symbols[other];

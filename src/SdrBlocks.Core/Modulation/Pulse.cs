@@ -8,15 +8,19 @@ public sealed record Pulse
     /// <summary>For a pulse that is given by samples: those, their autocorrelation, and their rate.</summary>
     private readonly (double[] Taps, double[] Lags, int Rate)? _sampled;
 
-    private Pulse(double rollOff) => (RollOff, Bandwidth, Reach) = (rollOff, (1 + rollOff) / 2, (int)Math.Clamp(Math.Ceiling(3 / rollOff), 6, 32));
+    private Pulse(double rollOff) =>
+        (RollOff, Bandwidth, Reach) = (rollOff, (1 + rollOff) / 2, (int)Math.Clamp(Math.Ceiling(3 / rollOff), 6, 32));
 
     private Pulse(double[] taps, int rate)
     {
-        double[] lags = [.. Enumerable.Range(1 - taps.Length, (2 * taps.Length) - 1).Select(lag => taps.Skip(Math.Abs(lag)).Zip(taps).Sum(pair => pair.First * pair.Second) / rate)];
+        double[] lags = [.. Enumerable.Range(1 - taps.Length, (2 * taps.Length) - 1)
+            .Select(lag => taps.Skip(Math.Abs(lag)).Zip(taps).Sum(pair => pair.First * pair.Second) / rate)];
 
         // The share of the energy below a frequency, by the Fourier series of the autocorrelation.
-        double Below(double cycles) => lags.Select((value, lag) => value * 2 * cycles / rate * Sinc(2 * cycles / rate * (lag + 1 - taps.Length))).Sum();
-        Bandwidth = Enumerable.Range(10, 10 * rate).Select(twentieths => twentieths / 20.0).First(cycles => cycles >= rate / 2.0 || Below(cycles) > 0.9999);
+        double Below(double cycles) =>
+            lags.Select((value, lag) => value * 2 * cycles / rate * Sinc(2 * cycles / rate * (lag + 1 - taps.Length))).Sum();
+        Bandwidth = Enumerable.Range(10, 10 * rate).Select(twentieths => twentieths / 20.0)
+            .First(cycles => cycles >= rate / 2.0 || Below(cycles) > 0.9999);
         (_sampled, RollOff, Reach) = ((taps, lags, rate), Math.Clamp((2 * Bandwidth) - 1, 0.1, 1), (taps.Length / 2 / rate) + 4);
     }
 
@@ -41,7 +45,8 @@ public sealed record Pulse
     {
         Require.InRange(samplesPerSymbol, 1, 64);
         Require.That(
-            taps.Count <= Math.Min(MaxTaps, MaxSymbols * samplesPerSymbol), $"A pulse has at most {MaxTaps} taps, over {MaxSymbols} symbols.", nameof(taps));
+            taps.Count <= Math.Min(MaxTaps, MaxSymbols * samplesPerSymbol),
+            $"A pulse has at most {MaxTaps} taps, over {MaxSymbols} symbols.", nameof(taps));
         double energy = taps.Sum(tap => tap * tap) / samplesPerSymbol;
         Require.That(double.IsNormal(energy), "The taps must be finite, and not all zero.", nameof(taps));
         return new([.. taps.Select(tap => tap / Math.Sqrt(energy))], samplesPerSymbol);

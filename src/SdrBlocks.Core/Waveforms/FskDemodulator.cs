@@ -29,7 +29,8 @@ internal sealed class FskDemodulator : IDemodulator
         (_fit, _model) = (new(format, modulation), new(modulation, format.Plan.SamplesPerSymbol, trellis.States));
         Require.That(
             detector.Algorithm.Search is Search.Full or Search.Reduced && detector.Algorithm.Ranking == Ranking.None,
-            $"FSK is detected on a trellis with a phase reference in each state, and {detector.Algorithm} does not search one. Take bcjr, osa, ssa, sova or mlse.");
+            $"FSK is detected on a trellis with a phase reference in each state, and {detector.Algorithm} does not search one. "
+            + "Take bcjr, osa, ssa, sova or mlse.");
         Semiring semiring = detector.Semiring ?? detector.Algorithm.OwnSemiring ?? Semiring.MaxLog;
         (int lag, int[] labels) = (detector.Lag ?? Lag, trellis.SymbolLabels());
         TrellisSearch search = detector.Algorithm.Readout switch
@@ -112,9 +113,16 @@ internal sealed class FskDemodulator : IDemodulator
     /// <summary>Parts of a strong burst often resemble the known symbols. This turns most of them away before the costly fit.</summary>
     private bool LooksKnown()
     {
-        _fit.MeasureLevels(1);
+        // Tones that lie close are told apart only over several symbols, and with a better carrier than the finder's.
+        bool areClose = Math.Abs(_fit.Timing.Deviation) < 0.4;
+        if (areClose)
+        {
+            _fit.Climb(4);
+        }
+
+        _fit.MeasureLevels(areClose ? 4 : 1);
         Array.Clear(_priors, _from, _to - _from);
-        FindPosteriors(Math.Abs(_fit.Timing.Deviation) < 0.4 ? 0.7f : 0);
+        FindPosteriors(areClose ? 0.75f : 0);
         (double allowed, int wrong) = (1, 0);
         for (int k = _from; k < _to; k++)
         {

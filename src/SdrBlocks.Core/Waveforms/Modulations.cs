@@ -136,8 +136,9 @@ public sealed class FskModulation : SymbolModulation
     }
 
     /// <inheritdoc/>
-    public override string ToString() => FormattableString.Invariant(
-        $"FSK of index {Math.Abs(Index):0.###}{(Bt is null ? "" : FormattableString.Invariant($" with a Gaussian filter of BT {Bt}"))}; a 1 is the {(Index > 0 ? "higher" : "lower")} tone");
+    public override string ToString() => FormattableString.Invariant($"FSK of index {Math.Abs(Index):0.###}")
+        + (Bt is null ? "" : FormattableString.Invariant($" with a Gaussian filter of BT {Bt}"))
+        + $"; a 1 is the {(Index > 0 ? "higher" : "lower")} tone";
 
     internal override SearchPlan CreateSearch(KnownPattern[] patterns, double maxOffset, int taps) =>
         SearchPlan.For(this, patterns, maxOffset);

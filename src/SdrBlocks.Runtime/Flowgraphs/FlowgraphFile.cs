@@ -27,7 +27,8 @@ internal sealed class FlowgraphFile
 
         YamlMap declared = root["parameters"]?.AsMap("parameters") ?? new(root.Place, []);
         bool IsInParameter(string name) => declared[name.Split('.')[0]] is YamlMap && name.Contains('.');
-        declared = settings.Where(setting => IsInParameter(setting.Key)).Aggregate(declared, (map, setting) => Set(map, setting.Key, setting.Value));
+        declared = settings.Where(setting => IsInParameter(setting.Key))
+            .Aggregate(declared, (map, setting) => Set(map, setting.Key, setting.Value));
         Parameters = new(declared, settings);
         YamlNode body = Parameters.Substitute(
             new YamlMap(root.Place, [.. root.Entries.Where(entry => entry.Key.Text is "chain" or "blocks" or "connections")]));

@@ -12,8 +12,10 @@ public sealed class FramingStepTests
     [Theory]
     [InlineData("x^8+x^7+x^5+x^3+1", 0xff, false, "ff480ec0")]
     [InlineData("1 + X^5 + x^9", 0x1ff, true, "ffe11d9a")]
-    public void An_additive_scrambler_gives_the_published_sequence(string polynomial, ulong seed, bool reverses, string sequence) => Assert.Equal(
-        sequence, Convert.ToHexStringLower(Bits.Pack(new AdditiveScrambler(Polynomial.Parse(polynomial), seed, reverses).Encode(new byte[32]))));
+    public void An_additive_scrambler_gives_the_published_sequence(string polynomial, ulong seed, bool reverses, string sequence) =>
+        Assert.Equal(
+        sequence,
+        Convert.ToHexStringLower(Bits.Pack(new AdditiveScrambler(Polynomial.Parse(polynomial), seed, reverses).Encode(new byte[32]))));
 
     [Theory]
     [InlineData(223, "2fbd4fb4748494b9")]
@@ -102,11 +104,14 @@ public sealed class FramingStepTests
         int[] delays = [.. Enumerable.Range(0, plan.Delays)];
         Assert.All(shares, (share, position) =>
         {
-            Complex32 At(TemplateTap tap, int delay) => samples[(position * plan.Hop) + (delay * plan.SamplesPerSymbol) + tap.Offset - template.First];
+            Complex32 At(TemplateTap tap, int delay) =>
+                samples[(position * plan.Hop) + (delay * plan.SamplesPerSymbol) + tap.Offset - template.First];
             double Amplitude(double frequency) => template.Groups.Sum(group => Math.Sqrt(delays.Sum(delay => group.Aggregate(
                 Complex32.Zero,
-                (sum, tap) => sum + (At(tap, delay) * tap.Value.Conjugate() * SdrBlocks.Core.Filters.Mixer.Phasor(-frequency * tap.Offset / plan.SamplesPerSymbol))).MagnitudeSquared)));
-            double energy = delays.Max(delay => taps.Sum(tap => At(tap, delay).MagnitudeSquared)) * taps.Sum(tap => tap.Value.MagnitudeSquared);
+                (sum, tap) => sum + (At(tap, delay) * tap.Value.Conjugate() * SdrBlocks.Core.Filters.Mixer.Phasor(
+                    -frequency * tap.Offset / plan.SamplesPerSymbol))).MagnitudeSquared)));
+            double energy = delays.Max(delay => taps.Sum(tap => At(tap, delay).MagnitudeSquared)) * taps.Sum(tap =>
+                tap.Value.MagnitudeSquared);
 
             // Cells turn their taps alike, which is not exact.
             Assert.Equal(plan.Frequencies.Max(Amplitude) / Math.Sqrt(energy), Math.Sqrt(share), isFsk ? 1e-4 : 0.07);
