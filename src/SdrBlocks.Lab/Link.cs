@@ -42,6 +42,12 @@ public sealed class Link : ILink
     {
         (TransmitterSettings sending, _receiver, Constellation constellation) =
             (setup.Transmitter, setup.Receiver, setup.Transmitter.Constellation);
+        if (_receiver.Detector.Algorithm is { NeedsPilots: true } algorithm
+            && sending is { Pilots: null, Differential: false, Inner: null })
+        {
+            throw new ArgumentException($"{algorithm} needs 'pilots', such as one in 20.");
+        }
+
         _channel = Channel.Create(setup.Channel, _receiver.Genie);
         InnerCode? inner = (sending.Differential, sending.Inner) switch
         {

@@ -21,6 +21,7 @@ internal sealed class BerCommand : Command
     private readonly Option<string> _fading =
         Valued.One("--fading", "FDT", "A Rayleigh gain with this Doppler spread, in cycles a symbol.");
     private readonly Option<string> _phaseNoise = Valued.One("--phase-noise", "DEGREES", "An unknown phase with steps of this deviation.");
+    private readonly Option<string> _pilots = Valued.One("--pilots", "COUNT", "Sends a known symbol before every so many others.");
     private readonly Option<bool> _differential = new("--differential") { Description = "Encodes the symbols differentially." };
     private readonly MeasuringOptions _measuring = new();
 
@@ -29,7 +30,7 @@ internal sealed class BerCommand : Command
             + "  sdrblocks ber --taps 0.407,0.815,0.407 --modulation qpsk --detector dfse --set memory=1 --ebn0 10")
     {
         _ebn0.Required = true;
-        Option[] own = [_taps, _modulation, _detector, _set, _ebn0, _bits, _differential, _fading, _phaseNoise];
+        Option[] own = [_taps, _modulation, _detector, _set, _ebn0, _bits, _differential, _pilots, _fading, _phaseNoise];
         foreach (Option option in own.Concat(_measuring.All))
         {
             Options.Add(option);
@@ -48,7 +49,8 @@ internal sealed class BerCommand : Command
     {
         StopRule stop =
             Experiment.ReadSettings<StopRule>("ber", [("bits", "1M", ""), .. Given(parsed, _bits, "bits")]) with { Errors = long.MaxValue };
-        TransmitterSettings sending = Experiment.ReadSettings<TransmitterSettings>("ber", Given(parsed, _modulation, "constellation"));
+        TransmitterSettings sending = Experiment.ReadSettings<TransmitterSettings>(
+            "ber", [.. Given(parsed, _modulation, "constellation"), .. Given(parsed, _pilots, "pilots")]);
         (string, string, string)[] set = [.. parsed.Pairs(_set).Select(pair => (pair.Name, Listed(pair.Value), $"--set {pair.Name}"))];
         DetectorOptions detector = Experiment.ReadSettings<DetectorOptions>("detector", [.. Given(parsed, _detector, "algorithm"), .. set]);
         int frameBits = (int)Math.Clamp(stop.Bits / LeastFrames, 1, sending.Bits);

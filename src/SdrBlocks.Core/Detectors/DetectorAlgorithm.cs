@@ -246,6 +246,9 @@ public sealed record DetectorAlgorithm
     /// <summary>Whether it has to be told the channel. The others take the statistics of a gain, and may follow an inner code.</summary>
     public bool KnowsChannel => Unknown is null;
 
+    /// <summary>Whether only pilots can tell it how the constellation is turned.</summary>
+    public bool NeedsPilots => Search == Search.Messages;
+
     internal UnknownGain? Unknown { get; }
 
     internal Search Search { get; }

@@ -36,6 +36,14 @@ public sealed class LabCommandTests
         Assert.InRange(result.Number("errors") / result.Number("bits"), result.Number("ber_low"), result.Number("ber_high"));
     }
 
+    [Fact]
+    public void With_pilots_and_a_steady_phase_ber_is_that_of_theory_less_their_energy()
+    {
+        JsonElement result = Tool.Run("ber --phase-noise 0 --pilots 4 --detector tikhonov --ebn0 5 --json".Split(' ')).Succeeded().Json[0];
+        double theory = MathNet.Numerics.SpecialFunctions.Erfc(Math.Sqrt(Math.Pow(10, 0.5) * 4 / 5)) / 2;
+        Assert.Equal(theory, result.Number("errors") / result.Number("bits"), 0.04 * theory);
+    }
+
     [Theory]
     [InlineData("--detector osa --set lag=-1", "Lag is -1")]
     [InlineData("--taps 0,0", "not all zero")]
@@ -48,6 +56,7 @@ public sealed class LabCommandTests
     [InlineData("--fading 0.01 --detector mlse", "has to know the gain")]
     [InlineData("--detector tm-fb", "needs its statistics")]
     [InlineData("--modulation 16qam --differential --phase-noise 1 --detector tm-fb", "needs PSK")]
+    [InlineData("--phase-noise 1 --detector tikhonov", "needs 'pilots'")]
     [InlineData("--bits 0", "--bits")]
     public void Ber_refuses_what_cannot_be_done(string arguments, string cause)
     {
