@@ -1,11 +1,9 @@
 using System.Text.Json;
-using SdrBlocks.Core;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Simulation;
 using SdrBlocks.Core.Trellises;
-using SdrBlocks.Tests.Support;
 using static SdrBlocks.Core.Detectors.DetectorOptions;
 
 namespace SdrBlocks.Tests.Core;

@@ -44,6 +44,13 @@ public sealed class UnknownGainTests
             : GainStatistics.Autoregressive(vector.Number("rho"));
         Assert.All(isClarke ? [Parse("tm-fb") with { Depth = 20 }] : new[] { Parse("tm-fb") with { Depth = 20 }, Parse("adaptive-fb") },
             options => AssertVector("fading", vector, gain, options));
+        Assert.All(vector.List("fixed_lag"), lagged =>
+        {
+            DetectorOptions options =
+                Parse("tm-fb") with { Depth = 20, Memory = vector.List("sent").Length - 1, Window = 1, Lag = (int)lagged.Number("lag") };
+            Signals.AssertClose(lagged.Numbers("max_log"), Posteriors("fading", vector, gain, options));
+            Signals.AssertClose(lagged.Numbers("exact"), Posteriors("fading", vector, gain, options with { Semiring = Semiring.LogSum }));
+        });
     }
 
     [Theory]
