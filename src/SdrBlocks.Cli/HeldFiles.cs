@@ -3,7 +3,7 @@ namespace SdrBlocks.Cli;
 /// <summary>Keeps files open, since no output can replace a file that is.</summary>
 internal sealed class HeldFiles(IEnumerable<string> paths) : IDisposable
 {
-    private readonly FileStream[] _files = [.. paths.Where(path => SignatureOf(path) is (> 0, _)).Select(TextFile.OpenRead)];
+    private readonly FileStream[] _files = [.. paths.Where(path => SignatureOf(path) is ( > 0, _)).Select(TextFile.OpenRead)];
 
     /// <summary>Those of many files that may be one of some others under another name. All of them could not be open at once.</summary>
     public static IEnumerable<string> Resembling(IEnumerable<string> many, IEnumerable<string?> others)

@@ -60,7 +60,11 @@ public sealed record ChannelSettings
 public sealed record FractionalSettings
 {
     /// <summary>Its correlation at lags of 0, 1, 2, ... samples; the first is 1.</summary>
-    public required IReadOnlyList<float> Correlation { get; init; }
+    public IReadOnlyList<float>? Correlation { get; init; }
+
+    /// <summary>Instead of that: the roll-off of a root raised cosine, which is cut to four symbols on each side.</summary>
+    [Limits(0.01, 1)]
+    public double? Rrc { get; init; }
 
     /// <summary>The samples of a symbol.</summary>
     [Limits(1, 16)]

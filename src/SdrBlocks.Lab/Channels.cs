@@ -185,9 +185,12 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
 
         public static Fractional Create(Complex32[] paths, FractionalSettings settings)
         {
-            float[] correlation = settings.Correlation is [1, ..] and { Count: <= 64 }
-                ? [.. settings.Correlation]
-                : throw new ArgumentException("A pulse's correlation starts with 1, at lag 0, and has up to 64 values.");
+            float[] correlation = (settings.Correlation, settings.Rrc) switch
+            {
+                ([1, ..] and { Count: <= 64 }, null) => [.. settings.Correlation],
+                (null, double rollOff) => RaisedCosine(rollOff, settings.SamplesPerSymbol),
+                _ => throw new ArgumentException("A pulse has 'rrc', or a 'correlation' that starts with 1, at lag 0, and has up to 64 values."),
+            };
             Func<int, int, double> factor = Factor(1, (_, lag) => correlation.ElementAtOrDefault(lag));
             Complex32[] pulse = [.. correlation.Select((_, lag) => (Complex32)factor(0, lag))];
             var response = new Complex32[paths.Length + pulse.Length - 1];
@@ -196,6 +199,18 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
             ChannelShape shape =
                 new() { FrontEnd = FrontEnd.PulseMatched, Receivers = settings.SamplesPerSymbol, PulseCorrelation = correlation };
             return new([.. paths.Select(path => path * scale)], shape, pulse, [.. response.Select(tap => tap * scale)]);
+        }
+
+        /// <summary>The correlation of the pulse cut to four symbols on each side. Cutting the correlation would leave no signal's.</summary>
+        private static float[] RaisedCosine(double rollOff, int rate)
+        {
+            int reach = Math.Min(4 * rate, 31);
+            var pulse = Core.Modulation.Pulse.RootRaisedCosine(rollOff);
+            double[] taps = [.. Enumerable.Range(-reach, (2 * reach) + 1).Select(tap => pulse.At((double)tap / rate))];
+            double At(int lag) => taps.Skip(lag).Zip(taps).Sum(pair => pair.First * pair.Second);
+
+            // A floor 40 dB down keeps its nulls from breaking the factorisation.
+            return [.. taps.Select((_, lag) => lag == 0 ? 1 : (float)(At(lag) / At(0) / (1 + 1e-4)))];
         }
 
         public override void Send(ReadOnlySpan<Complex32> symbols, Span<Complex32> samples, double noiseVariance, RandomSource random)

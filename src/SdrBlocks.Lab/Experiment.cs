@@ -50,6 +50,11 @@ public sealed class Experiment
             throw value.Place.Error($"{Name} has no parameter '{name}'. {Names.Suggest(name, names)}");
         }
 
+        foreach ((YamlScalar swept, _) in Map(_root, "sweep").Entries.Where(entry => !Uses(_root, entry.Key.Text)))
+        {
+            throw swept.Place.Error($"Nothing uses ${swept.Text}, so every point would be the same.");
+        }
+
         foreach (YamlNode receiver in receivers.AsList("receivers"))
         {
             AddCurves(receiver.AsMap("A receiver"), names);
@@ -114,6 +119,13 @@ public sealed class Experiment
 
     private static T Bind<T>(YamlNode node, string owner) => (T)ValueBinder.BindGroup(typeof(T), node.AsMap(owner), owner);
 
+    private static bool Uses(YamlNode node, string parameter) => node switch
+    {
+        YamlMap map => map.Entries.Any(entry => Uses(entry.Value, parameter)),
+        YamlList list => list.Items.Any(item => Uses(item, parameter)),
+        _ => node is YamlScalar { IsPlain: true, Text: ['$', .. string name] } && name == parameter,
+    };
+
     private static YamlMap Only(YamlMap map, Func<string, bool> keep) =>
         new(map.Place, [.. map.Entries.Where(entry => keep(entry.Key.Text))]);
 
@@ -151,7 +163,7 @@ public sealed class Experiment
         {
             (YamlScalar axis, IReadOnlyList<YamlNode> values) = swept[^1];
             Point[] curve = [.. values.Select(value => new Point(
-                Bind<Axis>(new YamlMap(value.Place, [(new(value.Place, "value"), value)]), axis.Text).Value,
+                Bind<Axis>(new YamlMap(value.Place, [(new(value.Place, "value"), value)]), $"{axis.Text}, the axis").Value,
                 ReadSetup(receiver, new(new(sweep.Place, [.. others, (axis, value), .. Map(_root, "parameters").Entries]), overrides))))];
             IEnumerable<string> labels = new ParameterScope(new(sweep.Place, others), new Dictionary<string, YamlNode>()).Listed
                 .Select(parameter => $"{parameter.Name} {parameter.Value}");

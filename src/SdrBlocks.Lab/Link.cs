@@ -24,6 +24,7 @@ public sealed class Link : ILink
     private readonly FrameTurns _turns;
     private readonly Detector _detector;
     private readonly TurboLoop _loop;
+    private readonly bool _hasLongCodes;
     private readonly float _noiseVariance;
     private readonly Range _frame;
 
@@ -49,6 +50,7 @@ public sealed class Link : ILink
         }
 
         _channel = Channel.Create(setup.Channel, _receiver.Genie);
+        _hasLongCodes = setup.Channel.Spreading is { Chips: int chips } spreading && chips != spreading.Gold;
         InnerCode? inner = (sending.Differential, sending.Inner) switch
         {
             (false, null) => null,
@@ -105,7 +107,9 @@ public sealed class Link : ILink
     public int BitsPerTrial => _code.PayloadBits * (_receiver.User is null ? _turns.Frames : 1);
 
     /// <inheritdoc cref="Detector.Warning"/>
-    public string? Warning => _detector.Warning;
+    public string? Warning => _hasLongCodes && _detector.FrontEnd is FrontEnd.Whitened or FrontEnd.ZeroForced
+        ? "Long codes change the channel with every symbol, which a whitening or zero-forcing filter cannot follow. Its errors will have a floor."
+        : _detector.Warning;
 
     /// <summary>Sends and receives one frame from each user, and adds the errors after each iteration to its count.</summary>
     public void Run(ulong seed, long trial, Span<ErrorCount> counts)

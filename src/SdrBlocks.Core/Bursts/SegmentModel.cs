@@ -1,5 +1,3 @@
-using SdrBlocks.Core.Codes;
-
 namespace SdrBlocks.Core.Bursts;
 
 /// <summary>Bursts whose finder has settled timing, offset and length, so that there is only one hypothesis.</summary>

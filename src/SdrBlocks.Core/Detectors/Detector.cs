@@ -73,6 +73,7 @@ public sealed class Detector
             ? builder.Build(guesses?.Invoke(_timeline))
             : new UnknownChannelBuilder(options, _timeline, shape, code, Memory, maxLanes).Build();
         Delay = _feed.Delay + (((delay * _timeline.Alphabet.Bits) + BitsPerStep - 1) / BitsPerStep);
+        Warning = builder.Warning ?? _feed.Warning;
         (_loneLlr, _lastOutputs) = (builder.LoneLlr, new float[(Delay + _feed.TailSteps) * BitsPerStep]);
         SetChannel(channel);
         Reset();
@@ -94,7 +95,7 @@ public sealed class Detector
     public FrontEnd FrontEnd { get; }
 
     /// <summary>Why it can only come near its algorithm on this kind of signal, if that is so.</summary>
-    public string? Warning => _feed.Warning;
+    public string? Warning { get; }
 
     /// <summary>The most outputs that one call with so many samples can give.</summary>
     public int MaxOutput(int samples) => ((samples / SamplesPerStep) + Delay) * BitsPerStep;

@@ -203,6 +203,10 @@ public sealed record DetectorOptions
             }
         }
 
+        Require.That(
+            input is not { FrontEnd: Detectors.FrontEnd.White, Senders: > 1 },
+            $"{Algorithm} cannot be given the front end that it needs where there are several senders.",
+            nameof(Algorithm));
         throw Require.Refusal(
             $"It is behind the wrong front end: {Algorithm} needs samples that are {(FrontEnd is null ? Suitable() : Words.Of(FrontEnd))}, "
             + $"and these are {Words.Of(input.FrontEnd)}{(input.Senders > 1 ? ", from several senders" : "")}. "
@@ -217,9 +221,10 @@ public sealed record DetectorOptions
         UnknownGain? unknown = Algorithm.Unknown;
         bool isBeam = search == Search.Beam, isShortened = (FrontEnd ?? Algorithm.FrontEnds[0]) == Detectors.FrontEnd.Shortened;
         Allow(Window, search != Search.Linear && readout is Readout.Traceback or Readout.Smoother, nameof(Window), 1, MaxWindow);
-        Allow(Lag, true, nameof(Lag), 0, MaxLag);
+        Allow(Lag, search != Search.Linear || Algorithm.IsSoft, nameof(Lag), 0, MaxLag);
         Allow(Output, readout == Readout.SoftRegisters && Algorithm.OwnSemiring == Trellises.Semiring.MaxLog, nameof(Output));
-        Allow(Memory, search is Search.Reduced or Search.ReducedIfLarge || isShortened, nameof(Memory), 0, MaxLag);
+        Allow(Memory, search is Search.Reduced or Search.ReducedIfLarge || (isShortened && Target is null), nameof(Memory), 0, MaxLag);
+        Allow(Reach, true, nameof(Reach), 4, 4096);
         Allow(Survivors, isBeam, nameof(Survivors), 1, MaxSurvivors);
         Allow(Threshold, isBeam, nameof(Threshold), 0, 1e9);
         Allow(Merge, isBeam && readout == Readout.Traceback, nameof(Merge));

@@ -30,6 +30,10 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
     private int StateMemory => Math.Min(
         _memory, options.Memory ?? (_algorithm.Search == Search.ReducedIfLarge ? LargeStateBits / _bits : DefaultMemory(_bits)));
 
+    public string? Warning => _algorithm.Search == Search.ReducedIfLarge && options.Memory is null && StateMemory < _memory
+        ? $"{_algorithm} keeps {StateMemory} of the channel's {_memory} symbols in its states, so it is not exact. Set 'memory' to change that."
+        : null;
+
     private int Survivors => options.Survivors ?? (Threshold is null ? 16 : 256);
 
     private double? Threshold => options.Threshold ?? (_algorithm == DetectorAlgorithm.TBcjr ? 10 : null);

@@ -45,6 +45,23 @@ internal sealed class ChainDecoder
     /// <summary>Tells the decisions that were last checked from any others.</summary>
     public int Fingerprint { get; private set; }
 
+    /// <summary>The bits on the air without any opening flags beyond those described.</summary>
+    public int DescribedBits => _chain.HdlcPlace is int place && _steps[place] is HdlcStep.Unstuffing { ExtraBits: > 0 } hdlc
+        ? _chain.Lengths(_plan.Lengths[0] / 8, _plan.Lengths[place + 1] - hdlc.ExtraBits)[^1]
+        : _plan.Lengths[^1];
+
+    /// <summary>The errors that the LLRs expect among the bits that the first CRC was last given.</summary>
+    public float ExpectedErrors()
+    {
+        float sum = 0;
+        foreach (float llr in _chain.CheckPlaces is [int place, ..] && _chain.Steps[place] is CrcStep ? FromAir(place + 1) : [])
+        {
+            sum += Math.Abs(llr) < 12 ? 1 / (1 + MathF.Exp(Math.Abs(llr))) : 0;
+        }
+
+        return sum;
+    }
+
     /// <summary>Adds the plans that the first bits of a frame allow, the likeliest first. Returns false if it needs more bits.</summary>
     /// <param name="llrs">The first bits.</param>
     /// <param name="isAll">No frame has more.</param>
@@ -58,8 +75,12 @@ internal sealed class ChainDecoder
         for (int i = _steps.Length - 1; i >= 0 && (_chain.Sizes.Count > 1 || i >= _chain.HdlcPlace); i--)
         {
             Array.Clear(_fromPayload[i], 0, count);
-            StepFrame frame = new() { Coded = _fromAir[i + 1].AsSpan(0, count), Priors = _fromPayload[i].AsSpan(0, count),
-                Start = _chain.StartOf(i, starts) };
+            StepFrame frame = new()
+            {
+                Coded = _fromAir[i + 1].AsSpan(0, count),
+                Priors = _fromPayload[i].AsSpan(0, count),
+                Start = _chain.StartOf(i, starts)
+            };
             count = _steps[i].Peek(frame, _fromAir[i].AsSpan(0, count), isAll);
             if (_steps[i] is HdlcStep.Unstuffing hdlc)
             {

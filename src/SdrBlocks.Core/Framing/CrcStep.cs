@@ -34,7 +34,7 @@ public sealed class CrcStep(FrameCheck check, int skip = 0) : CodingStep
         ? $"A CRC takes whole bytes, but gets {inputBits} bits."
         : inputBits / 8 < skip ? $"It skips {skip} bytes, but gets only {inputBits / 8}." : null;
 
-    internal override double? Chance(int inputBits) => Math.ScaleB(1, -Width);
+    internal override double? Chance(int inputBits) => inputBits > 8 * skip ? Math.ScaleB(1, -Width) : 1;
 
     internal override StepDecoder CreateDecoder() => new Checking(check, skip);
 

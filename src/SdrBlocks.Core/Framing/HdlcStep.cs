@@ -56,6 +56,9 @@ public sealed class HdlcStep : CodingStep
         /// <summary>After a <see cref="Peek"/> that found the closing flag: the bits of the frame, with its flags.</summary>
         public int? FramedBits { get; private set; }
 
+        /// <summary>The bits of the opening flags beyond those described.</summary>
+        public int ExtraBits { get; private set; }
+
         public override void Reset() => _places.Clear();
 
         public override bool Decode(StepFrame frame, Span<float> data)
@@ -113,6 +116,7 @@ public sealed class HdlcStep : CodingStep
                 n += FlagBits;
             }
 
+            ExtraBits = n - (FlagBits * step._opening);
             for (int ones = 0; n < coded.Length; n++)
             {
                 if (stopsAtFlag && IsFlag(coded[n..]))

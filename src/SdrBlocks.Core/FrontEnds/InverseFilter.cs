@@ -38,6 +38,9 @@ internal sealed class InverseFilter : FrontEndFilter
     private readonly Range[] _used;
     private (Change? Channel, int Version) _designed;
 
+    /// <summary>The most by which a row raises the noise over its own sender's matched filter. No sender's power changes it.</summary>
+    private double _ownGain;
+
     private InverseFilter(ChannelEstimate channel, ChannelShape shape, int taps, int reach, Complex32[]? target)
         : base(channel, shape, taps, reach)
     {
@@ -56,7 +59,8 @@ internal sealed class InverseFilter : FrontEndFilter
         Require.That(
             !meetsNull || Whitens,
             $"The {what}'s spectrum has a null, or a dip too deep for a filter that reaches {reach} symbols, "
-            + $"so no {(target is null ? "zero-forcing" : "shortening")} filter can invert it. Use a whitened or a matched front end.",
+            + $"so no {(target is null ? "zero-forcing" : "shortening")} filter can invert it. "
+            + "Use a whitened or a matched front end, or for a dip a longer 'reach'.",
             nameof(FrontEnd));
         Warning = meetsNull && _isForPulse
             ? "The pulse's spectrum has a null, so its whitening filter is only approximate. fractional-mlse needs none."
@@ -134,7 +138,7 @@ internal sealed class InverseFilter : FrontEndFilter
             : channel.NoiseVariance + (cutOff * channel.Level * channel.Level / Input.Senders));
         Loading = _target is not null ? 0 : channel.Loading + (float)(Shape.FrontEnd == FrontEnd.Whitened || isLeastSquares ? loading : 0);
         double targetEnergy = _target is null ? 1 : ComplexSpan.Energy(_target);
-        return !isLeastSquares && (loading > first || (!Whitens && noiseGain * energy > MostNoiseGain * targetEnergy)
+        return !isLeastSquares && (loading > first || (!Whitens && _ownGain > MostNoiseGain * targetEnergy)
             || (_isForPulse && Whitens && noiseGain > MostNoiseGain / 10));
     }
 
@@ -174,7 +178,7 @@ internal sealed class InverseFilter : FrontEndFilter
     /// <summary>Returns the largest share of a row's energy that lies beyond the reach.</summary>
     private double FillTemplates(Change channel, out double noiseGain)
     {
-        double cutOff = noiseGain = 0;
+        double cutOff = noiseGain = _ownGain = 0;
         ChooseTarget();
         for (int phase = 0; phase < _phases; phase++)
         {
@@ -189,6 +193,7 @@ internal sealed class InverseFilter : FrontEndFilter
             double gain = Whitens ? 0 : BandMatrix.Dot(_row, _row).Real;
             _section.SolveUpper(_row);
             noiseGain = Math.Max(noiseGain, Whitens ? BandMatrix.Dot(_row, _row).Real : gain);
+            _ownGain = Math.Max(_ownGain, gain * _correlation[phase].Real);
             cutOff = Math.Max(cutOff, Spread(channel, phase));
         }
 

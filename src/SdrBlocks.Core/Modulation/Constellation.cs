@@ -40,10 +40,14 @@ public sealed class Constellation
     /// <summary>The length of a label.</summary>
     public int BitsPerSymbol { get; }
 
-    private static (string Name, Constellation Value)[] Named =>
-        [("bpsk", Bpsk), ("qpsk", Qpsk), ("8psk", Psk8), ("16qam", Qam16), ("64qam", Qam64)];
+    private static (string Name, Constellation Value)[] Named { get; } =
+    [
+        ("bpsk", Bpsk), ("qpsk", Qpsk), ("8psk", Psk8), ("16qam", Qam16), ("64qam", Qam64),
+        ("qpsk-natural", Natural(4)), ("8psk-natural", Natural(8)), ("16qam-natural", Square(4, isGray: false)),
+        ("64qam-natural", Square(8, isGray: false)),
+    ];
 
-    /// <summary>Finds a constellation by name: bpsk, qpsk, 8psk, 16qam or 64qam.</summary>
+    /// <summary>Finds a constellation by name: bpsk, qpsk, 8psk, 16qam or 64qam; with -natural, its labels count up.</summary>
     /// <exception cref="FormatException">There is none of that name.</exception>
     public static Constellation Parse(string name) =>
         Array.Find(Named, entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Value
@@ -112,9 +116,13 @@ public sealed class Constellation
     /// <summary>The name, or the number of points of a listed constellation.</summary>
     public override string ToString() => Array.Find(Named, entry => entry.Value == this).Name ?? $"{_points.Length} listed points";
 
-    private static Constellation Square(int side)
+    private static Constellation Natural(int count) =>
+        new([.. Enumerable.Range(0, count).Select(label => Complex32.FromPolarCoordinates(1, 2 * MathF.PI * label / count))]);
+
+    private static Constellation Square(int side, bool isGray = true)
     {
-        float[] levels = Ranks<float>(side, rank => side - 1 - (2 * rank));
+        float Level(int rank) => side - 1 - (2 * rank);
+        float[] levels = isGray ? Ranks(side, Level) : [.. Enumerable.Range(0, side).Select(Level)];
         return new([.. levels.SelectMany(real => levels.Select(imaginary => new Complex32(real, imaginary)))]);
     }
 

@@ -153,6 +153,8 @@ internal sealed class FskDemodulator : IDemodulator
         _engine.Reset();
         Span<float> posteriors = _posteriors.AsSpan(_from);
         _engine.Finish(posteriors[_engine.Run(posteriors)..]);
+        posteriors = posteriors[..(_to - _from)];
+        System.Numerics.Tensors.TensorPrimitives.Multiply(posteriors, _engine.IsSoft ? 1 : SymbolFrame.DecisionLlr, posteriors);
     }
 
     private void DetectRange(SymbolFrame frame, float fading)

@@ -67,9 +67,15 @@ internal sealed class FskFit
     public static Complex32 Unturn(double cycles) =>
         Tones[double.ConvertToIntegerNative<long>((cycles * ToneSteps) + (1L << 40)) & (ToneSteps - 1)];
 
-    public void Load(Candidate candidate) =>
-        (_samples, _independence, Timing) = (candidate.Samples, candidate.Independence,
-            _nominal with { Carrier = candidate.Frequency / _nominal.Rate });
+    public void Load(Candidate candidate)
+    {
+        (_samples, _independence) = (candidate.Samples, candidate.Independence);
+        Timing = _nominal with
+        {
+            Carrier = candidate.Frequency / _nominal.Rate,
+            Deviation = _nominal.Deviation * candidate.Template.Stretch
+        };
+    }
 
     /// <summary>States the symbols to fit, by the signs of their LLRs.</summary>
     public void SetSymbols(int from, ReadOnlySpan<float> llrs)

@@ -6,7 +6,7 @@ namespace SdrBlocks.Core.Waveforms;
 /// <param name="Symbols">Each symbol of the shortest burst; null where they differ.</param>
 internal sealed record KnownPattern(KnownSymbol?[] Symbols)
 {
-    public int Count => Symbols.Count(symbol => symbol is not null);
+    public int Count => Symbols.Count(symbol => symbol?.Point.MagnitudeSquared > 0);
 
     /// <summary>
     /// Finds them by encoding random payloads. Each start of an NRZI step gives a pattern, unless it only turns the whole burst's phase.

@@ -11,7 +11,7 @@ namespace SdrBlocks.Core.Waveforms;
 /// </summary>
 internal sealed class LinearDemodulator : IDemodulator
 {
-    private const int ShortestStep = 24, LongestStep = 128, Overlap = 8, FittedSymbols = 1024;
+    private const int ShortestStep = 24, LongestStep = 128, Overlap = 8, FittedSymbols = 1024, BlindSymbols = 96;
 
     /// <summary>Later hypotheses hold the frequency so many deviations beside its estimate.</summary>
     private static readonly double[] Kicks = [1.3, -1.3, 2.6, -2.6];
@@ -23,6 +23,7 @@ internal sealed class LinearDemodulator : IDemodulator
     private readonly Constellation _points;
     private readonly int _bits, _pad;
     private readonly double _tolerance;
+    private readonly float _outputScale;
     private readonly LinearChannel _channel;
     private readonly Detector _detector;
     private readonly Complex32[] _samples, _taps;
@@ -51,6 +52,7 @@ internal sealed class LinearDemodulator : IDemodulator
             : new() { Algorithm = taps == 1 ? DetectorAlgorithm.Mmse : DetectorAlgorithm.MBcjr };
         (_bits, _pad, _channel, _taps) = (_points.BitsPerSymbol, taps, new(format, modulation, taps), new Complex32[taps]);
         _detector = new(_points, new([1, .. _taps.AsSpan(1)], 1), detector);
+        _outputScale = detector.Algorithm.IsSoft ? 1 : SymbolFrame.DecisionLlr;
         int symbols = format.MostSymbols + (2 * _pad);
         (_samples, _priors, _extrinsics, _detected) = (new Complex32[symbols], new float[symbols * _bits], new float[symbols * _bits],
             new float[symbols * _bits]);
@@ -78,18 +80,15 @@ internal sealed class LinearDemodulator : IDemodulator
 
         (_template, _estimated) = (candidate.Template, 0);
         (_from, _to) = (AnchorFrom, AnchorFrom);
-        _channel.Load(candidate.Samples);
-        _channel.Phase.Reset(_starts[hypothesis].Frequency, _starts[hypothesis].Deviation, _starts[hypothesis].Wanders);
-        Array.ForEach(_template.Groups[0], tap => _channel.SetSymbol(tap.Offset / plan.SamplesPerSymbol, tap.Value, 0));
-        _channel.Estimate(AnchorFrom, AnchorTo, areDetected: false);
-        _channel.Whiten(AnchorFrom, AnchorTo);
-        _channel.MeasurePhase(AnchorFrom, AnchorTo, areDetected: false);
-        _channel.Phase.Fit(AnchorFrom, AnchorTo, areAll: true);
-        _channel.Estimate(AnchorFrom, AnchorTo, areDetected: false);
+        FitAnchor(candidate, _starts[hypothesis]);
         Array.Clear(_extrinsics);
         if (hypothesis == 0)
         {
             PlanRetries();
+            if (PlanBlindStarts())
+            {
+                FitAnchor(candidate, _starts[0]);
+            }
         }
 
         return true;
@@ -133,6 +132,40 @@ internal sealed class LinearDemodulator : IDemodulator
         }
 
         return _channel.Gain - cost;
+    }
+
+    private void FitAnchor(Candidate candidate, (double Frequency, double Deviation, bool Wanders) start)
+    {
+        _channel.Load(candidate.Samples);
+        _channel.Phase.Reset(start.Frequency, start.Deviation, start.Wanders);
+        Array.ForEach(_template.Groups[0], tap => _channel.SetSymbol(tap.Offset / _format.Plan.SamplesPerSymbol, tap.Value, 0));
+        _channel.Estimate(AnchorFrom, AnchorTo, areDetected: false);
+        _channel.Whiten(AnchorFrom, AnchorTo);
+        _channel.MeasurePhase(AnchorFrom, AnchorTo, areDetected: false);
+        _channel.Phase.Fit(AnchorFrom, AnchorTo, areAll: true);
+        _channel.Estimate(AnchorFrom, AnchorTo, areDetected: false);
+    }
+
+    /// <summary>Where the known symbols leave the frequency too uncertain for a first step, the data around them must help.</summary>
+    private bool PlanBlindStarts()
+    {
+        (double frequency, double deviation) = _channel.Phase.Frequency;
+        (int from, int to) = (Math.Max(0, AnchorFrom - BlindSymbols), Math.Min(_template.Pattern.Symbols.Length, AnchorTo + BlindSymbols));
+        double centre = (AnchorFrom + AnchorTo - 1) / 2.0;
+        if (deviation * (ShortestStep + centre - AnchorFrom) < 0.25 * _tolerance)
+        {
+            return false;
+        }
+
+        Span<Complex32> samples = _samples.AsSpan(0, to - from);
+        _channel.Whiten(from, to).CopyTo(samples);
+        Mixer.Rotate(samples, -(_differential?.Turn ?? 0) * from, -(_differential?.Turn ?? 0));
+        var slicer = new BlindFrequency(_points, _channel.Taps, _channel.Noise);
+        double step = 0.7 * _tolerance / Math.Max(to - centre, centre - from);
+        ReadOnlySpan<KnownSymbol?> known = _differential is null ? _template.Pattern.Symbols.AsSpan(from..to) : [];
+        _starts.InsertRange(
+            0, slicer.Rank(samples, known, centre - from, step, deviation).Select(error => (frequency + error, step, false)));
+        return true;
     }
 
     private void PlanRetries()
@@ -250,7 +283,8 @@ internal sealed class LinearDemodulator : IDemodulator
         _detector.SetChannel(new(_taps, _channel.Noise) { Loading = _channel.Loading });
         _detector.Detect(
             samples, _priors.AsSpan((first + _pad) * _bits, samples.Length * _bits), _detected.AsSpan(0, samples.Length * _bits));
-        _detected.AsSpan((from - first) * _bits, (to - from) * _bits).CopyTo(_extrinsics.AsSpan((from + _pad) * _bits));
+        System.Numerics.Tensors.TensorPrimitives.Multiply(
+            _detected.AsSpan((from - first) * _bits, (to - from) * _bits), _outputScale, _extrinsics.AsSpan((from + _pad) * _bits));
         SetSymbols(frame, from, to);
     }
 

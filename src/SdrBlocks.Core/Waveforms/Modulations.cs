@@ -106,6 +106,9 @@ public sealed class FskModulation : SymbolModulation
         (Index, Bt, PhasePulse) = (index, bt, new(bt));
     }
 
+    private FskModulation(FskModulation other, double stretch)
+        : base(other.Constellation) => (Index, Bt, PhasePulse) = (stretch * other.Index, other.Bt, other.PhasePulse);
+
     /// <summary>Twice the deviation over the baud rate.</summary>
     public double Index { get; }
 
@@ -145,4 +148,6 @@ public sealed class FskModulation : SymbolModulation
 
     internal override IDemodulator CreateDemodulator(WaveformFormat format, Detectors.DetectorOptions? detector) =>
         new FskDemodulator(format, this, detector);
+
+    internal FskModulation Stretched(double stretch) => new(this, stretch);
 }

@@ -11,6 +11,9 @@ internal readonly record struct TemplateTap(int Offset, Complex32 Value);
 /// <param name="Anchor">The symbols from which a demodulator starts.</param>
 internal sealed record Template(KnownPattern Pattern, TemplateTap[][] Groups, Range Anchor)
 {
+    /// <summary>For FSK: its deviation over the described one.</summary>
+    public double Stretch { get; init; } = 1;
+
     public int Taps => Groups.Sum(group => group.Length);
 
     public int First => Groups.Min(group => group[0].Offset);
@@ -97,7 +100,9 @@ internal sealed record SearchPlan
 
         return new(maxOffset, WidestHalfBand, group)
         {
-            Templates = [.. patterns.Select(pattern => FskTemplate(pattern, modulation, rate, group))],
+            // A tone that is a quarter of the baud rate off loses 0.9 dB.
+            Templates = [.. patterns.SelectMany(pattern => Grid((int)Math.Ceiling(Math.Abs(modulation.Index) / 5), 0.1).Select(
+                error => FskTemplate(pattern, modulation.Stretched(1 + error), rate, group) with { Stretch = 1 + error }))],
             SamplesPerSymbol = rate,
             Hop = rate / 4,
             TapsPerSymbol = rate,

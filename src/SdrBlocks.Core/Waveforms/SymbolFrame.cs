@@ -30,6 +30,9 @@ internal interface IDemodulator
 /// <summary>The labels of one burst between a demodulator and a decoder: which are known, and an LLR each way for every bit.</summary>
 internal sealed class SymbolFrame(WaveformFormat format)
 {
+    /// <summary>What the decision of a detector without soft outputs counts as.</summary>
+    public const float DecisionLlr = 6;
+
     private readonly int _bits = format.Waveform.SymbolBits;
     private readonly float[] _priors = new float[format.MostSymbols * format.Waveform.SymbolBits];
     private readonly float[] _extrinsics = new float[format.MostSymbols * format.Waveform.SymbolBits];
@@ -40,6 +43,8 @@ internal sealed class SymbolFrame(WaveformFormat format)
     private int _codedBits;
 
     public int Length { get; private set; }
+
+    public int CodedBits => _codedBits;
 
     /// <summary>Whether it is only the beginning of a burst.</summary>
     public bool IsOpen { get; private set; }

@@ -14,8 +14,8 @@ public sealed class WaveformFinder
     /// <summary>Noise gives at most one candidate in so many symbols, if there are enough known ones for that.</summary>
     private const double SymbolsPerFalseAlarm = 3e4;
 
-    /// <summary>A peak near others counts if it has this share of the best one's evidence, and at most so many beat it.</summary>
-    private const double RivalShare = 0.75;
+    /// <summary>A peak near others counts unless one has so many nats more, and a tenth more, or too many beat it.</summary>
+    private const double RivalLead = 8;
 
     private const int MostBetterRivals = 2, PieceSamples = 4096;
 
@@ -148,7 +148,7 @@ public sealed class WaveformFinder
         ReadOnlySpan<Peak> peaks = CollectionsMarshal.AsSpan(_peaks);
         for (int i = 0; i < peaks.Length && peaks[i].Position < ripe; i++)
         {
-            if (peaks[i].Position >= _judged && Stands(peaks, i))
+            if (peaks[i].Position >= _judged && Stands(peaks, i) && !IsCarrier(peaks[i]))
             {
                 Cut(peaks[i]);
             }
@@ -200,8 +200,9 @@ public sealed class WaveformFinder
             {
                 ref readonly Peak other = ref peaks[i];
                 bool isBetter = other.Share > peak.Share || (other.Share == peak.Share && side < 0);
-                bool isSame = Math.Abs(other.Position - peak.Position) <= _near && ReferenceEquals(other.Template, peak.Template);
-                if (isBetter && (isSame || RivalShare * other.Evidence > peak.Evidence || ++better > MostBetterRivals))
+                bool isSame = Math.Abs(other.Position - peak.Position) <= _near
+                    && ReferenceEquals(other.Template.Pattern, peak.Template.Pattern);
+                if (isBetter && (isSame || Leads(other, peak) || ++better > MostBetterRivals))
                 {
                     return false;
                 }
@@ -209,6 +210,25 @@ public sealed class WaveformFinder
         }
 
         return true;
+    }
+
+    private static bool Leads(in Peak one, in Peak other) => one.Evidence - other.Evidence > Math.Max(RivalLead, one.Evidence / 10);
+
+    /// <summary>A bare carrier matches known symbols that are mostly alike, and would be given check after check.</summary>
+    private bool IsCarrier(Peak peak)
+    {
+        int rate = _plan.SamplesPerSymbol;
+        bool IsSteady(Range symbols, int lag)
+        {
+            ReadOnlySpan<Complex32> samples = _bands[peak.Band].Samples.Slice(
+                peak.Position + (symbols.Start.Value * rate), (symbols.End.Value - symbols.Start.Value) * rate);
+            return samples.Length <= 2 * lag * rate
+                || ComplexSpan.Correlate(samples[..^(lag * rate)], samples[(lag * rate)..])
+                    .Magnitude > 0.75 * ComplexSpan.Energy(samples[(lag * rate)..]);
+        }
+
+        Range shortest = 0..peak.Template.Pattern.Symbols.Length;
+        return IsSteady(peak.Template.Anchor, 3) && IsSteady(shortest, 3) && IsSteady(shortest, 7);
     }
 
     private void Cut(Peak peak)

@@ -25,9 +25,6 @@ public sealed class WaveformFormat : IBurstFormat
     /// <summary>The most frames an hour that white noise is expected to give.</summary>
     public const double FalseFramesPerHour = 0.005;
 
-    /// <summary>The most different words that are checked for one candidate.</summary>
-    internal const int MostChecks = 32;
-
     private const int FewestKnownBits = 8, MostBands = 512;
 
     /// <exception cref="ArgumentException">No receiver could find or check its frames. The parameter's name is a path.</exception>
@@ -38,14 +35,15 @@ public sealed class WaveformFormat : IBurstFormat
         Require.That(hints.Iterations is null or (>= 1 and <= 100), "There can be 1 to 100 passes.", "receiver.iterations");
         Require.That(hints.MaxOffset is null or >= 0, "The offset is a distance, so it is not negative.", "receiver.max-offset");
         Require.That(
-            waveform.Coding.CheckPlaces.Length > 0,
-            "Nothing would tell a frame from noise. It needs a crc step or a reed-solomon step.",
+            waveform.Coding.Chance < 1,
+            "Nothing would tell a frame from noise. It needs a crc step or a reed-solomon step that covers some of it.",
             "waveform.coding");
         KnownPattern[] patterns = KnownPattern.Of(waveform);
         KnownSymbols = patterns.Min(pattern => pattern.Count);
         Require.That(
             KnownSymbols * waveform.SymbolBits >= FewestKnownBits && KnownSymbols > hints.Taps,
-            $"Only {KnownSymbols} symbols are the same in every burst, which is too few to find it by. Add known symbols or a sync word.",
+            $"Only {KnownSymbols} symbols are the same in every burst, which is too few to find it by. "
+            + "It needs known symbols or a sync word before any data of varying length.",
             "waveform.layout");
         Require.That(
             waveform.Modulation is not LinearModulation { Differential: not null } || patterns[0].Symbols[0] is not null
@@ -73,6 +71,9 @@ public sealed class WaveformFormat : IBurstFormat
 
     /// <summary>The highest frequency of the input that the finder looks at, in hertz.</summary>
     public double Bandwidth => Waveform.Baud * (MaxOffset + (1.1 * Waveform.Modulation.Bandwidth));
+
+    /// <summary>The most different words that are checked for one candidate. A weak check bears fewer.</summary>
+    internal int MostChecks => (int)Math.Clamp(Math.ScaleB(1, -11) / Waveform.Coding.Chance, 1, 32);
 
     internal SearchPlan Plan { get; }
 

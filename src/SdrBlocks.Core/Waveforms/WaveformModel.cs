@@ -12,6 +12,8 @@ internal sealed class WaveformModel : IBurstModel
     /// <summary>The symbols past the known ones from which a frame is first measured.</summary>
     private const int FirstLook = 32;
 
+    private const float MostExpectedErrors = 10;
+
     private readonly WaveformFormat _format;
     private readonly CodingChain _chain;
     private readonly IDemodulator _demodulator;
@@ -27,6 +29,7 @@ internal sealed class WaveformModel : IBurstModel
     private int _passes;
     private int _passesOfPlan;
     private int? _lastFingerprint;
+    private bool _isFirstPlan;
     private bool _isOver;
 
     public WaveformModel(WaveformFormat format, BurstReceiverOptions options)
@@ -64,7 +67,7 @@ internal sealed class WaveformModel : IBurstModel
         _decoder.Reset(_plans[0]);
         _frame.Arrange(_plans[0].Lengths[^1], _candidate.Template.Pattern);
         _plans.RemoveAt(0);
-        (_passesOfPlan, _lastFingerprint) = (0, null);
+        (_passesOfPlan, _lastFingerprint, _isFirstPlan) = (0, null, false);
         return true;
     }
 
@@ -79,18 +82,24 @@ internal sealed class WaveformModel : IBurstModel
     {
         if (!Agrees() || (_candidate.Evidence < _format.EvidenceNeeded && _demodulator.Evidence(_frame) < _format.EvidenceNeeded))
         {
-            _isOver = _starts == 1 && _plans.Count == 0 && _checked.Count == 0;
+            _isOver = _starts == 1 && _plans.Count == 0 && !_result.IsConfirmed;
             return false;
         }
 
-        bool isOk = _decoder.Decode(_frame.Coded());
-        if (isOk || _checked.Count == _passesOfPlan)
+        // A word that is sure to be wrong could only pass by chance, so its check does not count.
+        bool passes = _decoder.Decode(_frame.Coded()), isTried = _decoder.ExpectedErrors() < MostExpectedErrors, isOk = passes && isTried;
+        _isFirstPlan |= !_result.IsConfirmed;
+        if (isOk || _isFirstPlan)
         {
-            Note(isOk, _decoder.Payload);
+            Note(isOk, _decoder.Payload, _frame.Length - SymbolsOf(_decoder.DescribedBits));
         }
 
-        _checked.Add(_decoder.Fingerprint);
-        _isOver = isOk || _checked.Count == WaveformFormat.MostChecks;
+        if (isTried)
+        {
+            _checked.Add(_decoder.Fingerprint);
+        }
+
+        _isOver = isOk || _checked.Count == _format.MostChecks;
         if (_isOver || ++_passesOfPlan == _mostPasses || _decoder.Fingerprint == _lastFingerprint)
         {
             return false;
@@ -105,9 +114,12 @@ internal sealed class WaveformModel : IBurstModel
 
     private bool Agrees() => _frame.Agrees(_candidate.Template.Anchor);
 
-    private void Note(bool isOk, byte[] payload) => _result = new(isOk, payload, _demodulator.SnrDb, 0)
+    private int SymbolsOf(int bits) => bits == _frame.CodedBits ? _frame.Length : _format.Waveform.Arrange(bits).Length;
+
+    /// <summary>A frame's time is that of its first described symbol, so any flags before that are left out.</summary>
+    private void Note(bool isOk, byte[] payload, int extraSymbols = 0) => _result = new(isOk, payload, _demodulator.SnrDb, 0)
     {
-        Seconds = (_demodulator.Delay / _format.Waveform.Baud, _frame.Length / _format.Waveform.Baud),
+        Seconds = ((_demodulator.Delay + extraSymbols) / _format.Waveform.Baud, (_frame.Length - extraSymbols) / _format.Waveform.Baud),
     };
 
     /// <summary>Detects more and more of the burst until its length field or its closing flag has been seen.</summary>

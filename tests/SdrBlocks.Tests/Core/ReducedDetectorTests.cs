@@ -252,9 +252,12 @@ public sealed class ReducedDetectorTests
         var random = new RandomSource(7);
         byte[] bits = random.Bits(2 * Piece * Pieces);
         Complex32[] symbols = Constellation.Qpsk.Map(bits), noise = random.Samples(symbols.Length, 0.002);
+
+        // An echo that was not followed would close the eye. Only the detectors without a cure for one get a weak one.
+        float echo = algorithm is "mf-slicer" or "mf-dfse" or "mf-m-algorithm" ? 0.2f : 0.5f;
         Complex32[][] channels = Signals.Make(Pieces, piece => new Complex32[]
         {
-            Complex32.FromPolarCoordinates(1, 0.1f * piece), Complex32.FromPolarCoordinates(0.2f, -0.15f * piece), 0.1f,
+            Complex32.FromPolarCoordinates(1, 0.1f * piece), Complex32.FromPolarCoordinates(echo, -0.15f * piece), 0.1f,
         });
         Complex32[] samples = Signals.Make(symbols.Length, n => channels[n / Piece]
             .Select((tap, age) => n >= age ? tap * symbols[n - age] : 0).Aggregate(noise[n], Complex32.Add));

@@ -119,15 +119,48 @@ public sealed class DescriptionTests : IDisposable
         Assert.Equal(payload, Assert.Single(Receive(text, samples), frame => frame.Ok).Content.ToArray());
     }
 
+    [Theory]
+    [InlineData("fsk: { deviation: 2500, bt: 0.4 }", "0xaaaaaaaa_d391d391")]
+    [InlineData("fsk: { deviation: 1500, bt: 0.5 }", "0xaaaaaaaa_d391d391")]
+    [InlineData("constellation: qpsk, pulse: { rrc: 0.35 }", "0x2dd4")]
+    [InlineData("constellation: 16qam, pulse: { rrc: 0.35 }", "0x1acffc1d")]
+    public void Strong_bursts_are_received_at_every_offset(string modulation, string known)
+    {
+        string text = Packet.Replace(Fsk, modulation).Replace("0xaaaaaaaa_d391d391", known).Replace("[2, 61]", "[20, 61]");
+        (Waveform waveform, RandomSource random) = (WaveformOf(text), new(1));
+        var transmitter = new WaveformTransmitter(waveform, 50e3);
+        Complex32[][] bursts = Signals.Make(21, _ => transmitter.Send(waveform.Coding.RandomPayload(random)).Samples);
+        for (int i = 0; i < bursts.Length; i++)
+        {
+            Mixer.Rotate(bursts[i], random.Uniform(), (i - 10) * 100 / 50e3);
+            random.AddNoise(bursts[i], 0.005);
+        }
+
+        Assert.Equal(bursts.Length, Receive(text, [.. bursts.SelectMany(burst => burst)]).Count(frame => frame.Ok));
+    }
+
+    [Fact]
+    public void A_bare_carrier_is_no_burst_even_where_the_known_symbols_are_alike()
+    {
+        string text = Packet.Replace(Fsk, "constellation: bpsk, pulse: { rrc: 0.35 }").Replace("0xaaaaaaaa_d391d391", "0x00000001")
+            .Replace("[2, 61], length: { at: 0, plus: 1 }", "12").Replace("CMS", "XMODEM");
+        var random = new RandomSource(1);
+        Assert.Empty(Receive(text, Signals.Make(50_000, index => Mixer.Phasor(index * 0.003) + random.Noise(0.05))));
+    }
+
     [Fact]
     public void More_flags_than_described_give_each_frame_once()
     {
         string text = File.ReadAllText(Paths.InRepository("waveforms/gmsk-hdlc.yaml")).Replace("- hdlc", "- hdlc: { opening: 4 }")
             .Replace("- sync: 0x555555", "");
         var transmitter = new WaveformTransmitter(WaveformOf(text.Replace("opening: 4", "opening: 30, closing: 3")), 50e3, gap: 0);
-        Complex32[] samples = [.. Enumerable.Range(0, 3).SelectMany(_ => transmitter.Send(new byte[12]).Samples)];
+        (Complex32[] Samples, double Time)[] bursts = Signals.Make(3, _ => transmitter.Send(new byte[12]));
+        Complex32[] samples = [.. bursts.SelectMany(burst => burst.Samples)];
         new RandomSource(1).AddNoise(samples, 0.1);
-        Assert.Equal(3, Receive(text, samples).Count(frame => frame.Ok));
+        Assert.Equal(
+            bursts.Select(burst => (burst.Time * 9600) + (8 * 26)),
+            Receive(text, samples).Where(frame => frame.Ok).Select(frame => frame.Time * 9600),
+            (sent, received) => Math.Abs(sent - received) < 1);
     }
 
     [Fact]
