@@ -189,7 +189,8 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
             {
                 ([1, ..] and { Count: <= 64 }, null) => [.. settings.Correlation],
                 (null, double rollOff) => RaisedCosine(rollOff, settings.SamplesPerSymbol),
-                _ => throw new ArgumentException("A pulse has 'rrc', or a 'correlation' that starts with 1, at lag 0, and has up to 64 values."),
+                _ => throw new ArgumentException(
+                    "A pulse has 'rrc', or a 'correlation' that starts with 1, at lag 0, and has up to 64 values."),
             };
             Func<int, int, double> factor = Factor(1, (_, lag) => correlation.ElementAtOrDefault(lag));
             Complex32[] pulse = [.. correlation.Select((_, lag) => (Complex32)factor(0, lag))];
@@ -201,7 +202,7 @@ internal class Channel(Complex32[] taps, ChannelShape shape)
             return new([.. paths.Select(path => path * scale)], shape, pulse, [.. response.Select(tap => tap * scale)]);
         }
 
-        /// <summary>The correlation of the pulse cut to four symbols on each side. Cutting the correlation would leave no signal's.</summary>
+        /// <summary>The pulse is cut to four symbols on each side, since a cut correlation would be that of no signal.</summary>
         private static float[] RaisedCosine(double rollOff, int rate)
         {
             int reach = Math.Min(4 * rate, 31);

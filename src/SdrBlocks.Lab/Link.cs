@@ -108,7 +108,8 @@ public sealed class Link : ILink
 
     /// <inheritdoc cref="Detector.Warning"/>
     public string? Warning => _hasLongCodes && _detector.FrontEnd is FrontEnd.Whitened or FrontEnd.ZeroForced
-        ? "Long codes change the channel with every symbol, which a whitening or zero-forcing filter cannot follow. Its errors will have a floor."
+        ? "Long codes change the channel with every symbol, which a whitening or zero-forcing filter cannot follow. "
+            + "Its errors will have a floor."
         : _detector.Warning;
 
     /// <summary>Sends and receives one frame from each user, and adds the errors after each iteration to its count.</summary>

@@ -66,6 +66,11 @@ internal sealed class BerCommand : Command
         ErrorCount count;
         try
         {
+            if (new Link(setup).Warning is string warning)
+            {
+                Terminal.Report($"warning: {warning}");
+            }
+
             using var status = new StatusLine(() => StatusLine.Bar(measurement.Progress, Stopwatch.GetElapsedTime(start)));
             count = measurement.Run(_measuring.Threads(parsed), signals.Token)[0];
         }

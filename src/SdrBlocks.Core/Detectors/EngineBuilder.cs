@@ -31,7 +31,8 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
         _memory, options.Memory ?? (_algorithm.Search == Search.ReducedIfLarge ? LargeStateBits / _bits : DefaultMemory(_bits)));
 
     public string? Warning => _algorithm.Search == Search.ReducedIfLarge && options.Memory is null && StateMemory < _memory
-        ? $"{_algorithm} keeps {StateMemory} of the channel's {_memory} symbols in its states, so it is not exact. Set 'memory' to change that."
+        ? $"{_algorithm} keeps {StateMemory} of the channel's {_memory} symbols in its states, so it is not exact. "
+            + "Set 'memory' to change that."
         : null;
 
     private int Survivors => options.Survivors ?? (Threshold is null ? 16 : 256);

@@ -7,7 +7,7 @@ namespace SdrBlocks.Core.Waveforms;
 /// <summary>Ranks frequencies by how near to the constellation each brings some whitened samples. Later taps count as noise.</summary>
 internal readonly ref struct BlindFrequency(Constellation constellation, ReadOnlySpan<Complex32> taps, float noise)
 {
-    private const int MostSteps = 80, MostPeaks = 3;
+    private const int MostSteps = 160, MostPeaks = 3;
 
     private readonly Complex32 _gain = taps[0];
     private readonly float _noise = noise + ComplexSpan.Energy(taps[1..]);

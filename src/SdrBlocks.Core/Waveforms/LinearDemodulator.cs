@@ -11,7 +11,7 @@ namespace SdrBlocks.Core.Waveforms;
 /// </summary>
 internal sealed class LinearDemodulator : IDemodulator
 {
-    private const int ShortestStep = 24, LongestStep = 128, Overlap = 8, FittedSymbols = 1024, BlindSymbols = 96;
+    private const int ShortestStep = 24, LongestStep = 128, Overlap = 8, FittedSymbols = 1024;
 
     /// <summary>Later hypotheses hold the frequency so many deviations beside its estimate.</summary>
     private static readonly double[] Kicks = [1.3, -1.3, 2.6, -2.6];
@@ -31,7 +31,7 @@ internal sealed class LinearDemodulator : IDemodulator
     /// <summary>For the points' bits, from symbol −pad on.</summary>
     private readonly float[] _priors, _extrinsics;
     private readonly float[] _detected, _alphas;
-    private readonly List<(double Frequency, double Deviation, bool Wanders)> _starts = [];
+    private readonly List<(double Frequency, double Deviation, bool? Wanders)> _starts = [];
     private Template _template = null!;
 
     /// <summary>The symbols that have been detected, and how many the channel was last estimated from.</summary>
@@ -75,7 +75,7 @@ internal sealed class LinearDemodulator : IDemodulator
         if (hypothesis == 0)
         {
             _starts.Clear();
-            _starts.Add((2 * Math.PI * candidate.Frequency, 2 * Math.PI * Math.Max(1e-5, plan.HalfBand / plan.Frequencies.Length), false));
+            _starts.Add((2 * Math.PI * candidate.Frequency, 2 * Math.PI * Math.Max(1e-5, plan.HalfBand / plan.Frequencies.Length), null));
         }
 
         (_template, _estimated) = (candidate.Template, 0);
@@ -89,6 +89,8 @@ internal sealed class LinearDemodulator : IDemodulator
             {
                 FitAnchor(candidate, _starts[0]);
             }
+
+            _starts.InsertRange(1, [_starts[0] with { Wanders = false }, _starts[0] with { Wanders = true }]);
         }
 
         return true;
@@ -134,7 +136,7 @@ internal sealed class LinearDemodulator : IDemodulator
         return _channel.Gain - cost;
     }
 
-    private void FitAnchor(Candidate candidate, (double Frequency, double Deviation, bool Wanders) start)
+    private void FitAnchor(Candidate candidate, (double Frequency, double Deviation, bool? Wanders) start)
     {
         _channel.Load(candidate.Samples);
         _channel.Phase.Reset(start.Frequency, start.Deviation, start.Wanders);
@@ -150,7 +152,11 @@ internal sealed class LinearDemodulator : IDemodulator
     private bool PlanBlindStarts()
     {
         (double frequency, double deviation) = _channel.Phase.Frequency;
-        (int from, int to) = (Math.Max(0, AnchorFrom - BlindSymbols), Math.Min(_template.Pattern.Symbols.Length, AnchorTo + BlindSymbols));
+
+        // Paths that are fitted to few symbols take up much of a frequency's error, and hide it.
+        deviation = Math.Max(deviation, _template.Groups[0].Length < ShortestStep ? _starts[0].Deviation : 0);
+        int reach = _channel.SnrDb + (20 * Math.Log10(_tolerance)) > 6 ? 96 : 320;
+        (int from, int to) = (Math.Max(0, AnchorFrom - reach), Math.Min(_template.Pattern.Symbols.Length, AnchorTo + reach));
         double centre = (AnchorFrom + AnchorTo - 1) / 2.0;
         if (deviation * (ShortestStep + centre - AnchorFrom) < 0.25 * _tolerance)
         {
@@ -164,15 +170,14 @@ internal sealed class LinearDemodulator : IDemodulator
         double step = 0.7 * _tolerance / Math.Max(to - centre, centre - from);
         ReadOnlySpan<KnownSymbol?> known = _differential is null ? _template.Pattern.Symbols.AsSpan(from..to) : [];
         _starts.InsertRange(
-            0, slicer.Rank(samples, known, centre - from, step, deviation).Select(error => (frequency + error, step, false)));
+            0, slicer.Rank(samples, known, centre - from, step, deviation).Select(error => (frequency + error, step, (bool?)null)));
         return true;
     }
 
     private void PlanRetries()
     {
         (double frequency, double deviation) = _channel.Phase.Frequency;
-        _starts.Add(_starts[0] with { Wanders = true });
-        _starts.AddRange(Kicks.Select(kick => (frequency + (kick * deviation), deviation / 4, false)));
+        _starts.AddRange(Kicks.Select(kick => (frequency + (kick * deviation), deviation / 4, (bool?)null)));
 
         // Pilots alone cannot tell frequencies apart that differ by a turn from one to the next.
         TemplateTap[] known = _template.Groups[0];
@@ -180,7 +185,7 @@ internal sealed class LinearDemodulator : IDemodulator
             (int)System.Numerics.BigInteger.GreatestCommonDivisor(common, tap.Offset - known[0].Offset));
         double alias = 2 * Math.PI * _format.Plan.SamplesPerSymbol / spacing;
         _starts.InsertRange(
-            1, Enumerable.Range(-4, 9).Where(turns => turns != 0).Select(turns => (frequency + (turns * alias), deviation, false))
+            1, Enumerable.Range(-4, 9).Where(turns => turns != 0).Select(turns => (frequency + (turns * alias), deviation, (bool?)null))
             .Where(start => Math.Abs(start.Item1) < 2 * Math.PI * 1.1 * _format.Plan.HalfBand));
     }
 

@@ -18,19 +18,20 @@ internal sealed class PhaseTrack(int mostSymbols)
     private readonly State[] _states = new State[(mostSymbols / BlockSymbols) + 2];
     private (double Mean, double Variance) _frequency;
     private (int First, int Last) _fitted;
-    private int _leastModel;
+    private (int First, int End) _models;
     private int _model;
     private State _end;
 
     /// <summary>The frequency at the end that was last fitted, and its deviation.</summary>
     public (double Mean, double Deviation) Frequency => (_end.Frequency / BlockSymbols, Math.Sqrt(_end.FrequencyVariance) / BlockSymbols);
 
-    /// <summary>Starts from what is expected of the frequency.</summary>
-    public void Reset(double frequency, double deviation, bool wanders = false)
+    /// <summary>Starts from what is expected of the frequency, and perhaps of whether it wanders.</summary>
+    public void Reset(double frequency, double deviation, bool? wanders)
     {
         Array.Clear(_measured);
         _frequency = (frequency * BlockSymbols, Math.Pow(deviation * BlockSymbols, 2));
-        (_fitted, _leastModel, _model) = ((0, 0), wanders ? 2 : 0, 0);
+        (_fitted, _model) = ((0, 0), 0);
+        _models = (wanders is true ? 2 : 0, wanders is false ? 1 : Models.Length);
         _states[0] = _end = new(0, _frequency.Mean, 0, 0, _frequency.Variance);
     }
 
@@ -52,7 +53,7 @@ internal sealed class PhaseTrack(int mostSymbols)
     {
         (int first, int last) = (from / BlockSymbols, (to - 1) / BlockSymbols);
         double start = At((first * BlockSymbols) + ((BlockSymbols - 1) / 2.0)), least = double.MaxValue;
-        for (int model = _leastModel; model < Models.Length; model++)
+        for (int model = _models.First; model < _models.End; model++)
         {
             double cost = Filter(first, last, start, model);
             if (cost > least + 2)

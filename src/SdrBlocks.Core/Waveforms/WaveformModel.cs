@@ -87,7 +87,9 @@ internal sealed class WaveformModel : IBurstModel
         }
 
         // A word that is sure to be wrong could only pass by chance, so its check does not count.
-        bool passes = _decoder.Decode(_frame.Coded()), isTried = _decoder.ExpectedErrors() < MostExpectedErrors, isOk = passes && isTried;
+        // Where few checks can be borne, none is spent on a first pass.
+        bool passes = _decoder.Decode(_frame.Coded()), isEarly = _format.MostChecks < _mostPasses && _passesOfPlan == 0;
+        bool isTried = !isEarly && _decoder.ExpectedErrors() < MostExpectedErrors, isOk = passes && isTried;
         _isFirstPlan |= !_result.IsConfirmed;
         if (isOk || _isFirstPlan)
         {

@@ -59,8 +59,8 @@ public sealed class FrontEndTests
     public void The_least_squares_target_beats_a_fixed_one()
     {
         var sent = new Transmission(Constellation.Bpsk, Setups.Mixed, 0.1f, 20_000);
-        DetectorOptions options = Parse("truncated-mlse") with { Memory = 1 };
-        Assert.InRange(sent.Errors(options), sent.Errors(Parse("mlse")), sent.Errors(options with { Target = [1, 0.2f] }));
+        DetectorOptions fitted = Parse("truncated-mlse") with { Memory = 1 }, given = Parse("truncated-mlse") with { Target = [1, 0.2f] };
+        Assert.InRange(sent.Errors(fitted), sent.Errors(Parse("mlse")), sent.Errors(given));
     }
 
     [Theory]

@@ -123,6 +123,7 @@ public sealed class DescriptionTests : IDisposable
     [InlineData("fsk: { deviation: 2500, bt: 0.4 }", "0xaaaaaaaa_d391d391")]
     [InlineData("fsk: { deviation: 1500, bt: 0.5 }", "0xaaaaaaaa_d391d391")]
     [InlineData("constellation: qpsk, pulse: { rrc: 0.35 }", "0x2dd4")]
+    [InlineData("constellation: bpsk, pulse: { rrc: 0.35 }", "0b1111100110101")]
     [InlineData("constellation: 16qam, pulse: { rrc: 0.35 }", "0x1acffc1d")]
     public void Strong_bursts_are_received_at_every_offset(string modulation, string known)
     {
