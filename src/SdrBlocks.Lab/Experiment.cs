@@ -50,14 +50,15 @@ public sealed class Experiment
             throw value.Place.Error($"{Name} has no parameter '{name}'. {Names.Suggest(name, names)}");
         }
 
-        foreach ((YamlScalar swept, _) in Map(_root, "sweep").Entries.Where(entry => !Uses(_root, entry.Key.Text)))
-        {
-            throw swept.Place.Error($"Nothing uses ${swept.Text}, so every point would be the same.");
-        }
-
         foreach (YamlNode receiver in receivers.AsList("receivers"))
         {
             AddCurves(receiver.AsMap("A receiver"), names);
+        }
+
+        // This comes after the curves, which report a mistyped use at its own line.
+        foreach ((YamlScalar swept, _) in Map(_root, "sweep").Entries.Where(entry => !Uses(_root, entry.Key.Text)))
+        {
+            throw swept.Place.Error($"Nothing uses ${swept.Text}, so every point would be the same.");
         }
 
         if (_curves.Count == 0)

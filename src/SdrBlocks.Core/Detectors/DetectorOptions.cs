@@ -221,7 +221,9 @@ public sealed record DetectorOptions
         UnknownGain? unknown = Algorithm.Unknown;
         bool isBeam = search == Search.Beam, isShortened = (FrontEnd ?? Algorithm.FrontEnds[0]) == Detectors.FrontEnd.Shortened;
         Allow(Window, search != Search.Linear && readout is Readout.Traceback or Readout.Smoother, nameof(Window), 1, MaxWindow);
-        Allow(Lag, search != Search.Linear || Algorithm.IsSoft, nameof(Lag), 0, MaxLag);
+
+        // A slicer needs no lag, but takes one, so that it can replace any detector of a flowgraph.
+        Allow(Lag, true, nameof(Lag), 0, MaxLag);
         Allow(Output, readout == Readout.SoftRegisters && Algorithm.OwnSemiring == Trellises.Semiring.MaxLog, nameof(Output));
         Allow(Memory, search is Search.Reduced or Search.ReducedIfLarge || (isShortened && Target is null), nameof(Memory), 0, MaxLag);
         Allow(Reach, true, nameof(Reach), 4, 4096);
