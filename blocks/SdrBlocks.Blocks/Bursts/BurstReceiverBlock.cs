@@ -51,7 +51,7 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
     /// <inheritdoc/>
     public override ParallelStage<Burst, Frame> Bind(StreamFormat input)
     {
-        IBurstFormat format = input.Get<BurstFormat>() ?? input.Get<WaveformFormat>() as IBurstFormat
+        IBurstFormat format = input.Get<BurstFormat>() ?? input.Get<WaveformFormat>() ?? input.Get<IBurstFormat>()
             ?? throw new ArgumentException("Its input does not state the format of its bursts.");
         var options = new BurstReceiverOptions
         {
@@ -83,7 +83,7 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
             : base(format)
         {
             (_create, _first, _shared) = (create, create(), bursts is BurstFormat { IsMultiuser: true } ? [] : null);
-            _confirmed = bursts is WaveformFormat ? AddCounter("confirmed") : null;
+            _confirmed = bursts is not BurstFormat ? AddCounter("confirmed") : null;
             (_passes, _checks, _passed) = (AddCounter("attempts"), AddCounter("checks"), AddCounter("passed"));
         }
 
@@ -101,6 +101,7 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
                 return new(burst.Time + (result.Seconds?.Delay ?? 0), result.Payload)
                 {
                     Ok = result.Ok,
+                    Guessed = result.Guessed,
                     SnrDb = result.SnrDb,
                     Duration = result.IsConfirmed ? result.Seconds?.Duration ?? burst.Duration : 0,
                     Fields = burst.Fields,

@@ -16,6 +16,7 @@ public sealed record FrameOrigin(StreamFormat Format, string? Input)
             ("utc", UtcOf(frame) is DateTimeOffset utc ? UnixTime.Format(utc) : null),
             ("file", Input),
             ("ok", frame.Ok ? null : false),
+            ("guessed", frame.Guessed),
             .. frame.Fields?.List() ?? [],
             ("snr_db", frame.SnrDb is double snrDb ? Math.Round(snrDb, 1) : null),
         ];

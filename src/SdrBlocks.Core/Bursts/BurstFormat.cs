@@ -45,6 +45,9 @@ public readonly record struct BurstResult(bool Ok, byte[] Payload, double SnrDb,
     /// <summary>The different words whose check was tried. Each gives noise a chance.</summary>
     public int Checks { get; init; } = Passes;
 
+    /// <summary>If the likeliest word failed its check and another passed: how many were tried before that one.</summary>
+    public int? Guessed { get; init; }
+
     /// <summary>False if the receiver found nothing that it could take for a frame.</summary>
     public bool IsConfirmed { get; init; } = true;
 

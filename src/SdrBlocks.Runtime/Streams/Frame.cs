@@ -8,6 +8,9 @@ public sealed record Frame(double Time, ReadOnlyMemory<byte> Content) : IMessage
     /// <summary>Whether the frame passed its check. If not, the content is only the last guess.</summary>
     public bool Ok { get; init; } = true;
 
+    /// <summary>If it was guessed against its check: how many likelier words had failed.</summary>
+    public int? Guessed { get; init; }
+
     /// <summary>Seconds from its start to its end, where that is known.</summary>
     public double? Duration { get; init; }
 
