@@ -2,6 +2,7 @@ name: hafeez-4.10
 summary: DFSE behind the pulse's matched filter, at two samples a symbol (Hafeez's thesis, figure 4.10)
 target: 1e-4
 stop: { errors: 1500, bits: 20M, ber: 1e-4 }
+quick: { errors: 100, frame-errors: 10, bits: 100k, ber: 1e-3 }
 sweep:
   pulse: [[1, 0.4053, 0, 0.045], [1, 0.33, 0.33, 0.33]]   # T1 and T2
   ebn0: [6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18]

@@ -2,6 +2,7 @@ name: hafeez-4.8
 summary: DFSE behind each front end, on a severe channel (Hafeez's thesis, figure 4.8)
 target: 1e-4
 stop: { errors: 1500, bits: 20M, ber: 1e-4 }
+quick: { errors: 100, frame-errors: 10, bits: 100k, ber: 1e-3 }
 sweep: { ebn0: [6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18] }
 channel: { taps: [0.6335, 0.5456, 0.4479, 0.3167], ebn0: $ebn0 }
 receivers:

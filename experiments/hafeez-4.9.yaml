@@ -2,6 +2,7 @@ name: hafeez-4.9
 summary: The M-algorithm behind each front end, and DFSE on mixed phases (Hafeez's thesis, figure 4.9)
 target: 1e-4
 stop: { errors: 1500, bits: 20M, ber: 1e-4 }
+quick: { errors: 100, frame-errors: 10, bits: 100k, ber: 1e-3 }
 parameters:
   taps: [0.6335, 0.5456, 0.4479, 0.3167]
   merge: false       # the thesis keeps paths that end in one state

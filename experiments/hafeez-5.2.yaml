@@ -2,6 +2,7 @@ name: hafeez-5.2
 summary: Bias compensation on a mild channel (Hafeez's thesis, figure 5.2)
 target: 1e-4
 stop: { errors: 1500, bits: 20M, ber: 1e-4 }
+quick: { errors: 100, frame-errors: 10, bits: 100k, ber: 1e-3 }
 sweep: { ebn0: [5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16] }
 channel: { taps: [0.9617, -0.2005, 0.1551, -0.1040], ebn0: $ebn0 }
 receivers:

@@ -1,7 +1,7 @@
 name: hafeez-5.6
 summary: Eight asynchronous users of equal power; the errors of the first (Hafeez's thesis, figure 5.6)
 target: 1e-4
-stop: { errors: 500, bits: 6M, ber: 1e-4 }
+stop: { errors: 800, bits: 10M, ber: 1e-4 }
 quick: { errors: 100, frame-errors: 10, bits: 20k, ber: 2e-3 }
 sweep: { ebn0: [5, 6, 7, 8, 9, 10, 11, 12] }
 channel:

@@ -2,6 +2,7 @@ name: hafeez-5.8
 summary: Eight users whose codes are more alike; the errors of all (Hafeez's thesis, figure 5.8)
 target: 1e-4
 stop: { errors: 1500, bits: 20M, ber: 1e-4 }
+quick: { errors: 100, frame-errors: 10, bits: 100k, ber: 1e-3 }
 sweep: { ebn0: [5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15] }
 channel:
   ebn0: $ebn0

@@ -1,7 +1,7 @@
 name: hafeez-6.2
 summary: Soft detectors of four coded users of equal power; the errors of the first (Hafeez's thesis, figure 6.2)
 target: 1e-3
-stop: { errors: 1500, bits: 3M, ber: 1e-4 }
+stop: { errors: 3000, bits: 3M, ber: 5e-4 }
 quick: { errors: 100, frame-errors: 10, bits: 20k, ber: 2e-3 }
 parameters:
   spectrum:
@@ -15,7 +15,7 @@ parameters:
       - [  0,   0,  -1,   0]
       - [  0,   0,   0,   1]
       - [  0,   0,   0,   0]
-sweep: { ebn0: [2, 3, 4, 5, 6, 7, 8] }
+sweep: { ebn0: [2, 3, 3.5, 4, 4.5, 5, 5.5, 6, 6.5, 7, 8] }
 transmitter:
   # The thesis names no generators. These are the best of memory 4; 446 bits and the tail fill the interleaver.
   bits: 446

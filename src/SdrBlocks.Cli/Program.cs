@@ -16,6 +16,7 @@ RootCommand root =
     new DevicesCommand(),
     new BerCommand(),
     new SweepCommand(),
+    new CombineCommand(),
     new BlocksCommand(),
     new DescribeCommand(),
     new SchemaCommand(),

@@ -7,14 +7,18 @@ namespace SdrBlocks.Lab;
 /// <summary>Reads the set-ups of an experiment that has the key 'waveform': a description's file, or its content.</summary>
 internal static class DescribedSetups
 {
-    /// <param name="description">That key's value.</param>
+    /// <summary>Puts a description's content, under the key 'description', in place of that key.</summary>
+    public static YamlMap Inline(YamlMap parts) => parts["waveform"] is not YamlNode description ? parts
+        : parts["transmitter"] is YamlNode other ? throw other.Place.Error("An experiment has either 'transmitter' or 'waveform'.")
+        : parts.With(new(description.Place, "waveform"), null).With(
+            new(description.Place, "description"),
+            description is YamlScalar name ? Load(name) : new(description.Place, [(new(description.Place, "waveform"), description)]));
+
+    /// <param name="file">The description.</param>
     /// <param name="channel">The channel.</param>
     /// <param name="receiver">Hints, which replace the description's own.</param>
-    public static WaveformSetup Read(YamlNode description, YamlMap channel, YamlMap receiver)
+    public static WaveformSetup Read(YamlMap file, YamlMap channel, YamlMap receiver)
     {
-        YamlMap file = description is YamlScalar name
-            ? Load(name)
-            : new(description.Place, [(new(description.Place, "waveform"), description)]);
         YamlMap hints = receiver.Entries.Aggregate(file["receiver"]?.AsMap("receiver") ?? receiver, (map, entry) =>
             map.With(entry.Key, entry.Value));
         YamlMap settings = file.With(new(receiver.Place, "receiver"), hints);
@@ -29,7 +33,7 @@ internal static class DescribedSetups
         }
         catch (ArgumentException refusal)
         {
-            throw (format is null ? settings.PlaceOf(refusal.ParamName, description.Place) : channel.Place)
+            throw (format is null ? settings.PlaceOf(refusal.ParamName, file.Place) : channel.Place)
                 .Error(Experiment.Reason(refusal), refusal);
         }
     }

@@ -55,6 +55,9 @@ public readonly record struct Tally(long Trials, long Items, long Errors, long S
 /// <summary>The errors of a receiver after one of its iterations.</summary>
 public readonly record struct ErrorCount(Tally OfBits, Tally OfFrames)
 {
+    /// <summary>The trials.</summary>
+    public long Trials => OfBits.Trials;
+
     /// <summary>The data bits counted.</summary>
     public long Bits => OfBits.Items;
 

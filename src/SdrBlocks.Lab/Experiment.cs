@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using SdrBlocks.Runtime.Definitions;
 using SdrBlocks.Runtime.Flowgraphs;
 
@@ -6,7 +7,8 @@ namespace SdrBlocks.Lab;
 /// <summary>One set-up of an experiment.</summary>
 /// <param name="Value">The value of the curve's axis.</param>
 /// <param name="Setup">The set-up.</param>
-public sealed record Point(double Value, ISetup Setup);
+/// <param name="Text">The same as JSON, with every parameter written out, which <see cref="Setups.Parse"/> reads.</param>
+public sealed record Point(double Value, ISetup Setup, string Text);
 
 /// <summary>One receiver over the values of one parameter.</summary>
 /// <param name="Name">The receiver's name, and the values of any other parameters that are swept.</param>
@@ -91,6 +93,14 @@ public sealed class Experiment
     /// <summary>What its receivers warn of.</summary>
     public IReadOnlyCollection<string> Warnings => _warnings;
 
+    /// <summary>The file as JSON, with a waveform's description in place of its name; under 'set', the user's settings.</summary>
+    public JsonObject Describe()
+    {
+        YamlMap set = new(_root.Place, [.. _settings.Select(setting => (new YamlScalar(_root.Place, setting.Key), setting.Value))]);
+        YamlMap file = _root["waveform"] is YamlScalar { Text: not ['$', ..] } ? DescribedSetups.Inline(_root) : _root;
+        return Setups.ToJson(file.With(new(_root.Place, "set"), set))!.AsObject();
+    }
+
     /// <summary>Reads a file.</summary>
     /// <param name="path">The file.</param>
     /// <param name="settings">New values for its parameters; for a swept one, a list.</param>
@@ -118,7 +128,7 @@ public sealed class Experiment
     private static YamlNode ReadValue(string text, string source) =>
         text is ['[' or '{', ..] ? YamlReader.ReadValue(text, source) : new YamlScalar(new(source, 0, 0), text, isPlain: text.Length == 0);
 
-    private static T Bind<T>(YamlNode node, string owner) => (T)ValueBinder.BindGroup(typeof(T), node.AsMap(owner), owner);
+    internal static T Bind<T>(YamlNode node, string owner) => (T)ValueBinder.BindGroup(typeof(T), node.AsMap(owner), owner);
 
     private static bool Uses(YamlNode node, string parameter) => node switch
     {
@@ -163,9 +173,10 @@ public sealed class Experiment
         foreach ((YamlScalar Key, YamlNode Value)[] others in combinations)
         {
             (YamlScalar axis, IReadOnlyList<YamlNode> values) = swept[^1];
-            Point[] curve = [.. values.Select(value => new Point(
+            Point[] curve = [.. values.Select(value => ReadPoint(
                 Bind<Axis>(new YamlMap(value.Place, [(new(value.Place, "value"), value)]), $"{axis.Text}, the axis").Value,
-                ReadSetup(receiver, new(new(sweep.Place, [.. others, (axis, value), .. Map(_root, "parameters").Entries]), overrides))))];
+                receiver,
+                new(new(sweep.Place, [.. others, (axis, value), .. Map(_root, "parameters").Entries]), overrides)))];
             IEnumerable<string> labels = new ParameterScope(new(sweep.Place, others), new Dictionary<string, YamlNode>()).Listed
                 .Select(parameter => $"{parameter.Name} {parameter.Value}");
             string name =
@@ -176,34 +187,14 @@ public sealed class Experiment
         }
     }
 
-    private ISetup ReadSetup(YamlMap receiver, ParameterScope scope)
+    private Point ReadPoint(double value, YamlMap receiver, ParameterScope scope)
     {
-        receiver = scope.Substitute(Only(receiver, key => key is not ("name" or "set" or "sweep"))).AsMap("A receiver");
-        if (_root["waveform"] is YamlNode description)
-        {
-            return _root["transmitter"] is YamlNode other
-                ? throw other.Place.Error("An experiment has either 'transmitter' or 'waveform'.")
-                : DescribedSetups.Read(scope.Substitute(description), scope.Substitute(Map(_root, "channel")).AsMap("channel"), receiver);
-        }
-
-        var setup = new Setup(
-            Bind<TransmitterSettings>(scope.Substitute(_root["transmitter"] ?? Map(_root, "transmitter")), "transmitter"),
-            Bind<ChannelSettings>(scope.Substitute(_root["channel"] ?? Map(_root, "channel")), "channel"),
-            Bind<ReceiverSettings>(receiver, "receiver"));
-        Place place = Map(_root, "channel").Place;
-        try
-        {
-            Channel.Create(setup.Channel, setup.Receiver.Genie);
-            place = Map(_root, "transmitter").Place;
-            Blocks.CodeSettings.Frame(setup.Transmitter.Code, setup.Transmitter.Interleaver, setup.Transmitter.Bits, null, 1);
-            place = receiver.Place;
-            _warnings.UnionWith(new Link(setup).Warning is string warning ? [warning] : []);
-            return setup;
-        }
-        catch (ArgumentException refusal)
-        {
-            throw place.Error(Reason(refusal), refusal);
-        }
+        YamlMap parts = Only(_root, key => key is "transmitter" or "waveform" or "channel")
+            .With(new(receiver.Place, "receiver"), Only(receiver, key => key is not ("name" or "set" or "sweep")));
+        parts = DescribedSetups.Inline(scope.Substitute(parts).AsMap("A set-up"));
+        (ISetup setup, string? warning) = Setups.Read(parts);
+        _warnings.UnionWith(warning is null ? [] : [warning]);
+        return new(value, setup, Setups.Write(parts));
     }
 
     private sealed record Heading

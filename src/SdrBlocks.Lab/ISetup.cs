@@ -26,6 +26,9 @@ public interface ILink
     /// <summary>The data bits that a trial counts.</summary>
     int BitsPerTrial { get; }
 
+    /// <summary>Why its receiver can only come near its algorithm here, if that is so.</summary>
+    string? Warning => null;
+
     /// <summary>Runs a trial, and adds the errors after each iteration to its count.</summary>
     void Run(ulong seed, long trial, Span<ErrorCount> counts);
 }

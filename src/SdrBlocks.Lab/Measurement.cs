@@ -2,18 +2,41 @@ namespace SdrBlocks.Lab;
 
 /// <summary>
 /// Measures one point on local threads. They take batches of trials as they come, but the batches are added up in order,
-/// and the rule is tried after each. So the result does not depend on the threads.
+/// and the rule is tried after each. So the result depends neither on the threads nor on where the work was interrupted.
 /// </summary>
-public sealed class Measurement(ISetup setup, StopRule stop, ulong seed)
+public sealed class Measurement
 {
     private const int BatchBits = 4096;
 
+    private readonly ISetup _setup;
+    private readonly StopRule _stop;
+    private readonly ulong _seed;
     private readonly Lock _gate = new();
     private readonly Dictionary<long, ErrorCount[]> _early = [];
-    private readonly ErrorCount[] _counts = new ErrorCount[Math.Clamp(setup.Iterations, 1, 200)];
-    private long _started;
-    private long _added;
-    private volatile bool _isDone;
+    private readonly List<ILink> _links;
+    private readonly ErrorCount[] _counts;
+    private readonly long _perBatch, _endTrial;
+    private long _started, _added;
+    private volatile bool _isMet;
+
+    /// <param name="setup">What is measured.</param>
+    /// <param name="stop">When it ends.</param>
+    /// <param name="seed">Draws the trials.</param>
+    /// <param name="before">Counts to go on from, as <see cref="Run"/> returned them.</param>
+    /// <param name="trials">Whole batches to add, if not all that follow those counts.</param>
+    /// <exception cref="ArgumentException">The settings do not go together.</exception>
+    public Measurement(ISetup setup, StopRule stop, ulong seed, IReadOnlyList<ErrorCount>? before = null, TrialRange? trials = null)
+    {
+        (_setup, _stop, _seed, _links) = (setup, stop, seed, [setup.CreateLink()]);
+        _counts = before is null or [] ? new ErrorCount[setup.Iterations] : [.. before];
+        (int bits, Warning) = (_links[0].BitsPerTrial, _links[0].Warning);
+        (_perBatch, _endTrial) = (TrialsPerBatch(bits), Math.Min(stop.MostTrials(bits), trials?.End ?? long.MaxValue));
+        _started = _added = (trials?.First ?? _counts[0].Trials) / _perBatch;
+        _isMet = stop.IsMet(_counts[^1]);
+    }
+
+    /// <inheritdoc cref="ILink.Warning"/>
+    public string? Warning { get; }
 
     /// <summary>How near it is to its end, from 0 to 1. Any thread may ask.</summary>
     public double Progress
@@ -22,37 +45,50 @@ public sealed class Measurement(ISetup setup, StopRule stop, ulong seed)
         {
             lock (_gate)
             {
-                ErrorCount last = _counts[^1];
-                double ofErrors = Math.Min((double)last.Errors / stop.Errors, (double)last.FrameErrors / stop.FrameErrors);
-                return Math.Min(1, Math.Max((double)last.Bits / stop.Bits, ofErrors));
+                return _stop.Progress(_counts[^1]);
             }
         }
     }
 
-    /// <summary>Returns the errors after each iteration; if it is cancelled, those so far.</summary>
-    /// <exception cref="ArgumentException">The settings do not go together.</exception>
+    /// <summary>The trials between two tries of the rule.</summary>
+    public static long TrialsPerBatch(long bitsPerTrial) => Math.Max(1, BatchBits / bitsPerTrial);
+
+    /// <summary>Returns the errors after each iteration. If it is cancelled, they are those so far, and another call goes on.</summary>
     public IReadOnlyList<ErrorCount> Run(int threads, CancellationToken cancellation = default)
     {
-        ILink first = setup.CreateLink();
-        Task[] helpers = [.. Enumerable.Range(1, threads - 1).Select(_ => Task.Factory.StartNew(
-            () => Work(setup.CreateLink(), cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
-        Work(first, cancellation);
+        ILink[] made = [.. _links];
+        Task[] helpers = [.. Enumerable.Range(1, threads - 1).Select(thread => Task.Factory.StartNew(
+            () => Work(made.ElementAtOrDefault(thread) ?? AddLink(), cancellation),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default))];
+        Work(made[0], cancellation);
         Task.WhenAll(helpers).GetAwaiter().GetResult();
-        return _counts;
+        return [.. _counts];
+    }
+
+    private ILink AddLink()
+    {
+        ILink link = _setup.CreateLink();
+        lock (_gate)
+        {
+            _links.Add(link);
+        }
+
+        return link;
     }
 
     private void Work(ILink link, CancellationToken cancellation)
     {
-        long perBatch = Math.Max(1, BatchBits / link.BitsPerTrial), trials = (stop.Bits + link.BitsPerTrial - 1) / link.BitsPerTrial;
         try
         {
-            while (!_isDone && !cancellation.IsCancellationRequested
-                && Interlocked.Increment(ref _started) - 1 is long batch && batch * perBatch < trials)
+            while (!_isMet && !cancellation.IsCancellationRequested
+                && Interlocked.Increment(ref _started) - 1 is long batch && batch * _perBatch < _endTrial)
             {
-                var counts = new ErrorCount[setup.Iterations];
-                for (long trial = batch * perBatch; trial < Math.Min(trials, (batch + 1) * perBatch); trial++)
+                var counts = new ErrorCount[_counts.Length];
+                for (long trial = batch * _perBatch; trial < Math.Min(_endTrial, (batch + 1) * _perBatch); trial++)
                 {
-                    link.Run(seed, trial, counts);
+                    link.Run(_seed, trial, counts);
                 }
 
                 Add(batch, counts);
@@ -60,7 +96,7 @@ public sealed class Measurement(ISetup setup, StopRule stop, ulong seed)
         }
         catch
         {
-            _isDone = true;
+            _isMet = true;
             throw;
         }
     }
@@ -70,15 +106,18 @@ public sealed class Measurement(ISetup setup, StopRule stop, ulong seed)
         lock (_gate)
         {
             _early[batch] = counts;
-            for (; !_isDone && _early.Remove(_added, out ErrorCount[]? next); _added++)
+            for (; !_isMet && _early.Remove(_added, out ErrorCount[]? next); _added++)
             {
                 for (int iteration = 0; iteration < next.Length; iteration++)
                 {
                     _counts[iteration] += next[iteration];
                 }
 
-                _isDone = stop.IsMet(_counts[^1]);
+                _isMet = _stop.IsMet(_counts[^1]);
             }
         }
     }
 }
+
+/// <summary>The trials numbered from <paramref name="First"/> up to, but without, <paramref name="End"/>.</summary>
+public readonly record struct TrialRange(long First, long End);

@@ -68,25 +68,3 @@ public sealed record ReceiverSettings : IterationOptions
     [Limits(1, 64)]
     public int? User { get; init; }
 }
-
-/// <summary>When a point, and a curve, have been measured.</summary>
-public sealed record StopRule
-{
-    /// <summary>A point ends when its last iteration has so many bit errors, in enough frames.</summary>
-    [Limits(1, 1e15)]
-    public long Errors { get; init; } = 1000;
-
-    /// <summary>Those frames.</summary>
-    [Limits(1, 1e15)]
-    public long FrameErrors { get; init; } = 50;
-
-    /// <summary>Or it ends after so many bits.</summary>
-    [Limits(1, 1e15)]
-    public long Bits { get; init; } = 10_000_000;
-
-    /// <summary>A curve ends with its first point below this bit error rate.</summary>
-    [Limits(0, 1)]
-    public double Ber { get; init; }
-
-    internal bool IsMet(ErrorCount count) => count.Bits >= Bits || (count.Errors >= Errors && count.FrameErrors >= FrameErrors);
-}

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using SdrBlocks.Cli.Options;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Lab;
+using SdrBlocks.Lab.Sweeps;
 
 namespace SdrBlocks.Cli.Commands;
 
@@ -59,14 +60,14 @@ internal sealed class BerCommand : Command
             Experiment.ReadSettings<ChannelSettings>(
                 "ber", new[] { _taps, _ebn0, _fading, _phaseNoise }.SelectMany(option => Given(parsed, option, option.Name[2..]))),
             new() { Detector = detector });
-        var measurement = new Measurement(setup, stop, _measuring.Seed(parsed) ?? 1);
 
         using var signals = new StopSignals();
         long start = Stopwatch.GetTimestamp();
         ErrorCount count;
         try
         {
-            if (new Link(setup).Warning is string warning)
+            var measurement = new Measurement(setup, stop, _measuring.Seed(parsed) ?? 1);
+            if (measurement.Warning is string warning)
             {
                 Terminal.Report($"warning: {warning}");
             }
@@ -81,7 +82,7 @@ internal sealed class BerCommand : Command
 
         if (parsed.GetValue(_measuring.Json))
         {
-            Terminal.Print(Result.Describe(setup, count));
+            Terminal.Print(Result.Describe(setup.Channel.Ebn0, count));
         }
         else
         {

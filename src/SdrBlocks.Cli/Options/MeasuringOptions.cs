@@ -9,7 +9,7 @@ internal sealed class MeasuringOptions
     private readonly Option<string> _seed = Valued.One("--seed", "N", "Draws other bits and noise.");
     private readonly Option<string> _threads = Valued.One("--threads", "N", "By default one for each core. The result is the same.");
 
-    public Option<bool> Json { get; } = new("--json") { Description = "Prints one JSON object a line, and nothing else." };
+    public Option<bool> Json { get; } = Valued.Json();
 
     public Option[] All => [_seed, _threads, Json];
 

@@ -12,6 +12,8 @@ internal static class Valued
     public static Option<string[]> Many(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };
 
+    public static Option<bool> Json() => new("--json") { Description = "Prints one JSON object a line, and nothing else." };
+
     /// <summary>Those of some options that the user has written.</summary>
     public static Option[] Given(this ParseResult parsed, params IEnumerable<Option> options) =>
         [.. options.Where(option => parsed.GetResult(option) is { Implicit: false })];
@@ -26,11 +28,15 @@ internal static class Valued
         parsed.Pairs(option).GroupBy(pair => pair.Name).ToDictionary(pairs => pairs.Key, pairs => pairs.Last().Value);
 
     /// <summary>A number as flowgraphs write it, or null if the option is absent.</summary>
-    public static double? Number(this ParseResult parsed, Option<string> option)
+    public static double? Number(this ParseResult parsed, Option<string> option) => parsed.Read(option, Numbers.Parse);
+
+    /// <summary>A value whose parser throws a <see cref="FormatException"/>, or null if the option is absent.</summary>
+    public static T? Read<T>(this ParseResult parsed, Option<string> option, Func<string, T> parse)
+        where T : struct
     {
         try
         {
-            return parsed.GetValue(option) is string text ? Numbers.Parse(text) : null;
+            return parsed.GetValue(option) is string text ? parse(text) : null;
         }
         catch (FormatException failure)
         {

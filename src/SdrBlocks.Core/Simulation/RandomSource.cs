@@ -8,13 +8,7 @@ public sealed class RandomSource(ulong seed)
     private ulong _state = seed;
 
     /// <summary>64 random bits.</summary>
-    public ulong Next()
-    {
-        ulong value = _state += 0x9e3779b97f4a7c15;
-        value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
-        value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
-        return value ^ (value >> 31);
-    }
+    public ulong Next() => Next(ref _state);
 
     /// <summary>0 or 1.</summary>
     public byte Bit() => (byte)(Next() >> 63);
@@ -38,14 +32,41 @@ public sealed class RandomSource(ulong seed)
     public void AddNoise(Span<Complex32> samples, double variance)
     {
         float deviation = (float)Math.Sqrt(variance / 2);
-        double[] edges = Ziggurat.Edges;
-        foreach (ref float value in Numerics.ComplexSpan.Floats(samples))
+        ReadOnlySpan<(double Scale, long Inside)> layers = Ziggurat.Shortcuts.AsSpan(0, Ziggurat.Layers);
+        Span<float> values = Numerics.ComplexSpan.Floats(samples);
+        for (int i = 0; i < values.Length; i++)
         {
-            ulong bits = Next();
-            int layer = (int)(bits % Ziggurat.Layers);
-            double x = ((long)bits >> 11) * (1.0 / (1L << 52)) * edges[layer];
-            value += deviation * (float)(Math.Abs(x) < edges[layer + 1] ? x : Ziggurat.Settle(this, layer, x));
+            // The inner loop holds no call, so the state stays in a register.
+            (ulong state, int layer, double x) = (_state, 0, 0);
+            for (; (uint)i < (uint)values.Length; i++)
+            {
+                ulong bits = Next(ref state);
+                long draw = (long)bits >> 11;
+                layer = (byte)bits;
+                x = draw * layers[layer].Scale;
+                if ((ulong)(draw + layers[layer].Inside) > (ulong)(2 * layers[layer].Inside))
+                {
+                    break;
+                }
+
+                values[i] += deviation * (float)x;
+            }
+
+            _state = state;
+            if (i < values.Length)
+            {
+                values[i] += deviation * (float)Ziggurat.Settle(this, layer, x);
+            }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Next(ref ulong state)
+    {
+        ulong value = state += 0x9e3779b97f4a7c15;
+        value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
+        value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
+        return value ^ (value >> 31);
     }
 
     /// <summary>Layers of equal area under the Gaussian density (Marsaglia and Tsang 2000). Most draws fall wholly inside one.</summary>
@@ -55,7 +76,11 @@ public sealed class RandomSource(ulong seed)
 
         private const double TailStart = 3.6541528853610088, Area = 0.00492867323399;
 
-        public static double[] Edges { get; } = FindEdges();
+        private static readonly double[] Edges = FindEdges();
+
+        /// <summary>For each layer: what turns a signed draw of 53 bits into a value, and the greatest draw that needs no test.</summary>
+        public static (double Scale, long Inside)[] Shortcuts { get; } =
+            [.. Edges.Zip(Edges.Skip(1), (edge, inner) => (edge / (1L << 52), (long)(inner / edge * (1L << 52))))];
 
         /// <summary>Decides on a draw from the part of a layer that the density crosses, and draws anew if it fails.</summary>
         public static double Settle(RandomSource random, int layer, double x)
