@@ -54,6 +54,14 @@ public sealed record ChannelSettings
     [Unit("dB")]
     [Limits(-100, 200)]
     public double? Others { get; init; }
+
+    /// <summary>N₀ for symbols of unit energy that carry so many data bits.</summary>
+    internal double NoiseVariance(double bitsPerSymbol) => (Ebn0, Snr) switch
+    {
+        (double ebn0, null) => Math.Pow(10, -ebn0 / 10) / bitsPerSymbol,
+        (null, double snr) => Math.Pow(10, -snr / 10),
+        _ => throw new ArgumentException("Give the channel either 'ebn0' or 'snr'."),
+    };
 }
 
 /// <summary>A pulse, as its matched filter shows it.</summary>

@@ -12,7 +12,7 @@ namespace SdrBlocks.Lab;
 /// A transmitter, a channel and a receiver, of the parts that run live. A trial depends only on the seed and its own number,
 /// so all receivers meet the same bits, taps and noise, on any number of threads. One instance serves one thread.
 /// </summary>
-public sealed class Link : ILink
+public sealed partial class Link : ILink
 {
     private const int UncodedGuard = 64;
     private const long MaxSamples = 1 << 25;
@@ -51,39 +51,36 @@ public sealed class Link : ILink
 
         _channel = Channel.Create(setup.Channel, _receiver.Genie);
         _hasLongCodes = setup.Channel.Spreading is { Chips: int chips } spreading && chips != spreading.Gold;
-        InnerCode? inner = (sending.Differential, sending.Inner) switch
-        {
-            (false, null) => null,
-            (true, null) => InnerCode.Differential(constellation),
-            (false, { } code) when sending.Pilots is null => InnerCode.Convolutional(code.CreateConvolutional(), constellation),
-            _ => throw new ArgumentException("An 'inner' code goes with neither 'differential' nor 'pilots'."),
-        };
+        InnerCode? inner = CodeSettings.CreateInner(sending.Differential, sending.Inner, constellation);
         _mapper = inner ?? InnerCode.None(constellation);
-        (int senders, int symbolBits) = (_channel.Shape.Senders, _mapper.BitsPerStep);
-        _turns = new(_channel.IsMultiuser ? senders : 1, symbolBits);
-        _code = CodeSettings.Frame(sending.Code, sending.Interleaver, sending.Bits, null, symbolBits * senders / _turns.Frames);
+        (int senders, int? pilots) = (_channel.Shape.Senders, sending.Pilots);
+        _turns = new(_channel.IsMultiuser ? senders : 1, _mapper.BitsPerStep);
+        _code = CodeSettings.Frame(sending.Code, sending.Interleaver, sending.Bits, null, _mapper.BitsPerStep * senders / _turns.Frames);
+        int guard = sending.Code is null ? UncodedGuard : 0;
+        if (sending.Inner is not null && pilots is int spacing)
+        {
+            // No known bits would make this encoder send known symbols, so they go between its own.
+            int symbols = _code.CodedBits / _mapper.BitsPerStep * _mapper.SymbolsPerStep;
+            _mapper = inner = _mapper.WithPilots(InnerCode.PilotFrame(symbols, spacing, constellation.Points[0]));
+            (pilots, guard) = (null, 0);
+        }
+
         if (_receiver.User > _turns.Frames)
         {
             throw new ArgumentException($"There is no user {_receiver.User}; the channel has {_turns.Frames}.");
         }
 
-        int stepBits = symbolBits * senders, dataSteps = _turns.Frames * _code.CodedBits / stepBits, run = sending.Pilots ?? dataSteps;
-        int frameSteps = dataSteps + (sending.Pilots is null ? 0 : 1 + ((dataSteps + run - 1) / run));
-        double dataBitsPerSymbol = (double)symbolBits / _mapper.SymbolsPerStep * dataSteps / frameSteps
-            * (sending.Code is null ? 1 : (double)_code.PayloadBits / _code.CodedBits);
-        _noiseVariance = (float)((setup.Channel.Ebn0, setup.Channel.Snr) switch
-        {
-            (double ebn0, null) => Math.Pow(10, -ebn0 / 10) / dataBitsPerSymbol,
-            (null, double snr) => Math.Pow(10, -snr / 10),
-            _ => throw new ArgumentException("Give the channel either 'ebn0' or 'snr'."),
-        });
-        ChannelShape shape = _channel.Shape with { Code = inner, Receivers = _channel.Shape.Receivers * _mapper.SymbolsPerStep };
+        int stepBits = _mapper.BitsPerStep * senders, dataSteps = _turns.Frames * _code.CodedBits / stepBits, run = pilots ?? dataSteps;
+        int frameSteps = dataSteps + (pilots is null ? 0 : 1 + ((dataSteps + run - 1) / run));
+        _noiseVariance = (float)setup.Channel.NoiseVariance((double)_mapper.BitsPerStep / _mapper.SymbolsPerStep * dataSteps / frameSteps
+            * (sending.Code is null ? 1 : (double)_code.PayloadBits / _code.CodedBits));
+        ChannelShape shape = _channel.Shape with { Code = inner };
         _detector = new(constellation, new(_channel.TapsAt(0), _noiseVariance) { Shape = shape }, _receiver.Detector);
         _loop = new(_code, _receiver, _turns);
 
         // A differential frame's first symbol needs one before it.
-        int guard = sending.Code is null ? UncodedGuard : 0, first = sending.Before ?? Math.Max(guard, sending.Differential ? 1 : 0);
-        (int steps, int pilot) = (first + frameSteps + (sending.After ?? guard), sending.Pilots is null ? 0 : 1);
+        int first = sending.Before ?? Math.Max(guard, sending.Differential ? 1 : 0);
+        (int steps, int pilot) = (first + frameSteps + (sending.After ?? guard), pilots is null ? 0 : 1);
         _frame = (first * stepBits)..((first + frameSteps) * stepBits);
         _runs = [.. Enumerable.Range(0, (dataSteps + run - 1) / run).Select(index => (
             index * run * stepBits,
@@ -115,21 +112,22 @@ public sealed class Link : ILink
     /// <summary>Sends and receives one frame from each user, and adds the errors after each iteration to its count.</summary>
     public void Run(ulong seed, long trial, Span<ErrorCount> counts)
     {
-        var random = new RandomSource(new RandomSource(new RandomSource(seed).Next() + (ulong)trial).Next());
-        Send(random);
+        Send(Draws(seed, trial));
         _loop.Reset();
         (bool goesOn, ErrorCount count) = (true, default);
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
             if (goesOn)
             {
-                Detect();
+                Detect(_loop.Priors, _loop.Extrinsics);
                 (goesOn, count) = (_loop.Decode(), Count());
             }
 
             counts[iteration] += count;
         }
     }
+
+    internal static RandomSource Draws(ulong seed, long trial) => new(new RandomSource(new RandomSource(seed).Next() + (ulong)trial).Next());
 
     private void Send(RandomSource random)
     {
@@ -161,11 +159,12 @@ public sealed class Link : ILink
         _channel.Send(_symbols, _samples, _noiseVariance, random);
     }
 
-    private void Detect()
+    /// <summary>Both spans hold the coded bits in the order sent.</summary>
+    private void Detect(ReadOnlySpan<float> priors, Span<float> extrinsics)
     {
         foreach ((int coded, int sent, int length) in _runs)
         {
-            _loop.Priors.Slice(coded, length).CopyTo(_priors.AsSpan(sent));
+            priors.Slice(coded, length).CopyTo(_priors.AsSpan(sent));
         }
 
         (int rate, int bits, int written) = (_detector.SamplesPerStep, _detector.BitsPerStep, 0);
@@ -186,7 +185,7 @@ public sealed class Link : ILink
         _detector.Finish(_samples.AsSpan(steps * rate), FrameEdge.Silence, _extrinsics.AsSpan(written));
         foreach ((int coded, int sent, int length) in _runs)
         {
-            _extrinsics.AsSpan(sent, length).CopyTo(_loop.Extrinsics[coded..]);
+            _extrinsics.AsSpan(sent, length).CopyTo(extrinsics[coded..]);
         }
     }
 

@@ -15,7 +15,7 @@ public sealed record Setup(TransmitterSettings Transmitter, ChannelSettings Chan
 
     string ISetup.ReceiverName => Receiver.Detector.Algorithm.Name;
 
-    ILink ISetup.CreateLink() => new Link(this);
+    ILink ISetup.CreateLink() => TurboLink.Suits(this) ? new TurboLink(this) : new Link(this);
 }
 
 /// <summary>What is sent: frames of random bits, each between two silences.</summary>

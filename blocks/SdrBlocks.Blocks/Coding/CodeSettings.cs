@@ -1,5 +1,6 @@
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Codes;
+using SdrBlocks.Core.Modulation;
 
 namespace SdrBlocks.Blocks;
 
@@ -81,22 +82,20 @@ public sealed record CodeSettings
                 $"The interleaver's length must be a multiple of {multiple}, such as {length}.", nameof(interleaver));
     }
 
+    /// <summary>The encoder between a frame's coded bits and its symbols, if there is one.</summary>
+    public static InnerCode? CreateInner(bool differential, CodeSettings? inner, Constellation constellation) => (differential, inner) switch
+    {
+        (false, null) => null,
+        (true, null) => InnerCode.Differential(constellation),
+        (false, { Turbo: null, Ldpc: null }) => InnerCode.Convolutional(inner.CreateConvolutional(), constellation),
+        _ => throw new ArgumentException("An 'inner' code is convolutional, and does not go with 'differential'."),
+    };
+
     /// <summary>The convolutional code alone.</summary>
     public ConvolutionalCode CreateConvolutional() => CreateComponent(Pattern(Octal.Count > 0 ? Octal[0].Count : 0));
 
-    private static int[] ReadOctal(IReadOnlyList<int> numbers, string parameter)
-    {
-        try
-        {
-            return ConvolutionalCode.Octal([.. numbers]);
-        }
-        catch (Exception failure) when (failure is FormatException or ArgumentException)
-        {
-            throw new ArgumentException("An octal polynomial has only the digits 0 to 7.", parameter, failure);
-        }
-    }
-
-    private BlockCode Create(int dataBits)
+    /// <summary>The code for blocks of so many data bits.</summary>
+    public BlockCode Create(int dataBits)
     {
         if (Ldpc is null == (Octal.Count == 0))
         {
@@ -119,6 +118,18 @@ public sealed record CodeSettings
         return interleaver.Length == dataBits
             ? new TurboCode(component, interleaver, End, Pattern((2 * component.Outputs) - 1))
             : throw new ParameterException($"The turbo code's interleaver must hold the {dataBits} data bits of a frame.", nameof(Turbo));
+    }
+
+    private static int[] ReadOctal(IReadOnlyList<int> numbers, string parameter)
+    {
+        try
+        {
+            return ConvolutionalCode.Octal([.. numbers]);
+        }
+        catch (Exception failure) when (failure is FormatException or ArgumentException)
+        {
+            throw new ArgumentException("An octal polynomial has only the digits 0 to 7.", parameter, failure);
+        }
     }
 
     private ConvolutionalCode CreateComponent(bool[]? puncture) =>

@@ -93,10 +93,13 @@ public sealed record DetectorBlock : Block<Complex32, float>
     public double? LoneLlr { get; init; }
 
     /// <summary>
-    /// For an unknown gain: the past samples of a metric, for tm-fb (3) and fm-graph (10); the order of kalman-smoother (2);
-    /// or the samples on each side, for wiener-smoother (12) and em-window (30).
+    /// For an unknown gain: the past samples of a metric, for tm-fb (3) and fm-graph (10); the past steps, for noncoherent-bcjr (3);
+    /// the order of kalman-smoother (2); or the samples on each side, for wiener-smoother (12) and em-window (30).
     /// </summary>
     public int? Depth { get; init; }
+
+    /// <summary>The steps on each side over which the completion of tm-fb and tm-fb-decoupled tries every path; by default 0.</summary>
+    public int? Completion { get; init; }
 
     /// <summary>How tm-viterbi and tm-fb judge the gain; by default by prediction.</summary>
     public MemoryMetric? Metric { get; init; }
@@ -139,6 +142,7 @@ public sealed record DetectorBlock : Block<Complex32, float>
         Reach = Reach,
         LoneLlr = LoneLlr,
         Depth = Depth,
+        Completion = Completion,
         Metric = Metric,
         Tracker = Tracker,
         Rate = Rate,

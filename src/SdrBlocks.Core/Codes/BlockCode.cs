@@ -58,6 +58,9 @@ public abstract class BlockCode(int dataBits, int codedBits)
     /// <summary>The bits that come out.</summary>
     public int CodedBits => codedBits;
 
+    /// <summary>The convolutional code that it is, if it is one.</summary>
+    internal virtual (ConvolutionalCode Code, Termination Termination)? AsConvolutional => null;
+
     /// <summary>No code at all.</summary>
     public static BlockCode None(int bits) => new Uncoded(bits);
 
@@ -91,6 +94,8 @@ public abstract class BlockCode(int dataBits, int codedBits)
     private sealed class Convolutional(ConvolutionalCode code, int dataBits, Termination termination)
         : BlockCode(dataBits, code.CodedLength(dataBits, termination))
     {
+        internal override (ConvolutionalCode Code, Termination Termination)? AsConvolutional => (code, termination);
+
         public override void Encode(ReadOnlySpan<byte> data, Span<byte> coded) =>
             new ConvolutionalEncoder(code).Encode(data, coded, termination);
 

@@ -67,6 +67,10 @@ public sealed class ConvolutionalCode
         Require.That(_puncture.Contains(true), "The puncturing pattern must keep at least one bit.", nameof(puncture));
     }
 
+    private ConvolutionalCode(ConvolutionalCode code, bool[] puncture) =>
+        (Inputs, Outputs, Memory, DataLabels, CodedLabels, _puncture) =
+            (code.Inputs, code.Outputs, code.Memory, code.DataLabels, code.CodedLabels, puncture);
+
     /// <summary>Data bits of one step: k.</summary>
     public int Inputs { get; }
 
@@ -115,6 +119,8 @@ public sealed class ConvolutionalCode
         new ConvolutionalEncoder(this).Encode(data, coded, termination);
         return coded;
     }
+
+    internal ConvolutionalCode Punctured(bool[] puncture) => new(this, puncture);
 
     /// <summary>A search on this code's trellis. A <paramref name="semiring"/> of null asks for Viterbi decisions.</summary>
     internal WindowedSearch CreateSearch(Trellis trellis, Semiring? semiring, int window, int lag) =>

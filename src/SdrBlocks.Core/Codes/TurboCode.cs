@@ -36,6 +36,8 @@ public sealed class TurboCode : BlockCode
         (_component, _interleaver, _termination, _places, _componentBits) =
             (component, interleaver, termination, places, component.CodedLength(interleaver.Length, termination));
 
+    internal Interleaver Interleaver => _interleaver;
+
     /// <inheritdoc/>
     public override void Encode(ReadOnlySpan<byte> data, Span<byte> coded)
     {
@@ -56,6 +58,27 @@ public sealed class TurboCode : BlockCode
         Require.InRange(options.Iterations ?? 1, 1, 100, nameof(options.Iterations));
         Require.InRange(weight, 0, 1, nameof(options.Weight));
         return new Decoder(this, new(_component, DataBits, _termination, semiring), options.Iterations ?? 4, weight);
+    }
+
+    /// <summary>One encoder as a punctured code of its own, and where its bits lie among those sent.</summary>
+    internal (ConvolutionalCode Code, int[] Places) Component(int index)
+    {
+        (int outputs, int[] both) = (_component.Outputs, [.. Enumerable.Repeat(-1, 2 * _componentBits)]);
+        for (int sent = 0; sent < _places.Length; sent++)
+        {
+            both[_places[sent]] = sent;
+        }
+
+        int[] data = [.. Enumerable.Range(0, DataBits).Select(step => both[step * outputs])], permuted = new int[DataBits];
+        Require.That(
+            _termination == Termination.Truncated && !data.Contains(-1),
+            "Detectors follow a turbo code only if it sends all its data bits, and its 'end' is truncated.");
+        _interleaver.Interleave<int>(data, permuted);
+        int[] own = [.. both.Skip(index * _componentBits).Take(_componentBits)
+            .Select((place, i) => index == 1 && i % outputs == 0 ? permuted[i / outputs] : place)];
+        int period = outputs * Enumerable.Range(1, DataBits).First(steps => DataBits % steps == 0
+            && Enumerable.Range(0, own.Length).All(i => own[i] < 0 == own[i % (steps * outputs)] < 0));
+        return (_component.Punctured([.. own.Take(period).Select(place => place >= 0)]), [.. own.Where(place => place >= 0)]);
     }
 
     private static int[] Places(ConvolutionalCode code, int dataBits, Termination termination, IReadOnlyList<bool> puncture)

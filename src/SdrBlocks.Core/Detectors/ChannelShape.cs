@@ -62,7 +62,7 @@ public sealed record ChannelShape
     /// <summary>Where the signal also has an unknown gain: its statistics. One tap then gives only the gain's mean size.</summary>
     public GainStatistics? Gain { get; init; }
 
-    /// <summary>The encoder between the bits and the symbols, if there is one. The receivers are then the symbols of its step.</summary>
+    /// <summary>The encoder between the bits and the symbols, if there is one. A detector then takes whole steps of that.</summary>
     public Modulation.InnerCode? Code { get; init; }
 
     internal ReadOnlySpan<float> Pulse => PulseCorrelation.Span;

@@ -52,19 +52,17 @@ public sealed class Detector
             !options.Algorithm.KnowsChannel || shape is { Gain: null, Code: null },
             $"{options.Algorithm} has to know the gain, and follows no inner code. Take tm-fb, or another detector for an unknown gain.",
             nameof(options.Algorithm));
-        (SamplesPerStep, BitsPerStep) = (shape.Receivers, shape.Code?.BitsPerStep ?? constellation.BitsPerSymbol * shape.Senders);
+        SamplesPerStep = shape.Code?.SymbolsPerStep ?? shape.Receivers;
+        BitsPerStep = shape.Code?.BitsPerStep ?? constellation.BitsPerSymbol * shape.Senders;
         InnerCode? code = options.Algorithm.KnowsChannel ? null : shape.Code ?? InnerCode.None(constellation);
-
-        // Behind an inner code the timeline needs only the number of a step's bits, and no points.
-        constellation = shape.Code is null ? constellation : new([.. Enumerable.Repeat(Complex32.One, 1 << BitsPerStep)]);
         var filtering = new FrontEndOptions
         {
             Reach = options.Reach,
             Target = options.Target,
             TargetMemory = Math.Min(Memory, options.Memory ?? EngineBuilder.DefaultMemory(BitsPerStep)),
         };
-        _feed = FrontEndFilter.CanMake(shape, FrontEnd)
-            ? new FrontEndFeed(FrontEndFilter.Create(channel, FrontEnd, filtering), channel, constellation)
+        _feed = shape.Code is not null ? new InnerCodeFeed(shape, _taps, shape.Code)
+            : FrontEndFilter.CanMake(shape, FrontEnd) ? new FrontEndFeed(FrontEndFilter.Create(channel, FrontEnd, filtering), channel, constellation)
             : new Feed(shape with { FrontEnd = FrontEnd }, _taps, constellation);
         _timeline = _feed.Timeline;
 
@@ -100,10 +98,11 @@ public sealed class Detector
     /// <summary>The most outputs that one call with so many samples can give.</summary>
     public int MaxOutput(int samples) => ((samples / SamplesPerStep) + Delay) * BitsPerStep;
 
-    /// <summary>Changes the taps and the noise from the next sample on. The shape stays.</summary>
+    /// <summary>Changes the taps and the noise from the next sample on. The shape stays, but for a gain's statistics.</summary>
     public void SetChannel(ChannelEstimate channel)
     {
         Require.That(channel.Taps.Length <= _taps, "The channel has more taps than the detector was made for.", nameof(channel));
+        _timeline.Gain = channel.Shape.Gain ?? _timeline.Gain;
         _feed.SetChannel(channel);
     }
 

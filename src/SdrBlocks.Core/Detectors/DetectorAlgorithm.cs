@@ -34,6 +34,9 @@ internal enum Readout
     SovaRegisters,
     HardRegisters,
 
+    /// <summary>A smoother whose backward recursion has survivors of its own.</summary>
+    TwoWay,
+
     /// <summary>Each step's scores, as they stand.</summary>
     Scores,
 }
@@ -52,6 +55,7 @@ internal enum Ranking
 internal enum UnknownGain
 {
     FiniteMemory,
+    BranchPairs,
     Adaptive,
     Levels,
     Tikhonov,
@@ -194,12 +198,24 @@ public sealed record DetectorAlgorithm
     /// <summary>Forward-backward detection on the same metrics, with coupled recursions.</summary>
     public static DetectorAlgorithm TmFb { get; } = new("tm-fb", Search.Reduced, Readout.Smoother, UnknownGain.FiniteMemory);
 
+    /// <summary>The same with a causal and an anticausal recursion, and smoothing in the completion.</summary>
+    public static DetectorAlgorithm TmFbDecoupled { get; } =
+        new("tm-fb-decoupled", Search.Reduced, Readout.TwoWay, UnknownGain.FiniteMemory);
+
+    /// <summary>Forward-backward detection with a noncoherent metric on pairs of branches, and a survivor for each branch.</summary>
+    public static DetectorAlgorithm NoncoherentBcjr { get; } =
+        new("noncoherent-bcjr", Search.Reduced, Readout.Smoother, UnknownGain.BranchPairs);
+
     /// <summary>Sequence detection in which each survivor tracks the channel's gain, phase or taps.</summary>
     public static DetectorAlgorithm AdaptiveViterbi { get; } =
         new("adaptive-viterbi", Search.Reduced, Readout.Traceback, UnknownGain.Adaptive);
 
     /// <summary>Forward-backward detection on the same metrics.</summary>
     public static DetectorAlgorithm AdaptiveFb { get; } = new("adaptive-fb", Search.Reduced, Readout.Smoother, UnknownGain.Adaptive);
+
+    /// <summary>The same with trackers in both directions, joined by the binding term.</summary>
+    public static DetectorAlgorithm AdaptiveFbBound { get; } =
+        new("adaptive-fb-bound", Search.Reduced, Readout.TwoWay, UnknownGain.Adaptive);
 
     /// <summary>Messages on an unknown phase, as levels.</summary>
     public static DetectorAlgorithm DiscretePhase { get; } = new("discrete-phase", Search.Messages, Readout.Smoother, UnknownGain.Levels);
@@ -248,6 +264,9 @@ public sealed record DetectorAlgorithm
 
     /// <summary>Whether only pilots can tell it how the constellation is turned.</summary>
     public bool NeedsPilots => Search == Search.Messages;
+
+    /// <summary>Whether it is made for a gain that only turns, and not for one that fades.</summary>
+    public bool NeedsSteadySize => Unknown is UnknownGain.Levels or UnknownGain.Tikhonov or UnknownGain.Em or UnknownGain.Loop;
 
     internal UnknownGain? Unknown { get; }
 

@@ -46,6 +46,9 @@ public enum MemoryMetric
 
     /// <summary>It takes the gain for constant, and averages over it.</summary>
     Noncoherent,
+
+    /// <summary>It takes the gain for constant, and for the one that fits best: the generalised likelihood ratio.</summary>
+    Glrt,
 }
 
 /// <summary>What follows the channel along one path.</summary>
@@ -159,10 +162,13 @@ public sealed record DetectorOptions
     public double? LoneLlr { get; init; }
 
     /// <summary>
-    /// For an unknown gain: the past samples of a metric, for tm-fb (3) and fm-graph (10); the order of kalman-smoother (2);
-    /// or the samples on each side, for wiener-smoother (12) and em-window (30).
+    /// For an unknown gain: the past samples of a metric, for tm-fb (3) and fm-graph (10); the past steps, for noncoherent-bcjr (3);
+    /// the order of kalman-smoother (2); or the samples on each side, for wiener-smoother (12) and em-window (30).
     /// </summary>
     public int? Depth { get; init; }
+
+    /// <summary>The steps on each side over which the completion of tm-fb and tm-fb-decoupled tries every path; by default 0.</summary>
+    public int? Completion { get; init; }
 
     /// <summary>How tm-viterbi and tm-fb judge the gain; by default by prediction.</summary>
     public MemoryMetric? Metric { get; init; }
@@ -220,7 +226,9 @@ public sealed record DetectorOptions
         (Search search, Readout readout, Ranking ranking) = (Algorithm.Search, Algorithm.Readout, Algorithm.Ranking);
         UnknownGain? unknown = Algorithm.Unknown;
         bool isBeam = search == Search.Beam, isShortened = (FrontEnd ?? Algorithm.FrontEnds[0]) == Detectors.FrontEnd.Shortened;
-        Allow(Window, search != Search.Linear && readout is Readout.Traceback or Readout.Smoother, nameof(Window), 1, MaxWindow);
+        Allow(
+            Window, search != Search.Linear && readout is Readout.Traceback or Readout.Smoother or Readout.TwoWay,
+            nameof(Window), 1, MaxWindow);
 
         // A slicer needs no lag, but takes one, so that it can replace any detector of a flowgraph.
         Allow(Lag, true, nameof(Lag), 0, MaxLag);
@@ -237,9 +245,10 @@ public sealed record DetectorOptions
         Allow(Interference, ranking == Ranking.Bias, nameof(Interference), 0, 1e6);
         Allow(Bias, ranking == Ranking.Bias, nameof(Bias));
         Allow(Stages, ranking == Ranking.Bias || unknown is UnknownGain.Em or UnknownGain.Pairs, nameof(Stages), 1, 16);
-        bool hasDepth =
-            unknown is UnknownGain.FiniteMemory or UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Em or UnknownGain.Pairs;
+        bool hasDepth = unknown is UnknownGain.FiniteMemory or UnknownGain.BranchPairs
+            or UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Em or UnknownGain.Pairs;
         Allow(Depth, hasDepth, nameof(Depth), 1, 256);
+        Allow(Completion, unknown == UnknownGain.FiniteMemory && Algorithm.IsSoft, nameof(Completion), 0, 8);
         Allow(Metric, unknown == UnknownGain.FiniteMemory, nameof(Metric));
         Allow(Tracker, unknown == UnknownGain.Adaptive, nameof(Tracker));
         Allow(Rate, unknown is UnknownGain.Adaptive or UnknownGain.Loop, nameof(Rate), 0, 0.5);

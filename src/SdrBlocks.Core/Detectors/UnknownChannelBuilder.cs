@@ -17,73 +17,116 @@ namespace SdrBlocks.Core.Detectors;
 internal sealed class UnknownChannelBuilder(
     DetectorOptions options, Timeline timeline, ChannelShape shape, InnerCode code, int memory, int maxLanes)
 {
-    private const int MostDefaultStateBits = 8;
+    /// <summary>The most bits of a state by default; fewer where the completion joins every pair of them.</summary>
+    private const int DefaultStateBits = 8, DefaultBridgedBits = 4;
 
     private readonly DetectorAlgorithm _algorithm = options.Algorithm;
 
-    private GainStatistics Statistics => shape.Gain ?? throw Require.Refusal(
-        $"{_algorithm} is for an unknown gain, and needs its statistics: a Doppler spread or a phase noise.", nameof(options.Algorithm));
+    private bool IsTwoWay => _algorithm.Readout == Readout.TwoWay;
+
+    private int Depth => options.Depth ?? 3;
+
+    private Semiring TrellisSemiring => options.Semiring ?? Semiring.MaxLog;
 
     /// <summary>Returns the engine, and the most steps by which its outputs trail the timeline.</summary>
     public (Engine Engine, int Delay) Build()
     {
+        bool tracksTaps = _algorithm.Unknown == UnknownGain.Adaptive && !IsTwoWay;
         Require.That(
-            shape is { FrontEnd: FrontEnd.White, Senders: 1, Period: 1 } && shape.Receivers == code.SymbolsPerStep,
+            shape is { FrontEnd: FrontEnd.White, Senders: 1, Receivers: 1, Period: 1 },
             $"{_algorithm} needs one sample a symbol, from one sender.",
             nameof(options.Algorithm));
         Require.That(
-            memory == 0 || (_algorithm.Unknown == UnknownGain.Adaptive && code.SymbolsPerStep == 1),
-            $"{_algorithm} needs a channel of one tap; adaptive-fb takes more.",
+            memory == 0 || (tracksTaps && code is { MostSymbols: 1, Sections: 1 }),
+            $"{_algorithm} needs a channel of one tap; adaptive-fb takes more, if each step sends one symbol.",
             nameof(options.Algorithm));
-        Engine engine = _algorithm.Search == Search.Reduced ? OnTrellis() : OnMessages();
+        Require.That(
+            tracksTaps || shape.Gain is not null,
+            $"{_algorithm} is for an unknown gain, and needs its statistics: a Doppler spread or a phase noise.",
+            nameof(options.Algorithm));
+        Engine engine = _algorithm.Search == Search.Reduced ? OnTrellis() : OnMessages(shape.Gain!);
         return (engine, engine.Delay + memory);
     }
 
-    private RowEngine OnTrellis()
+    private Engine OnTrellis()
     {
-        int depth = options.Depth ?? 3, bits = code.BitsPerStep;
-        Tracker tracker = _algorithm.Unknown == UnknownGain.Adaptive
-            ? new TapTracker(options.Tracker ?? TrackerKind.Kalman, shape.Gain, memory + 1, (float)(options.Rate ?? 0.1))
-            : (options.Metric ?? MemoryMetric.Predictive) == MemoryMetric.Predictive
-                ? new PredictiveMetric(Statistics, depth, code.HasConstantEnergy)
-                : new NoncoherentMetric(Statistics, depth);
-
         // A differential encoder's symbols span one sample more than their number.
         int full = _algorithm.Unknown == UnknownGain.Adaptive ? Math.Max(memory, 1)
-            : code.IsDifferential ? depth - 1
-            : (depth + code.SymbolsPerStep - 1) / code.SymbolsPerStep;
-        int stateMemory = code.Memory + (options.Memory ?? Math.Min(full, Math.Max(0, (MostDefaultStateBits / bits) - code.Memory)));
-        var trellis = new Trellis(bits, Math.Max(1, stateMemory), maxLanes);
-        int lag = options.Lag ?? Math.Max(40, 8 * stateMemory), window = options.Window ?? WindowedSearch.DefaultWindow(trellis, lag);
-        Semiring semiring = options.Semiring ?? Semiring.MaxLog;
-        TrellisSearch search = _algorithm.IsSoft
-            ? new Smoother(trellis, code.Labels(trellis), semiring, window, lag)
-            : new Traceback(trellis, code.Labels(trellis), window, lag);
-        var model = new TrackingModel(timeline, code, tracker, memory, trellis.States);
-        return new(search, ReducedStates.Create(trellis, model, stateMemory, semiring));
+            : code.IsDifferential ? Depth - 1
+            : _algorithm.Unknown == UnknownGain.BranchPairs ? Depth
+            : ((Depth * code.Sections) + code.SymbolsPerStep - 1) / code.SymbolsPerStep;
+        bool isBridged = IsTwoWay || options.Completion > 0;
+        int most = ((isBridged ? DefaultBridgedBits : DefaultStateBits) / code.SectionBits) - code.Memory;
+        int held = code.Memory + (options.Memory ?? Math.Min(full, Math.Max(IsTwoWay ? 1 : 0, most)));
+
+        // Metrics on pairs of branches are those of a trellis whose states are the branches (Colavolpe and others 2001, appendix).
+        bool onPairs = _algorithm.Unknown == UnknownGain.BranchPairs;
+        Survivors forward = Recursion(code, onPairs ? held + 1 : held);
+        Trellis trellis = forward.Trellis;
+        int lag = options.Lag ?? Math.Max(40, 8 * held), window = options.Window ?? WindowedSearch.DefaultWindow(trellis, lag);
+        return isBridged ? Bridged(forward, held, window, lag) : new RowEngine(
+            _algorithm.IsSoft
+                ? new Smoother(trellis, code.Labels(trellis), TrellisSemiring, window, lag, onPairs)
+                : new Traceback(trellis, code.Labels(trellis), window, lag),
+            forward.States);
     }
 
-    private MessageEngine OnMessages()
+    private BridgedSearch Bridged(Survivors forward, int held, int window, int lag)
     {
-        (GainStatistics gain, int points) = (Statistics, timeline.Alphabet.Points.Length);
+        // Backwards, a differential encoder's symbol shows only in the sample before its own.
+        int reach = options.Completion ?? 0, heldBackward = code.IsDifferential ? held + 1 : held;
+        long wayBits = code.SectionBits * (held + (2L * reach) + 1 + (IsTwoWay ? heldBackward - code.Memory : 0));
+        Require.That(
+            wayBits <= Trellis.MaxBranchBits,
+            $"The completion would join 2^{wayBits} paths in each step; the limit is 2^{Trellis.MaxBranchBits}.",
+            nameof(options.Memory));
+        Survivors? backward = IsTwoWay ? Recursion(code.Reversed(), heldBackward) : null;
+        (int samples, int paths) = (((2 * reach) + 1) * code.MostSymbols, backward?.Count ?? 1);
+        Bridge bridge = CreateTracker() switch
+        {
+            TapTracker tracker => new AdaptiveBridge(tracker, samples, paths),
+            NoncoherentMetric metric => new NoncoherentBridge(metric, samples, paths),
+            Tracker metric => new PredictiveBridge((FiniteMemory)metric, samples, paths),
+        };
+        return new(timeline, code, (forward, backward), bridge, TrellisSemiring, (window, lag, reach));
+    }
+
+    private Survivors Recursion(InnerCode followed, int held)
+    {
+        var trellis = new Trellis(code.SectionBits, Math.Max(1, held), maxLanes);
+        var model = new TrackingModel(timeline, followed, CreateTracker(), memory, trellis.States);
+        return new(trellis, model, ReducedStates.Create(trellis, model, held, TrellisSemiring));
+    }
+
+    private Tracker CreateTracker() => (_algorithm.Unknown, options.Metric) switch
+    {
+        (UnknownGain.Adaptive, _) => new TapTracker(options.Tracker ?? TrackerKind.Kalman, memory + 1, (float)(options.Rate ?? 0.1)),
+        (UnknownGain.BranchPairs, _) => new SectionMetric(Depth + 1),
+        (_, MemoryMetric.Noncoherent) => new NoncoherentMetric(Depth, code.HasConstantEnergy),
+        (_, MemoryMetric.Glrt) => new NoncoherentMetric(Depth, code.HasConstantEnergy, maximises: true),
+        _ => new PredictiveMetric(Depth, code.HasConstantEnergy),
+    };
+
+    private MessageEngine OnMessages(GainStatistics gain)
+    {
+        int points = timeline.Alphabet.Points.Length;
         Require.That(
             shape.Code is null, $"{_algorithm} has no trellis on which to follow an inner code; tm-fb has.", nameof(options.Algorithm));
         Require.That(
-            !gain.Fades || _algorithm.Unknown is UnknownGain.Kalman or UnknownGain.Wiener or UnknownGain.Pairs or UnknownGain.Block,
+            !(gain.Fades && _algorithm.NeedsSteadySize),
             $"{_algorithm} is for a gain that only turns. For fading, take kalman-smoother, wiener-smoother or tm-fb.",
             nameof(options.Algorithm));
         Require.That(_algorithm.Unknown != UnknownGain.Pairs || code.HasConstantEnergy, "fm-graph needs PSK.", nameof(options.Algorithm));
         Semiring semiring = (options.Semiring ?? _algorithm.OwnSemiring ?? Semiring.LogSum).OfCompletion();
         IGainMessages Create(int length) => _algorithm.Unknown switch
         {
-            UnknownGain.Tikhonov => new TikhonovMessages(length, gain.PhaseStep),
-            UnknownGain.Levels =>
-                new DiscretePhaseMessages(length, points, LaneMemory.RoundUp(options.Levels ?? 8 * points, 16), gain.PhaseStep),
-            UnknownGain.Pairs => new PairGraph(length, gain, points, options.Depth ?? 10, options.Stages ?? 2, semiring),
+            UnknownGain.Tikhonov => new TikhonovMessages(length),
+            UnknownGain.Levels => new DiscretePhaseMessages(length, points, LaneMemory.RoundUp(options.Levels ?? 8 * points, 16)),
+            UnknownGain.Pairs => new PairGraph(length, points, options.Depth ?? 10, options.Stages ?? 2, semiring),
             UnknownGain.Block => new BlockCandidates(length, points, gain.Fades, _algorithm.IsSoft, options.Samples),
             UnknownGain.Em => new EmWindow(length, options.Depth ?? 30, options.Stages ?? 2),
-            UnknownGain.Kalman => new KalmanSmoother(length, gain, options.Depth ?? 2),
-            UnknownGain.Wiener => new WienerSmoother(gain, options.Depth ?? 12),
+            UnknownGain.Kalman => new KalmanSmoother(length, options.Depth ?? 2),
+            UnknownGain.Wiener => new WienerSmoother(options.Depth ?? 12),
             _ => new CostasLoop((float)(options.Rate ?? 0.05)),
         };
         (int window, int lag) = _algorithm.Unknown == UnknownGain.Block ? (16, 0) : (2048, 128);

@@ -18,21 +18,30 @@ internal sealed class KalmanSmoother : IGainMessages
     private const double White = 1e-6;
 
     private readonly (double[] Filter, double Error)[] _orders;
+    private readonly GainPredictor _predictor;
+    private readonly int[] _offsets;
+    private readonly double[] _noises;
     private readonly BandMatrix _precision;
     private readonly BandMatrix _covariance;
     private readonly Complex[] _means;
 
-    public KalmanSmoother(int capacity, GainStatistics statistics, int order)
+    public KalmanSmoother(int capacity, int order)
     {
         Trellis.RequireWorkspace(8L * capacity * (order + 1));
-        var predictor = new GainPredictor(statistics, order);
-        _orders = [.. Enumerable.Range(0, order + 1).Select(past =>
-        {
-            double[] weights = new double[past];
-            double error = predictor.Design([.. Enumerable.Range(1, past)], [.. weights.Select(_ => White)], weights);
-            return ((double[])[1, .. weights.Select(weight => -weight)], error + White);
-        })];
+        (_predictor, _offsets, _noises) = (new(order), [.. Enumerable.Range(1, order)], [.. Enumerable.Repeat(White, order)]);
+        _orders = [.. Enumerable.Range(0, order + 1).Select(past => (new double[past + 1], 0.0))];
         (_precision, _covariance, _means) = (new(capacity, order), new(capacity, order), new Complex[capacity]);
+    }
+
+    /// <summary>Each order's filter gives the error of its prediction, with the sign that needs no negation of the weights.</summary>
+    public void SetStatistics(GainStatistics statistics)
+    {
+        _predictor.SetStatistics(statistics);
+        foreach (ref (double[] Filter, double Error) order in _orders.AsSpan())
+        {
+            order.Filter[0] = -1;
+            order.Error = White + _predictor.Design(_offsets.AsSpan(0, order.Filter.Length - 1), _noises, order.Filter.AsSpan(1));
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -95,16 +104,18 @@ internal sealed class KalmanSmoother : IGainMessages
 }
 
 /// <summary>The Gaussian posterior of a gain of any spectrum, from the soft symbols within some reach on each side.</summary>
-internal sealed class WienerSmoother(GainStatistics statistics, int reach) : IGainMessages
+internal sealed class WienerSmoother(int reach) : IGainMessages
 {
     /// <summary>A symbol that tells less than this is left out, so a first pass costs only its pilots.</summary>
     private const double LeastWeight = 1e-3;
 
-    private readonly GainPredictor _predictor = new(statistics, reach);
+    private readonly GainPredictor _predictor = new(reach);
     private readonly int[] _offsets = new int[2 * reach];
     private readonly double[] _noises = new double[2 * reach];
     private readonly double[] _weights = new double[2 * reach];
     private readonly Complex[] _values = new Complex[2 * reach];
+
+    public void SetStatistics(GainStatistics statistics) => _predictor.SetStatistics(statistics);
 
     public void Judge(in Stretch stretch, Span<float> scores)
     {

@@ -5,13 +5,23 @@ using SdrBlocks.Core.Numerics;
 namespace SdrBlocks.Core.Gains;
 
 /// <summary>The Wiener estimate of a gain of unit power from noisy values of it at other times.</summary>
-/// <param name="statistics">The gain's.</param>
 /// <param name="reach">The greatest distance of those times; there are at most twice as many, and one more.</param>
-internal sealed class GainPredictor(GainStatistics statistics, int reach)
+internal sealed class GainPredictor(int reach)
 {
-    private readonly double[] _correlation = [.. Enumerable.Range(0, (2 * reach) + 1).Select(statistics.Correlation)];
+    private readonly double[] _correlation = new double[(2 * reach) + 1];
     private readonly BandMatrix _matrix = new((2 * reach) + 1, 2 * reach);
     private readonly Complex[] _solution = new Complex[(2 * reach) + 1];
+    private GainStatistics? _statistics;
+
+    public void SetStatistics(GainStatistics statistics)
+    {
+        for (int lag = 0; statistics != _statistics && lag < _correlation.Length; lag++)
+        {
+            _correlation[lag] = statistics.Correlation(lag);
+        }
+
+        _statistics = statistics;
+    }
 
     /// <summary>Writes the weight of each value, and returns the variance of the estimate's error.</summary>
     /// <param name="offsets">Their times, counted from the gain's.</param>

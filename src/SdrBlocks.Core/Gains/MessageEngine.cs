@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Beams;
+using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Models;
 using SdrBlocks.Core.Trellises;
 
@@ -29,6 +30,11 @@ internal readonly ref struct Stretch
 /// <summary>A way to pass messages on the unknown gain, with no trellis (Anastasopoulos and others 2007, IV-B).</summary>
 internal interface IGainMessages
 {
+    /// <summary>Takes the gain's statistics, before the first stretch and whenever they change.</summary>
+    void SetStatistics(GainStatistics statistics)
+    {
+    }
+
     /// <summary>
     /// Writes each symbol's log-likelihood of each point, from its own sample and from all else that is known of the others.
     /// </summary>
@@ -49,6 +55,7 @@ internal sealed class MessageEngine : Engine
     private readonly Complex32[] _means;
     private readonly float[] _variances;
     private readonly float[] _scores;
+    private GainStatistics? _statistics;
     private long _step;
 
     /// <summary>The messages are made for the longest stretch.</summary>
@@ -97,6 +104,11 @@ internal sealed class MessageEngine : Engine
     {
         (long start, int bits, int points) = (Math.Max(0, _step - _lag), _timeline.Alphabet.Bits, _timeline.Alphabet.Points.Length);
         int length = (int)(end - start);
+        if (_timeline.Gain != _statistics)
+        {
+            _messages.SetStatistics(_statistics = _timeline.Gain!);
+        }
+
         Describe(start, length);
         var stretch = new Stretch
         {

@@ -25,14 +25,16 @@ internal sealed class PairGraph : IGainMessages
     private readonly float[] _beliefs;
     private readonly float[] _heard;
 
-    public PairGraph(int capacity, GainStatistics statistics, int points, int depth, int rounds, Semiring semiring)
+    public PairGraph(int capacity, int points, int depth, int rounds, Semiring semiring)
     {
         Trellis.RequireWorkspace(2L * capacity * depth * points);
-        (_depth, _points, _rounds, _semiring, _predictor) = (depth, points, rounds, semiring, new(statistics, depth));
+        (_depth, _points, _rounds, _semiring, _predictor) = (depth, points, rounds, semiring, new(depth));
         (_offsets, _couplings) = ([.. Enumerable.Range(1, depth)], new float[depth]);
         (_noises, _weights) = (new double[depth], new double[depth]);
         (_messages, _beliefs, _heard) = (new float[2 * capacity * depth * points], new float[capacity * points], new float[2 * points]);
     }
+
+    public void SetStatistics(GainStatistics statistics) => _predictor.SetStatistics(statistics);
 
     /// <summary>The weight of Re y[k] conj(c[k]) conj(y[k − i]) c[k − i] in the joint metric, for i from 1.</summary>
     public ReadOnlySpan<float> Couplings(float amplitude)

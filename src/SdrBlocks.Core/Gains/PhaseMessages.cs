@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
@@ -10,11 +11,13 @@ namespace SdrBlocks.Core.Gains;
 /// <summary>
 /// Each message on the phase is a Tikhonov density, which is one complex number: (41) to (48) of Anastasopoulos and others.
 /// </summary>
-internal sealed class TikhonovMessages(int capacity, double phaseStep) : IGainMessages
+internal sealed class TikhonovMessages(int capacity) : IGainMessages
 {
-    private readonly float _variance = (float)(phaseStep * phaseStep);
     private readonly Complex32[] _own = new Complex32[capacity];
     private readonly Complex32[] _others = new Complex32[capacity];
+    private float _variance;
+
+    public void SetStatistics(GainStatistics statistics) => _variance = (float)(statistics.PhaseStep * statistics.PhaseStep);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Judge(in Stretch stretch, Span<float> scores)
@@ -67,23 +70,29 @@ internal sealed class DiscretePhaseMessages : IGainMessages
     private readonly float[] _forward;
     private readonly float[] _backward;
     private readonly float[] _ring;
+    private int _reach;
 
     /// <summary>The levels are a multiple of 16, which fills vectors of any width.</summary>
-    public DiscretePhaseMessages(int capacity, int points, int levels, double phaseStep)
+    public DiscretePhaseMessages(int capacity, int points, int levels)
     {
         Trellis.RequireWorkspace((long)capacity * levels * (points + 1));
         (_levels, _points) = (levels, points);
         _cosines = [.. Enumerable.Range(0, levels).Select(level => Mixer.Phasor((double)level / levels).Real)];
         _sines = [.. Enumerable.Range(0, levels).Select(level => Mixer.Phasor((double)level / levels).Imaginary)];
-
-        // A step of less than a level has its variance only if it is sometimes a whole one.
-        double deviation = phaseStep * levels / (2 * Math.PI), jump = deviation * deviation / 2;
-        int reach = Math.Min(levels / 2, (int)Math.Ceiling(4 * deviation));
-        _steps = deviation < 0.7
-            ? [(float)jump, (float)(1 - (2 * jump)), (float)jump]
-            : [.. Enumerable.Range(-reach, (2 * reach) + 1).Select(step => (float)Math.Exp(-step * step / (4 * jump)))];
         (_likelihoods, _forward) = (new float[capacity * points * levels], new float[(capacity + 1) * levels]);
-        (_backward, _ring, _weights) = (new float[levels], new float[3 * levels], new float[capacity * points]);
+        (_backward, _ring, _steps) = (new float[levels], new float[3 * levels], new float[levels + 1]);
+        _weights = new float[capacity * points];
+    }
+
+    /// <summary>A step of less than a level has its variance only if it is sometimes a whole one.</summary>
+    public void SetStatistics(GainStatistics statistics)
+    {
+        double deviation = statistics.PhaseStep * _levels / (2 * Math.PI), jump = deviation * deviation / 2;
+        _reach = deviation < 0.7 ? 1 : Math.Min(_levels / 2, (int)Math.Ceiling(4 * deviation));
+        for (int step = -_reach; step <= _reach; step++)
+        {
+            _steps[_reach + step] = (float)(deviation >= 0.7 ? Math.Exp(-step * step / (4 * jump)) : step == 0 ? 1 - (2 * jump) : jump);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -166,10 +175,10 @@ internal sealed class DiscretePhaseMessages : IGainMessages
         }
 
         float scale = 1 / (Vector.Sum(total) + 1e-37f);
-        for (int i = 0, first = _levels - (_steps.Length / 2); i < target.Length; i++, first += Vector<float>.Count)
+        for (int i = 0, first = _levels - _reach; i < target.Length; i++, first += Vector<float>.Count)
         {
             Vector<float> moved = default;
-            for (int step = 0; step < _steps.Length; step++)
+            for (int step = 0; step <= 2 * _reach; step++)
             {
                 moved += new Vector<float>(_ring, first + step) * _steps[step];
             }

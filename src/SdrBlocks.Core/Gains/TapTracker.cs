@@ -7,32 +7,45 @@ namespace SdrBlocks.Core.Gains;
 /// <summary>
 /// Follows the taps along one path: per-survivor processing (Anastasopoulos and others 2007, IV-A.1). A state is the taps, the symbols
 /// that they meet, a loop's frequency, and the covariance of the taps' errors. One tap with statistics starts unknown; else the taps
-/// start as they are given.
+/// start as they are given. LMS and the loop keep only the variance of such a start, and average its samples until their rate is faster.
 /// </summary>
 /// <param name="kind">How it learns.</param>
-/// <param name="statistics">How each tap varies; null if it is not known to.</param>
 /// <param name="length">The taps.</param>
 /// <param name="rate">The share of each error that LMS and the loop take in, and of its past that RLS forgets.</param>
-internal sealed class TapTracker(TrackerKind kind, GainStatistics? statistics, int length, float rate) : Tracker
+internal sealed class TapTracker(TrackerKind kind, int length, float rate)
+    : Tracker((2 * length) + 1 + (kind is TrackerKind.Kalman or TrackerKind.Rls ? length * length : 1))
 {
     private readonly Complex32[] _given = new Complex32[length];
     private readonly Complex32[] _gain = new Complex32[length];
-    private readonly float _rho = (float)(statistics?.Correlation(1) ?? 1);
     private readonly bool _hasCovariance = kind is TrackerKind.Kalman or TrackerKind.Rls;
-    private readonly bool _startsUnknown = statistics is not null && length == 1;
+    private GainStatistics? _statistics;
+    private float _rho = 1;
 
-    public override int Size => (2 * length) + 1 + (_hasCovariance ? length * length : 0);
+    /// <summary>The precision that a single gain has before any sample. Only the Kalman filter keeps that prior.</summary>
+    public float PriorPrecision => kind == TrackerKind.Kalman ? 1 / Math.Max(_given[0].MagnitudeSquared, 1e-9f) : 0;
 
-    public override void SetTaps(ReadOnlySpan<Complex32> taps) => taps[..length].CopyTo(_given);
+    private bool StartsUnknown => _statistics is not null && length == 1;
+
+    public override void SetChannel(ReadOnlySpan<Complex32> taps, GainStatistics? statistics)
+    {
+        taps[..length].CopyTo(_given);
+        (_rho, _statistics) = (statistics == _statistics ? _rho : (float)(statistics?.Correlation(1) ?? 1), statistics);
+    }
+
+    /// <summary>
+    /// A single gain at the next sample, and its variance. LMS and the loop are given that of RLS with their rate.
+    /// </summary>
+    public (Complex32 Mean, float Variance) Prediction(ReadOnlySpan<Complex32> state) =>
+        (state[0], Math.Max(Math.Max(state[^1].Real, _hasCovariance ? 0 : rate / (1 - rate)), 1e-9f));
 
     public override void Start(Span<Complex32> state)
     {
         for (int tap = 0; tap < length; tap++)
         {
-            state[tap] = !_startsUnknown ? _given[tap] : kind == TrackerKind.Pll ? _given[tap].Magnitude : 0;
-            if (_hasCovariance)
+            state[tap] = StartsUnknown ? 0 : _given[tap];
+            if (_hasCovariance || StartsUnknown)
             {
-                state[Covariance(tap, tap)] = _startsUnknown ? _given[tap].MagnitudeSquared : kind == TrackerKind.Rls ? rate : 0;
+                state[Covariance(tap, tap)] = StartsUnknown ? _given[tap].MagnitudeSquared : kind == TrackerKind.Rls ? rate : 0;
             }
         }
     }
@@ -70,7 +83,18 @@ internal sealed class TapTracker(TrackerKind kind, GainStatistics? statistics, i
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Learn(Span<Complex32> state, Complex32 sample, Complex32 point)
+    public override void Learn(
+        ReadOnlySpan<Complex32> state, Span<Complex32> next, ReadOnlySpan<Complex32> samples, ReadOnlySpan<Complex32> points)
+    {
+        state.CopyTo(next);
+        for (int i = 0; i < samples.Length; i++)
+        {
+            Learn(next, samples[i], points[i]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Learn(Span<Complex32> state, Complex32 sample, Complex32 point)
     {
         Span<Complex32> taps = state[..length], symbols = state.Slice(length, length);
         (symbols[0], Complex32 expected, float energy) = (point, 0, 0);
@@ -79,7 +103,8 @@ internal sealed class TapTracker(TrackerKind kind, GainStatistics? statistics, i
             (expected, energy) = (expected + (taps[tap] * symbols[tap]), energy + taps[tap].MagnitudeSquared);
         }
 
-        if (_hasCovariance)
+        bool filters = _hasCovariance || state[^1].Real > rate;
+        if (filters)
         {
             Filter(state, sample - expected);
         }
@@ -93,7 +118,7 @@ internal sealed class TapTracker(TrackerKind kind, GainStatistics? statistics, i
             Numerics.ComplexSpan.AddScaled(taps, turn - 1, taps);
         }
 
-        for (int tap = 0; kind == TrackerKind.Lms && tap < length; tap++)
+        for (int tap = 0; !filters && kind == TrackerKind.Lms && tap < length; tap++)
         {
             taps[tap] += (sample - expected) * symbols[tap].Conjugate() * (rate / length);
         }
@@ -119,7 +144,8 @@ internal sealed class TapTracker(TrackerKind kind, GainStatistics? statistics, i
         }
 
         // Symbols that tell nothing of some direction must not let its variance grow without end.
-        (float kept, float grown) = kind == TrackerKind.Kalman ? (_rho, _rho * _rho) : (1, state[^1].Real > 100 ? 1 : 1 / (1 - rate));
+        (float kept, float grown) = kind == TrackerKind.Kalman ? (_rho, _rho * _rho)
+            : (1, kind != TrackerKind.Rls || state[^1].Real > 100 ? 1 : 1 / (1 - rate));
         variance = Math.Max(1, variance);
         for (int row = 0; row < length; row++)
         {

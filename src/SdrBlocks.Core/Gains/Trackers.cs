@@ -5,13 +5,15 @@ using SdrBlocks.Core.Numerics;
 namespace SdrBlocks.Core.Gains;
 
 /// <summary>What one path has learnt of an unknown channel from its own symbols, and what that makes of the next sample. N₀ is 1.</summary>
-internal abstract class Tracker
+/// <param name="size">The values of a path's state.</param>
+internal abstract class Tracker(int size)
 {
-    /// <summary>The values of a path's state.</summary>
-    public abstract int Size { get; }
+    private readonly Complex32[] _scratch = new Complex32[2 * size];
 
-    /// <summary>The taps' sizes; for a channel that starts known, the taps.</summary>
-    public abstract void SetTaps(ReadOnlySpan<Complex32> taps);
+    public int Size { get; } = size;
+
+    /// <summary>Takes the taps' sizes and how they vary; for a channel that starts known, the taps.</summary>
+    public abstract void SetChannel(ReadOnlySpan<Complex32> taps, GainStatistics? statistics);
 
     /// <summary>Fills a cleared state for the first sample.</summary>
     public virtual void Start(Span<Complex32> state)
@@ -27,85 +29,128 @@ internal abstract class Tracker
     public abstract void Score(
         ReadOnlySpan<Complex32> state, long seen, Complex32 sample, ReadOnlySpan<Complex32> points, Span<float> scores);
 
-    /// <summary>Takes in a sample and its symbol.</summary>
-    public abstract void Learn(Span<Complex32> state, Complex32 sample, Complex32 point);
+    /// <summary>
+    /// The same for the several samples of a section, with the points of one branch after another. It learns from each before the next.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public virtual void Score(
+        ReadOnlySpan<Complex32> state, long seen, ReadOnlySpan<Complex32> samples, ReadOnlySpan<Complex32> points, Span<float> scores)
+    {
+        for (int branch = 0; branch < scores.Length; branch++, points = points[samples.Length..])
+        {
+            ReadOnlySpan<Complex32> learnt = state;
+            for (int i = 0; i < samples.Length; i++)
+            {
+                Score(learnt, seen + i, samples[i], points.Slice(i, 1), scores.Slice(branch, 1));
+                if (i < samples.Length - 1)
+                {
+                    Span<Complex32> next = _scratch.AsSpan((i & 1) * Size, Size);
+                    Learn(learnt, next, samples.Slice(i, 1), points.Slice(i, 1));
+                    learnt = next;
+                }
+            }
+        }
+    }
+
+    /// <summary>Writes the state that follows from some samples and their symbols.</summary>
+    public abstract void Learn(
+        ReadOnlySpan<Complex32> state, Span<Complex32> next, ReadOnlySpan<Complex32> samples, ReadOnlySpan<Complex32> points);
 }
 
 /// <summary>
-/// Keeps the last samples, newest first, each turned back by its symbol; and then those symbols' energies
+/// Keeps the last samples, newest first, each turned back by its symbol; and then those symbols' energies, if they differ
 /// (Ferrari, Colavolpe and Raheli 2005).
 /// </summary>
-internal abstract class FiniteMemory(int depth) : Tracker
+internal abstract class FiniteMemory(int depth, bool hasConstantEnergy) : Tracker(hasConstantEnergy ? depth : 2 * depth)
 {
-    public override int Size => 2 * Depth;
+    public int Depth { get; } = depth;
 
-    protected int Depth { get; } = depth;
+    public bool HasConstantEnergy { get; } = hasConstantEnergy;
+
+    /// <summary>The energy of a symbol that the state holds.</summary>
+    public float EnergyAt(ReadOnlySpan<Complex32> state, int age) => HasConstantEnergy ? 1 : state[Depth + age].Real;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Learn(Span<Complex32> state, Complex32 sample, Complex32 point)
+    public override void Learn(
+        ReadOnlySpan<Complex32> state, Span<Complex32> next, ReadOnlySpan<Complex32> samples, ReadOnlySpan<Complex32> points)
     {
-        for (int i = state.Length - 1; i > 0; i--)
+        Shift(state, next, samples.Length);
+        for (int age = 0, i = samples.Length - 1; i >= 0 && age < Depth; age++, i--)
         {
-            state[i] = state[i - 1];
+            next[age] = samples[i] * points[i].Conjugate();
+            if (!HasConstantEnergy)
+            {
+                next[Depth + age] = points[i].MagnitudeSquared;
+            }
         }
+    }
 
-        (state[0], state[Depth]) = (sample * point.Conjugate(), point.MagnitudeSquared);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected static void Shift(ReadOnlySpan<Complex32> state, Span<Complex32> next, int places)
+    {
+        for (int i = places; i < next.Length; i++)
+        {
+            next[i] = state[i - places];
+        }
     }
 }
 
 /// <summary>
 /// Predicts the gain linearly: (56) of Anastasopoulos and others 2007. Where the symbols' energies differ, each path has its own predictor.
 /// </summary>
-internal sealed class PredictiveMetric(GainStatistics statistics, int depth, bool hasConstantEnergy) : FiniteMemory(depth)
+internal sealed class PredictiveMetric(int depth, bool hasConstantEnergy) : FiniteMemory(depth, hasConstantEnergy)
 {
-    private readonly GainPredictor _predictor = new(statistics, depth);
+    private readonly GainPredictor _predictor = new(depth);
     private readonly int[] _offsets = [.. Enumerable.Range(1, depth)];
     private readonly double[] _noises = new double[depth];
-    private readonly double[] _weights = new double[depth];
+    private readonly double[] _designed = new double[depth];
+    private readonly float[] _weights = new float[depth];
     private float _power;
     private float _error;
-    private float _logVariance;
+    private float _precision;
     private int _order = -1;
 
-    public override void SetTaps(ReadOnlySpan<Complex32> taps) => (_power, _order) = (Math.Max(taps[0].MagnitudeSquared, 1e-9f), -1);
+    public override void SetChannel(ReadOnlySpan<Complex32> taps, GainStatistics? statistics)
+    {
+        _predictor.SetStatistics(statistics!);
+        (_power, _order) = (Math.Max(taps[0].MagnitudeSquared, 1e-9f), -1);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Score(
         ReadOnlySpan<Complex32> state, long seen, Complex32 sample, ReadOnlySpan<Complex32> points, Span<float> scores)
     {
         int order = (int)Math.Min(seen, Depth);
-        if (order != _order || !hasConstantEnergy)
+        if (order != _order || !HasConstantEnergy)
         {
-            Design(state.Slice(Depth, order));
+            Design(state, order);
         }
 
         Complex32 gain = 0;
         for (int i = 0; i < order; i++)
         {
-            gain += state[i] * (float)_weights[i];
+            gain += state[i] * _weights[i];
         }
 
         for (int i = 0; i < points.Length; i++)
         {
-            float variance = 1 + (_error * points[i].MagnitudeSquared);
-            scores[i] -= ((sample - (points[i] * gain)).MagnitudeSquared / variance)
-                + (hasConstantEnergy ? _logVariance : MathF.Log(variance));
+            float distance = (sample - (points[i] * gain)).MagnitudeSquared, variance = 1 + (_error * points[i].MagnitudeSquared);
+            scores[i] -= HasConstantEnergy ? distance * _precision : (distance / variance) + MathF.Log(variance);
         }
     }
 
-    private void Design(ReadOnlySpan<Complex32> energies)
+    private void Design(ReadOnlySpan<Complex32> state, int order)
     {
-        _order = energies.Length;
-        for (int i = 0; i < _order; i++)
+        for (int i = 0; i < order; i++)
         {
-            _noises[i] = 1 / (_power * (energies[i].Real + 1e-9));
+            _noises[i] = 1 / (_power * (EnergyAt(state, i) + 1e-9));
         }
 
-        _error = _power * (float)_predictor.Design(_offsets.AsSpan(0, _order), _noises, _weights);
-        _logVariance = MathF.Log(1 + _error);
-        for (int i = 0; i < _order; i++)
+        (_order, _error) = (order, _power * (float)_predictor.Design(_offsets.AsSpan(0, order), _noises, _designed));
+        _precision = 1 / (1 + _error);
+        for (int i = 0; i < order; i++)
         {
-            _weights[i] /= energies[i].Real + 1e-9;
+            _weights[i] = (float)(_designed[i] / (EnergyAt(state, i) + 1e-9));
         }
     }
 }
@@ -113,40 +158,110 @@ internal sealed class PredictiveMetric(GainStatistics statistics, int depth, boo
 /// <summary>
 /// Takes the gain for constant over the last samples, and averages over its phase and its size: (50) of Ferrari and others.
 /// The paper has the symbols' energy inside I₀, where their correlation with the samples belongs.
+/// If it maximises in place of averaging, it is the generalised likelihood ratio.
 /// </summary>
-internal sealed class NoncoherentMetric(GainStatistics statistics, int depth) : FiniteMemory(depth)
+internal class NoncoherentMetric(int depth, bool hasConstantEnergy, bool maximises = false) : FiniteMemory(depth, hasConstantEnergy)
 {
     private float _steady;
     private float _fading;
 
-    public override void SetTaps(ReadOnlySpan<Complex32> taps)
+    public sealed override void SetChannel(ReadOnlySpan<Complex32> taps, GainStatistics? statistics)
     {
-        _fading = statistics.Fades ? taps[0].MagnitudeSquared / (float)(1 + statistics.RiceFactor) : 0;
+        _fading = statistics!.Fades ? taps[0].MagnitudeSquared / (float)(1 + statistics.RiceFactor) : 0;
         _steady = MathF.Sqrt(taps[0].MagnitudeSquared - _fading);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Score(
+    public sealed override void Score(
         ReadOnlySpan<Complex32> state, long seen, Complex32 sample, ReadOnlySpan<Complex32> points, Span<float> scores)
     {
-        (Complex32 correlation, float energy) = (0, 0);
-        for (int i = 0; i < Depth; i++)
-        {
-            (correlation, energy) = (correlation + state[i], energy + state[Depth + i].Real);
-        }
-
-        float before = Likelihood(correlation, energy);
+        Correlation past = Sum(state, seen);
+        float before = Likelihood(past);
         for (int i = 0; i < points.Length; i++)
         {
-            scores[i] += Likelihood(correlation + (sample * points[i].Conjugate()), energy + points[i].MagnitudeSquared) - before;
+            scores[i] += Likelihood(past + Correlation.Of(sample, points[i])) - before;
         }
     }
 
+    /// <summary>All that a state holds, after so many samples.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private float Likelihood(Complex32 correlation, float energy)
+    public Correlation Sum(ReadOnlySpan<Complex32> state, long seen)
     {
-        (float spread, float power) = (1 + (_fading * energy), correlation.MagnitudeSquared);
-        return ((_fading / spread * power) - (_steady * _steady * energy / spread))
-            + (_steady > 0 ? Bessel.LogI0(2 * _steady * MathF.Sqrt(power) / spread) : 0) - (_fading > 0 ? MathF.Log(spread) : 0);
+        (Complex32 sum, float energy) = (0, HasConstantEnergy ? Math.Min(seen, Depth) : 0);
+        for (int i = 0; i < Depth; i++)
+        {
+            (sum, energy) = (sum + state[i], HasConstantEnergy ? energy : energy + state[Depth + i].Real);
+        }
+
+        return new(sum, energy);
     }
+
+    /// <summary>The log-likelihood of some samples, but for terms that all paths share.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float Likelihood(Correlation correlation)
+    {
+        float power = correlation.Sum.MagnitudeSquared, steady = _steady * _steady * correlation.Energy;
+        if (maximises)
+        {
+            return _fading > 0 ? power / (correlation.Energy + 1e-9f) : (2 * _steady * MathF.Sqrt(power)) - steady;
+        }
+
+        if (_fading == 0)
+        {
+            return Bessel.LogI0(2 * _steady * MathF.Sqrt(power)) - steady;
+        }
+
+        float share = 1 / (1 + (_fading * correlation.Energy));
+        return (((_fading * power) - steady) * share) + (_steady > 0 ? Bessel.LogI0(2 * _steady * MathF.Sqrt(power) * share) : 0)
+            + (HasConstantEnergy ? 0 : MathF.Log(share));
+    }
+}
+
+/// <summary>The same on a window of whole sections of the encoder's trellis: (25) of Colavolpe, Ferrari and Raheli 2001.</summary>
+internal sealed class SectionMetric(int sections) : NoncoherentMetric(sections, hasConstantEnergy: false)
+{
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Score(
+        ReadOnlySpan<Complex32> state, long seen, ReadOnlySpan<Complex32> samples, ReadOnlySpan<Complex32> points, Span<float> scores)
+    {
+        Correlation past = Sum(state, seen);
+        float before = Likelihood(past);
+        for (int branch = 0; branch < scores.Length; branch++)
+        {
+            scores[branch] += Likelihood(past + Correlation.Of(samples, points[(branch * samples.Length)..])) - before;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Learn(
+        ReadOnlySpan<Complex32> state, Span<Complex32> next, ReadOnlySpan<Complex32> samples, ReadOnlySpan<Complex32> points)
+    {
+        Shift(state, next, 1);
+        var section = Correlation.Of(samples, points);
+        (next[0], next[Depth]) = (section.Sum, section.Energy);
+    }
+}
+
+/// <summary>Some samples turned back by their symbols and added up, and those symbols' energy.</summary>
+internal readonly record struct Correlation(Complex32 Sum, float Energy)
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Correlation operator +(Correlation a, Correlation b) => new(a.Sum + b.Sum, a.Energy + b.Energy);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Correlation Of(Complex32 sample, Complex32 point) => new(sample * point.Conjugate(), point.MagnitudeSquared);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Correlation Of(ReadOnlySpan<Complex32> samples, ReadOnlySpan<Complex32> points)
+    {
+        Correlation total = default;
+        for (int i = 0; i < samples.Length; i++)
+        {
+            total += Of(samples[i], points[i]);
+        }
+
+        return total;
+    }
+
+    public Correlation Turned(Complex32 phasor) => new(Sum * phasor, Energy);
 }

@@ -24,6 +24,9 @@ internal sealed class Timeline(Alphabet alphabet, FormSize size, int period)
 
     public int Period => period;
 
+    /// <summary>The latest statistics of an unknown gain. They change only together with the forms.</summary>
+    public Detectors.GainStatistics? Gain { get; set; }
+
     /// <summary>The number of steps so far.</summary>
     public long End { get; private set; }
 

@@ -30,6 +30,9 @@ internal abstract class ReducedStates : IRowModel
     public static ReducedStates Create(Trellis trellis, IPathModel model, int memory, Semiring semiring) =>
         memory == 0 ? new OneSurvivor(trellis, model) : new Factory(trellis, model).For(trellis.Lanes, semiring);
 
+    /// <summary>The metric of each survivor after the last step.</summary>
+    public abstract ReadOnlySpan<float> Metrics { get; }
+
     public long CatchUp() => _model.CatchUp();
 
     public virtual void Reset() => _model.Reset();
@@ -61,6 +64,8 @@ internal abstract class ReducedStates : IRowModel
     /// <summary>The decision-feedback equaliser.</summary>
     private sealed class OneSurvivor(Trellis trellis, IPathModel model) : ReducedStates(trellis, model, 1)
     {
+        public override ReadOnlySpan<float> Metrics => [0];
+
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override void ChooseSurvivors(Span<float> row)
         {
@@ -104,6 +109,8 @@ internal abstract class ReducedStates : IRowModel
             (_alphas, _chosen) = (new(_stride), new(2 * _stride));
             Array.ForEach(_states, state => _symbols[state] = state % trellis.Radix);
         }
+
+        public override ReadOnlySpan<float> Metrics => _alphas.Span[.._states.Length];
 
         public override void Reset()
         {

@@ -10,11 +10,14 @@ internal sealed class Smoother : WindowedSearch
     private readonly AlignedBuffer _beta;
     private readonly AlignedBuffer _posteriors;
 
-    public Smoother(Trellis trellis, int[] labels, Semiring semiring, int window, int lag)
+    public Smoother(Trellis trellis, int[] labels, Semiring semiring, int window, int lag, bool completesStates = false)
         : base(trellis, labels, semiring, window, lag)
     {
         // Labels that ignore the oldest symbol can be read from the states, which are fewer than the branches.
-        _kind = labels.All(mask => mask < trellis.States) && semiring != Semiring.Hybrid ? Posteriors.OfStates : Posteriors.OfBranches;
+        // That changes only a hybrid completion, which then adds up fewer paths.
+        _kind = labels.All(mask => mask < trellis.States) && (completesStates || semiring != Semiring.Hybrid)
+            ? Posteriors.OfStates
+            : Posteriors.OfBranches;
         int[] order = _kind == Posteriors.OfStates ? [.. Enumerable.Range(0, trellis.States)] : trellis.BranchAt;
         _completion = Completion.Create(trellis, semiring.OfCompletion(), order, labels);
         _beta = new(trellis.States);

@@ -69,6 +69,9 @@ internal sealed class Trellis
     /// <summary>A label is a bit that each branch carries: the parity of the branch's bits under a mask.</summary>
     public static int Label(int branch, int mask) => BitOperations.PopCount((uint)(branch & mask)) & 1;
 
+    /// <summary>Several labels of a branch, the first as the highest bit.</summary>
+    public static int Word(int branch, int[] masks) => masks.Aggregate(0, (word, mask) => (2 * word) + Label(branch, mask));
+
     public static void RequireSize(int symbolBits, int memory)
     {
         long branchBits = symbolBits * (memory + 1L);

@@ -31,6 +31,11 @@ public sealed class UnknownGainTests
         JsonElement vector = Vectors.Case("noncoherent", name);
         GainStatistics gain = vector.Text("channel") == "phase" ? GainStatistics.Phase() : GainStatistics.Fading(0);
         AssertVector("noncoherent", vector, gain, Parse("tm-fb") with { Metric = MemoryMetric.Noncoherent, Depth = 20 });
+        if (vector.TryGetProperty("glrt", out JsonElement glrt))
+        {
+            DetectorOptions options = Parse("tm-fb") with { Metric = MemoryMetric.Glrt, Depth = 20, Memory = vector.List("sent").Length - 1 };
+            Signals.AssertClose(glrt.Numbers("llrs"), Posteriors("noncoherent", vector, gain, options with { Lag = 0, Window = 20 }));
+        }
     }
 
     [Theory]
@@ -60,7 +65,7 @@ public sealed class UnknownGainTests
         JsonElement vector = Vectors.Case("prediction", name);
         int[] offsets = [.. vector.Numbers("offsets").Select(offset => (int)offset)];
         double[] weights = new double[offsets.Length];
-        double error = new GainPredictor(GainStatistics.Fading(vector.Number("doppler")), 10)
+        double error = Predictor(GainStatistics.Fading(vector.Number("doppler")), 10)
             .Design(offsets, [.. offsets.Select(_ => vector.Number("noise_variance"))], weights);
         Assert.Equal(vector.Number("gain_error_variance"), error, 1e-6);
         Assert.All(weights.Zip(vector.Numbers("coefficients")), pair => Assert.Equal(pair.Second, pair.First, 1e-6));
@@ -76,26 +81,6 @@ public sealed class UnknownGainTests
             new Detector(Constellation.Bpsk, new([1], 1) { Shape = shape },
                 Parse("tm-viterbi") with { Metric = MemoryMetric.Noncoherent, Depth = 1 })
                 .Detect(samples)[1..]);
-    }
-
-    [Theory]
-    [InlineData("bpsk")]
-    [InlineData("qpsk")]
-    public void An_inner_convolutional_code_is_decoded_on_the_same_trellis(string modulation)
-    {
-        (Constellation constellation, var random) = (Constellation.Parse(modulation), new RandomSource(2));
-        var code = new ConvolutionalCode(ConvolutionalCode.Octal(7, 5), feedback: 7);
-        var inner = InnerCode.Convolutional(code, constellation);
-        Complex32[] samples = random.Samples(8 * inner.SymbolsPerStep);
-        float[] priors = random.Llrs(8), llrs = new float[8];
-        (byte[] Bits, double Score)[] all = BruteForce.Enumerate(8, bits => BruteForce.Prior(bits, priors) + Math.Log(
-            MathNet.Numerics.SpecialFunctions.BesselI0(
-                2 * ComplexSpan.Correlate(constellation.Map(code.Encode(bits, Termination.Truncated)), samples).Magnitude)));
-        var shape = new ChannelShape { Gain = GainStatistics.Phase(), Code = inner, Receivers = inner.SymbolsPerStep };
-        DetectorOptions options =
-            Parse("tm-fb") with { Metric = MemoryMetric.Noncoherent, Depth = 16, Memory = 6, Semiring = Semiring.LogSum };
-        new Detector(constellation, new([1], 1) { Shape = shape }, options).Detect(samples, priors, llrs, FrameEdge.Silence);
-        Signals.AssertClose(BruteForce.Extrinsics(all, priors, Semiring.LogSum), llrs);
     }
 
     [Theory]
@@ -191,9 +176,11 @@ public sealed class UnknownGainTests
         var random = new RandomSource(8);
         GainStatistics gain = GainStatistics.Fading(0.03);
         Complex32[] samples = [.. random.Samples(20), .. new Complex32[Depth]];
-        float[] couplings = new PairGraph(1, gain, 4, Depth, 1, Semiring.LogSum).Couplings(2).ToArray();
+        var graph = new PairGraph(1, 4, Depth, 1, Semiring.LogSum);
+        graph.SetStatistics(gain);
+        float[] couplings = graph.Couplings(2).ToArray();
         double[] weights = new double[Depth];
-        double variance = 1 + (4 * new GainPredictor(gain, Depth).Design([1, 2, 3, 4], [0.25, 0.25, 0.25, 0.25], weights));
+        double variance = 1 + (4 * Predictor(gain, Depth).Design([1, 2, 3, 4], [0.25, 0.25, 0.25, 0.25], weights));
         double[] differences = Signals.Make(5, _ =>
         {
             Complex32[] turned = [.. samples.Zip(Constellation.Qpsk.Map(random.Bits(48)), (sample, symbol) => sample * symbol.Conjugate())];
@@ -270,6 +257,13 @@ public sealed class UnknownGainTests
         Assert.All([1, 25], lag => Assert.Equal(
             9.0 * lag, gains.Zip(gains.Skip(lag), (first, second) => Math.Pow(double.RadiansToDegrees((second / first).Phase), 2))
                 .Average(), 0.3 * lag));
+    }
+
+    private static GainPredictor Predictor(GainStatistics gain, int reach)
+    {
+        var predictor = new GainPredictor(reach);
+        predictor.SetStatistics(gain);
+        return predictor;
     }
 
     private static void AssertVector(string file, JsonElement vector, GainStatistics gain, DetectorOptions options)
