@@ -1,13 +1,13 @@
 name: anastasopoulos-6
 summary: Adaptive against finite-memory detection of a serial code on 8PSK in phase noise (Anastasopoulos and others 2007, figure 6)
 target: 1e-3
-stop: { errors: 1500, frame-errors: 15, bits: 150k, ber: 1e-3 }
+stop: { errors: 1500, frame-errors: 10, bits: 120k, ber: 1e-3 }
 quick: { errors: 100, frame-errors: 1, bits: 2k, ber: 1 }
 parameters:
   weight: 0.7   # the paper does not give its weights
 sweep:
-  phase-noise: [0.5, 2, 5, 8]
-  ebn0: [5, 5.5, 6, 6.5, 7, 7.5, 8, 9, 10]
+  phase-noise: [0.5, 2, 5]
+  ebn0: [4.5, 5, 5.5, 6, 6.5, 7, 7.5, 8, 9, 10]
 transmitter:
   constellation: 8psk-natural
   bits: 2046

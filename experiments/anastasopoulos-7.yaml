@@ -5,7 +5,7 @@ stop: { errors: 3000, frame-errors: 80, bits: 600k, ber: 3e-4 }
 quick: { errors: 100, frame-errors: 3, bits: 5k, ber: 1e-2 }
 parameters:
   weight: 0.7   # the paper does not give its weights
-  rate: 0.2   # one less the forgetting factor: the best of 0.1, 0.15, 0.2, 0.3 and 0.4 at 7 dB
+  rate: 0.2   # one less the forgetting factor: the best of 0.1, 0.15, 0.2, 0.3 and 0.4 at 6 dB, on another seed
   pilots: null
 sweep: { ebn0: [3, 4, 5, 6, 7, 8, 9, 10] }
 transmitter:

@@ -94,7 +94,7 @@ internal sealed class UnknownChannelBuilder(
     private Survivors Recursion(InnerCode followed, int held)
     {
         var trellis = new Trellis(code.SectionBits, Math.Max(1, held), maxLanes);
-        var model = new TrackingModel(timeline, followed, CreateTracker(), memory, trellis.States);
+        var model = TrackingModel.Create(timeline, followed, CreateTracker(), memory, held > 0 ? trellis.States : 1, trellis.WidestLanes);
         return new(trellis, model, ReducedStates.Create(trellis, model, held, TrellisSemiring));
     }
 

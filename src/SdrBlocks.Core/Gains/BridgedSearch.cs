@@ -45,6 +45,7 @@ internal sealed class BridgedSearch : Engine
 
     private readonly AlignedBuffer _backwardRow;
     private readonly AlignedBuffer _beta;
+    private readonly Complex32[] _futures;
     private readonly Complex32[] _samples;
     private readonly Complex32[] _points;
     private readonly (Complex32[] Points, int Symbols)[] _sections;
@@ -72,7 +73,7 @@ internal sealed class BridgedSearch : Engine
         (_timeline, _code, (_forward, _backward), _bridge) = (timeline, code, recursions, bridge);
         (_window, _reach, Delay, _semiring) = (steps.Window, steps.Reach, steps.Window + steps.Lag - 1, semiring.OfCompletion());
         (Trellis trellis, int held, int span) = (_forward.Trellis, Delay + _reach + 1, (2 * _reach) + 1);
-        _size = _forward.Model.States.Length / trellis.States;
+        _size = _forward.Model.Size;
         Trellis.RequireWorkspace(held * (trellis.Branches + (trellis.States * ((2L * _size) + 2))));
         (_alphas, _encoders, _seen) = (new float[held * _forward.Count], new int[held * _forward.Count], new long[held]);
         (_states, _rows) = (new Complex32[_alphas.Length * _size], new(held * trellis.Branches));
@@ -80,7 +81,7 @@ internal sealed class BridgedSearch : Engine
         (_recursions, _grids) = (Recursions.Create(trellis, semiring), Grids.Create(_semiring, trellis.WidestLanes));
         (_samples, _points) = (new Complex32[span * code.MostSymbols], new Complex32[span * code.MostSymbols]);
         (_sections, _priors, _totals) = (new (Complex32[], int)[span], new float[span * trellis.Radix], new float[trellis.Radix]);
-        _shares = new float[trellis.Radix];
+        (_shares, _futures) = (new float[trellis.Radix], new Complex32[(_backward?.Count ?? 0) * _size]);
         _mirrored = [.. Enumerable.Range(0, 1 << (code.SectionBits * code.Memory)).Select(state => code.Mirror(state, code.Memory))];
     }
 
@@ -126,16 +127,16 @@ internal sealed class BridgedSearch : Engine
 
     private Span<float> Row(long step) => _rows.Span.Slice(Slot(step) * _forward.Trellis.Branches, _forward.Trellis.Branches);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Advance()
     {
         (TrackingModel model, int paths, int slot) = (_forward.Model, _forward.Count, Slot(_recursed));
         model.Prepare(_recursed);
-        model.States[..(paths * _size)].CopyTo(_states.AsSpan(slot * paths * _size));
-        model.Encoders[..paths].CopyTo(_encoders.AsSpan(slot * paths));
-        _forward.States.Metrics.CopyTo(_alphas.AsSpan(slot * paths));
-        for (int path = 0; _recursed == 0 && path < paths; path++)
+        model.CopyStates(_states.AsSpan(slot * paths * _size));
+        ReadOnlySpan<float> alphas = _forward.States.Metrics;
+        for (int path = 0, place = slot * paths; path < paths; path++, place++)
         {
-            _alphas[path] += model.StartMetric(path);
+            (_alphas[place], _encoders[place]) = (alphas[path] + model.StartMetric(path), model.EncoderOf(path));
         }
 
         _seen[slot] = model.Seen;
@@ -143,6 +144,7 @@ internal sealed class BridgedSearch : Engine
         _recursed++;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ReadOut(int count, Span<float> output)
     {
         _beta.Span.Clear();
@@ -172,6 +174,7 @@ internal sealed class BridgedSearch : Engine
         _step += count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Open(long first, long own, long end)
     {
         if (_timeline.FormAt(own) is var form && form.Stamp != _stamp)
@@ -196,9 +199,10 @@ internal sealed class BridgedSearch : Engine
             return;
         }
 
-        for (int path = 0; path < _backward.Count; path++)
+        _backward.Model.CopyStates(_futures);
+        for (int path = 0, paths = _backward.Count; path < paths; path++)
         {
-            _bridge.Await(path, _backward.Model.States.Slice(path * _size, _size), _code.PhasorOf(_backward.Model.Encoders[path]));
+            _bridge.Await(path, _futures.AsSpan(path * _size, _size), _code.PhasorOf(_backward.Model.EncoderOf(path)));
         }
     }
 
@@ -223,8 +227,8 @@ internal sealed class BridgedSearch : Engine
                     _points[length++] = points[(branch * symbols) + symbol];
                 }
 
-                metric += _priors[(i * radix) + _code.DataOf(branch)];
-                (encoder, data) = (_code.NextOf(branch), i == own ? _code.DataOf(branch) : data);
+                metric += _priors[(i * radix) + _code.Data[branch]];
+                (encoder, data) = (_code.Next[branch], i == own ? _code.Data[branch] : data);
             }
 
             _bridge.Cross(_states.AsSpan(from * _size, _size), _points, _code.PhasorOf(encoder));

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Numerics;
 
@@ -139,6 +141,17 @@ internal sealed class PredictiveMetric(int depth, bool hasConstantEnergy) : Fini
         }
     }
 
+    /// <summary>The weights that all paths share after so many samples, and the inverse of the variance of a sample's error.</summary>
+    public (ReadOnlyMemory<float> Weights, float Precision) PskPredictor(long seen)
+    {
+        if (Math.Min(seen, Depth) != _order)
+        {
+            Design([], (int)Math.Min(seen, Depth));
+        }
+
+        return (_weights.AsMemory(0, _order), _precision);
+    }
+
     private void Design(ReadOnlySpan<Complex32> state, int order)
     {
         for (int i = 0; i < order; i++)
@@ -164,6 +177,9 @@ internal class NoncoherentMetric(int depth, bool hasConstantEnergy, bool maximis
 {
     private float _steady;
     private float _fading;
+
+    /// <summary>The weight of each of the last samples.</summary>
+    public float[] Ones { get; } = [.. Enumerable.Repeat(1f, depth)];
 
     public sealed override void SetChannel(ReadOnlySpan<Complex32> taps, GainStatistics? statistics)
     {
@@ -214,6 +230,20 @@ internal class NoncoherentMetric(int depth, bool hasConstantEnergy, bool maximis
         float share = 1 / (1 + (_fading * correlation.Energy));
         return (((_fading * power) - steady) * share) + (_steady > 0 ? Bessel.LogI0(2 * _steady * MathF.Sqrt(power) * share) : 0)
             + (HasConstantEnergy ? 0 : MathF.Log(share));
+    }
+
+    /// <summary>The same, in place, for the squared sums of paths that share one energy. They fill lines of a grid.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Likelihoods(Span<float> powers, float energy)
+    {
+        float share = 1 / (1 + (_fading * energy));
+        float ofPower = !maximises ? _fading * share : _fading > 0 ? 1 / (energy + 1e-9f) : 0;
+        float ofSize = !maximises ? 2 * _steady * share : _fading > 0 ? 0 : 2 * _steady;
+        foreach (ref Vector<float> power in MemoryMarshal.Cast<float, Vector<float>>(powers))
+        {
+            Vector<float> size = ofSize > 0 ? Vector.SquareRoot(power) * ofSize : default;
+            power = (power * ofPower) + (ofSize > 0 && !maximises ? Bessel.LogI0(size) : size);
+        }
     }
 }
 

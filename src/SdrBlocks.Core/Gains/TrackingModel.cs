@@ -1,47 +1,34 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Models;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Gains;
 
 /// <summary>Paths through an unknown channel. Each has the state of the inner encoder, and a tracker of its own.</summary>
-internal sealed class TrackingModel : IPathModel
+internal abstract class TrackingModel : IPathModel
 {
     private readonly Timeline _timeline;
-    private readonly InnerCode _code;
     private readonly Tracker _tracker;
-    private readonly int _size;
     private readonly Complex32[] _samples;
-    private readonly Complex32[] _silence;
-    private readonly float[] _scores;
     private readonly float[] _priors;
-    private Complex32[] _states;
-    private Complex32[] _nextStates;
-    private int[] _encoders;
-    private int[] _nextEncoders;
-    private Complex32[] _points;
+    private readonly int[] _branches;
+    private readonly int[] _firsts;
     private int _symbols;
-    private int _count;
     private bool _hasStarted;
     private (BranchForm? Form, int Version) _stamp;
 
-    /// <param name="timeline">The samples, and the taps or their sizes.</param>
-    /// <param name="code">The inner encoder.</param>
-    /// <param name="tracker">What each path learns.</param>
-    /// <param name="memory">The channel's.</param>
-    /// <param name="paths">The most paths.</param>
-    public TrackingModel(Timeline timeline, InnerCode code, Tracker tracker, int memory, int paths)
+    protected TrackingModel(Timeline timeline, InnerCode code, Tracker tracker, int memory, int paths)
     {
-        (_timeline, _code, _tracker, _size, Memory) = (timeline, code, tracker, tracker.Size, memory);
-        Trellis.RequireWorkspace(4L * paths * _size);
-        (_states, _nextStates) = (new Complex32[paths * _size], new Complex32[paths * _size]);
-        (_encoders, _nextEncoders, _samples) = (new int[paths], new int[paths], new Complex32[code.MostSymbols]);
-        (_scores, _priors, _points) = (new float[1 << SymbolBits], new float[1 << SymbolBits], code.PointsIn(0));
-        _silence = new Complex32[memory > 0 ? _points.Length : 0];
+        Trellis.RequireWorkspace(4L * paths * tracker.Size);
+        (_timeline, Code, _tracker, Memory, _samples) = (timeline, code, tracker, memory, new Complex32[code.MostSymbols]);
+        (_firsts, _branches) = (new int[PathGrid.Stride(paths)], new int[PathGrid.Stride(paths)]);
+        _priors = new float[PathGrid.Stride(1 << SymbolBits)];
     }
 
-    public int SymbolBits => _code.SectionBits;
+    public int SymbolBits => Code.SectionBits;
 
     public int Memory { get; }
 
@@ -55,74 +42,85 @@ internal sealed class TrackingModel : IPathModel
     /// <summary>The samples that the paths have taken in.</summary>
     public long Seen { get; private set; }
 
-    /// <summary>The trackers' states, path after path.</summary>
-    public ReadOnlySpan<Complex32> States => _states;
+    /// <summary>The values of a tracker's state.</summary>
+    public int Size => _tracker.Size;
 
-    public ReadOnlySpan<int> Encoders => _encoders;
+    protected InnerCode Code { get; }
+
+    protected int Count { get; private set; }
+
+    /// <summary>The timeline's step at hand.</summary>
+    protected long Section { get; private set; }
+
+    protected ReadOnlySpan<Complex32> Samples => _samples.AsSpan(0, _symbols);
+
+    /// <summary>The log-probability of each value of its data.</summary>
+    protected ReadOnlySpan<float> Priors => _priors;
+
+    /// <summary>The first of the encoder's branches from each path.</summary>
+    protected ReadOnlySpan<int> Firsts => _firsts;
+
+    /// <param name="timeline">The samples, and the taps or their sizes.</param>
+    /// <param name="code">The inner encoder.</param>
+    /// <param name="tracker">What each path learns.</param>
+    /// <param name="memory">The channel's.</param>
+    /// <param name="paths">The paths.</param>
+    /// <param name="lanes">The widest vector to use.</param>
+    public static TrackingModel Create(Timeline timeline, InnerCode code, Tracker tracker, int memory, int paths, int lanes) =>
+        tracker is not FiniteMemory metric || !code.HasConstantEnergy || lanes == 1 || PathGrid.Stride(paths) < Vector<float>.Count
+            ? new PathByPath(timeline, code, tracker, memory, paths)
+            : lanes == Lanes256.Count ? new PskRegisters<Lanes256>(timeline, code, metric, paths)
+            : new PskRegisters<Lanes128>(timeline, code, metric, paths);
 
     /// <summary>The first form that shows all taps is that of step <see cref="Memory"/>.</summary>
     public long CatchUp() => _timeline.ReadyWith(Memory);
 
-    public void Reset()
-    {
-        Array.Clear(_states);
-        (_count, _encoders[0], _hasStarted, _stamp, Seen) = (1, 0, false, default, 0);
-        (_points, _symbols) = (_code.PointsIn(0), _code.SymbolsIn(0));
-    }
+    public virtual void Reset() => (Count, _firsts[0], _hasStarted, _stamp, Seen) = (1, 0, false, default, 0);
+
+    public int EncoderOf(int path) => _firsts[path] >> SymbolBits;
+
+    /// <summary>Writes the trackers' states, path after path.</summary>
+    public abstract void CopyStates(Span<Complex32> states);
 
     /// <summary>Of the states that a trellis starts from, an encoder that starts at zero has only one.</summary>
-    public float StartMetric(int path) => Seen == 0 && !StartIsOpen && _code.Memory > 0 && _encoders[path] != 0 ? Metric.Impossible : 0;
+    public float StartMetric(int path) => Seen == 0 && !StartIsOpen && Code.Memory > 0 && _firsts[path] != 0 ? Metric.Impossible : 0;
 
     /// <summary>Gives the trackers the channel of a step, and starts them if it is their first.</summary>
     public void Prepare(long step)
     {
-        step = Last - step ?? step;
-        BranchForm form = _timeline.FormAt(Math.Max(step, Math.Min(Memory, Math.Min(_timeline.End, _timeline.TailStart) - 1)));
-        if (form.Stamp != _stamp && step < _timeline.TailStart)
+        Section = Last - step ?? step;
+        BranchForm form = _timeline.FormAt(Math.Max(Section, Math.Min(Memory, Math.Min(_timeline.End, _timeline.TailStart) - 1)));
+        if (form.Stamp != _stamp && Section < _timeline.TailStart)
         {
             _tracker.SetChannel(form.Left(0), _timeline.Gain);
             _stamp = form.Stamp;
         }
 
-        for (int path = 0; !_hasStarted && path < _count; path++)
+        if (!_hasStarted)
         {
-            _tracker.Start(_states.AsSpan(path * _size, _size));
+            Start();
+            _hasStarted = true;
         }
-
-        _hasStarted = true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Extend(long step, Span<float> grid)
     {
         Prepare(step);
-        Load(Last - step ?? step);
-        int stride = PathGrid.Stride(_count);
-        ReadOnlySpan<Complex32> samples = _samples.AsSpan(0, _symbols);
-        Span<float> scores = _scores;
-        for (int path = 0; path < _count; path++)
+        _symbols = Code.SymbolsIn(Section);
+        ReadOnlySpan<Complex32> samples = _timeline.Observations(Section);
+        for (int i = 0; i < _symbols; i++)
         {
-            (int first, float start) = (_code.Branch(_encoders[path], 0), StartMetric(path));
-            for (int symbol = 0; symbol < scores.Length; symbol++)
-            {
-                scores[symbol] = _priors[_code.DataOf(first + symbol)] + start;
-            }
+            _samples[i] = samples[Last is null ? i : _symbols - 1 - i];
+        }
 
-            ReadOnlySpan<Complex32> state = _states.AsSpan(path * _size, _size);
-            ReadOnlySpan<Complex32> points = _points.AsSpan(first * samples.Length, scores.Length * samples.Length);
-            if (samples.Length == 1)
-            {
-                _tracker.Score(state, Seen, samples[0], points, scores);
-            }
-            else
-            {
-                _tracker.Score(state, Seen, samples, points, scores);
-            }
-
-            for (int symbol = 0; symbol < scores.Length; symbol++)
-            {
-                grid[(symbol * stride) + path] = scores[symbol];
-            }
+        Array.Clear(_priors);
+        Alphabet.AddPriors(_timeline.Priors(Section), _priors.AsSpan(0, 1 << SymbolBits));
+        int stride = PathGrid.Stride(Count);
+        Score(grid[..(stride << SymbolBits)], stride);
+        for (int place = 0; Seen == 0 && place < stride << SymbolBits; place++)
+        {
+            grid[place] += StartMetric(place % stride);
         }
     }
 
@@ -131,33 +129,127 @@ internal sealed class TrackingModel : IPathModel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Select(int count, ReadOnlySpan<int> parents, ReadOnlySpan<int> symbols)
     {
-        ReadOnlySpan<Complex32> samples = _samples.AsSpan(0, _symbols);
-        for (int path = 0; path < count; path++)
+        (int[] firsts, int bits) = (_firsts, SymbolBits);
+        Span<int> branches = _branches.AsSpan(0, count);
+        for (int path = 0; path < branches.Length; path++)
         {
-            Span<Complex32> parent = _states.AsSpan(parents[path] * _size, _size), state = _nextStates.AsSpan(path * _size, _size);
-            int branch = _code.Branch(_encoders[parents[path]], symbols[path]);
-            ReadOnlySpan<Complex32> points = _points.AsSpan(branch * samples.Length, samples.Length);
-            _nextEncoders[path] = _hasStarted || !_code.IsDifferential ? _code.NextOf(branch) : 0;
-            if (_hasStarted)
-            {
-                _tracker.Learn(parent, state, samples, points);
-                continue;
-            }
-
-            parent.CopyTo(state);
-            _tracker.Precede(state, StartIsOpen ? points[0] : 0);
+            branches[path] = firsts[parents[path]] | symbols[path];
         }
 
-        Seen += _hasStarted ? samples.Length : 0;
-        (_states, _nextStates, _encoders, _nextEncoders, _count) = (_nextStates, _states, _nextEncoders, _encoders, count);
+        // Until the first sample, a differential encoder's phase stays where it is.
+        ReadOnlySpan<int> next = Code.Next;
+        for (int path = 0, kept = _hasStarted || !Code.IsDifferential ? -1 : 0; path < branches.Length; path++)
+        {
+            firsts[path] = (next[branches[path]] << bits) & kept;
+        }
+
+        Count = count;
+        if (_hasStarted)
+        {
+            Learn(parents, _branches);
+            Seen += _symbols;
+        }
+        else
+        {
+            Precede(parents, _branches);
+        }
     }
 
-    private void Load(long step)
+    protected virtual void Start()
     {
-        (_points, _symbols) = (step < _timeline.TailStart ? _code.PointsIn(step) : _silence, _code.SymbolsIn(step));
-        _timeline.Observations(step).CopyTo(_samples);
-        _samples.AsSpan(0, Last is null ? 0 : _symbols).Reverse();
-        Array.Clear(_priors);
-        Alphabet.AddPriors(_timeline.Priors(step), _priors);
+    }
+
+    /// <summary>Fills the grid of <see cref="Extend"/>.</summary>
+    protected abstract void Score(Span<float> grid, int stride);
+
+    /// <summary>Makes each path's tracker that of its parent, after the samples on this branch of the encoder.</summary>
+    protected abstract void Learn(ReadOnlySpan<int> parents, ReadOnlySpan<int> branches);
+
+    /// <summary>The same for symbols from before the first sample.</summary>
+    protected virtual void Precede(ReadOnlySpan<int> parents, ReadOnlySpan<int> branches)
+    {
+    }
+
+    /// <summary>Any tracker, on any symbols.</summary>
+    private sealed class PathByPath(Timeline timeline, InnerCode code, Tracker tracker, int memory, int paths)
+        : TrackingModel(timeline, code, tracker, memory, paths)
+    {
+        private readonly Complex32[] _silence = new Complex32[code.Next.Length];
+        private readonly float[] _scores = new float[1 << code.SectionBits];
+        private Complex32[] _states = new Complex32[paths * tracker.Size];
+        private Complex32[] _nextStates = new Complex32[paths * tracker.Size];
+
+        private Complex32[] Points => Section < _timeline.TailStart ? Code.PointsIn(Section) : _silence;
+
+        public override void Reset()
+        {
+            base.Reset();
+            Array.Clear(_states);
+        }
+
+        public override void CopyStates(Span<Complex32> states) => _states.AsSpan(0, Count * Size).CopyTo(states);
+
+        protected override void Start()
+        {
+            for (int path = 0; path < Count; path++)
+            {
+                _tracker.Start(_states.AsSpan(path * Size, Size));
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        protected override void Score(Span<float> grid, int stride)
+        {
+            ReadOnlySpan<Complex32> samples = Samples, all = Points;
+            Span<float> scores = _scores;
+            for (int path = 0; path < Count; path++)
+            {
+                for (int symbol = 0; symbol < scores.Length; symbol++)
+                {
+                    scores[symbol] = _priors[Code.Data[_firsts[path] + symbol]];
+                }
+
+                ReadOnlySpan<Complex32> state = _states.AsSpan(path * Size, Size);
+                ReadOnlySpan<Complex32> points = all.Slice(_firsts[path] * samples.Length, scores.Length * samples.Length);
+                if (samples.Length == 1)
+                {
+                    _tracker.Score(state, Seen, samples[0], points, scores);
+                }
+                else
+                {
+                    _tracker.Score(state, Seen, samples, points, scores);
+                }
+
+                for (int symbol = 0; symbol < scores.Length; symbol++)
+                {
+                    grid[(symbol * stride) + path] = scores[symbol];
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        protected override void Learn(ReadOnlySpan<int> parents, ReadOnlySpan<int> branches)
+        {
+            ReadOnlySpan<Complex32> samples = Samples, all = Points;
+            for (int path = 0; path < Count; path++)
+            {
+                ReadOnlySpan<Complex32> points = all.Slice(branches[path] * samples.Length, samples.Length);
+                _tracker.Learn(_states.AsSpan(parents[path] * Size, Size), _nextStates.AsSpan(path * Size, Size), samples, points);
+            }
+
+            (_states, _nextStates) = (_nextStates, _states);
+        }
+
+        protected override void Precede(ReadOnlySpan<int> parents, ReadOnlySpan<int> branches)
+        {
+            for (int path = 0; path < Count; path++)
+            {
+                Span<Complex32> state = _nextStates.AsSpan(path * Size, Size);
+                _states.AsSpan(parents[path] * Size, Size).CopyTo(state);
+                _tracker.Precede(state, StartIsOpen ? Code.PointsIn(0)[branches[path]] : 0);
+            }
+
+            (_states, _nextStates) = (_nextStates, _states);
+        }
     }
 }

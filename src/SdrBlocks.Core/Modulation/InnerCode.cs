@@ -36,13 +36,15 @@ public sealed record InnerCode
 
     internal bool HasConstantEnergy { get; private init; }
 
+    /// <summary>The state to which each branch leads.</summary>
+    internal int[] Next { get; private init; } = [];
+
+    /// <summary>The data bits that each branch carries.</summary>
+    internal int[] Data { get; private init; } = [];
+
     private MinimalEncoder? Encoder { get; init; }
 
     private Complex32[] Phasors { get; init; } = [1];
-
-    private int[] Next { get; init; } = [];
-
-    private int[] Data { get; init; } = [];
 
     /// <summary>For each section, the symbols of one branch after another.</summary>
     private Complex32[][] Points
@@ -202,10 +204,6 @@ public sealed record InnerCode
     internal int[] Labels(Trellis trellis) => Encoder?.DataLabels ?? trellis.SymbolLabels();
 
     internal int Branch(int state, int symbol) => (state << SectionBits) | symbol;
-
-    internal int NextOf(int branch) => Next[branch];
-
-    internal int DataOf(int branch) => Data[branch];
 
     /// <summary>How far a differential encoder in this state has turned; 1 for any other.</summary>
     internal Complex32 PhasorOf(int state) => IsDifferential ? Phasors[state] : 1;

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace SdrBlocks.Core.Numerics;
@@ -24,5 +25,21 @@ internal static class Bessel
 
         int below = (int)(x * PerUnit);
         return float.Lerp(Table[below], Table[below + 1], (x * PerUnit) - below);
+    }
+
+    /// <summary>Good to 3e-5. With t = 3 / (3 + x), (I₀(x) e^−x)² / t is close to a polynomial in t.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<float> LogI0(Vector<float> x)
+    {
+        Vector<float> t = new Vector<float>(3) / (x + new Vector<float>(3));
+        Vector<float> p = Vector.MultiplyAddEstimate(new(-0.885170872f), t, new(2.05348206f));
+        p = Vector.MultiplyAddEstimate(p, t, new(-0.417778316f));
+        p = Vector.MultiplyAddEstimate(p, t, new(-0.23391935f));
+        p = Vector.MultiplyAddEstimate(p, t, new(0.275460119f));
+        p = Vector.MultiplyAddEstimate(p, t, new(0.0319458585f));
+        p = Vector.MultiplyAddEstimate(p, t, new(0.0655481826f));
+        p = Vector.MultiplyAddEstimate(p, t, new(0.0574118081f));
+        p = Vector.MultiplyAddEstimate(p, t, new(0.0530517961f));
+        return Vector.MultiplyAddEstimate(Vector.Log(p * t), new(0.5f), x);
     }
 }

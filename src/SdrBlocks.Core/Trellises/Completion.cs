@@ -102,22 +102,38 @@ internal abstract class Completion
             }
         }
 
-        /// <summary>Each log-sum errs a little, and one chain through thousands of branches would add that up.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static void CombineInGroups(
             ref TLanes rows, nint stepBytes, int[] offsets, out TLanes sum0, out TLanes sum1, out TLanes sum2, out TLanes sum3)
         {
-            const int Group = 128;
-            int first = typeof(TSemiring) == typeof(LogSum) ? Math.Min(Group, offsets.Length) : offsets.Length;
-            CombineFourSteps(ref rows, stepBytes, offsets.AsSpan(0, first), out sum0, out sum1, out sum2, out sum3);
-            for (int i = first; typeof(TSemiring) == typeof(LogSum) && i < offsets.Length; i += Group)
+            if (typeof(TSemiring) != typeof(LogSum))
             {
-                ReadOnlySpan<int> group = offsets.AsSpan(i, Math.Min(Group, offsets.Length - i));
-                CombineFourSteps(ref rows, stepBytes, group, out TLanes part0, out TLanes part1, out TLanes part2, out TLanes part3);
-                (sum0, sum1) = (TSemiring.Combine(sum0, part0), TSemiring.Combine(sum1, part1));
-                (sum2, sum3) = (TSemiring.Combine(sum2, part2), TSemiring.Combine(sum3, part3));
+                CombineFourSteps(ref rows, stepBytes, offsets, out sum0, out sum1, out sum2, out sum3);
+                return;
+            }
+
+            // Each log-sum errs a little, and one chain through thousands of branches would add that up.
+            const int Group = 128;
+            (sum0, sum1, sum2, sum3) = AddFourSteps(ref rows, stepBytes, offsets.AsSpan(0, Math.Min(Group, offsets.Length)));
+            for (int i = Group; i < offsets.Length; i += Group)
+            {
+                (TLanes part0, TLanes part1, TLanes part2, TLanes part3) =
+                    AddFourSteps(ref rows, stepBytes, offsets.AsSpan(i, Math.Min(Group, offsets.Length - i)));
+                (sum0, sum1, sum2, sum3) = (Add(sum0, part0), Add(sum1, part1), Add(sum2, part2), Add(sum3, part3));
             }
         }
+
+        /// <summary>The JIT inlines only a few log-sums into one method, and would then call every operation of the others.</summary>
+        [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+        private static (TLanes, TLanes, TLanes, TLanes) AddFourSteps(ref TLanes rows, nint stepBytes, ReadOnlySpan<int> offsets)
+        {
+            CombineFourSteps(ref rows, stepBytes, offsets, out TLanes sum0, out TLanes sum1, out TLanes sum2, out TLanes sum3);
+            return (sum0, sum1, sum2, sum3);
+        }
+
+        /// <inheritdoc cref="AddFourSteps"/>
+        [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+        private static TLanes Add(TLanes left, TLanes right) => TSemiring.Combine(left, right);
 
         /// <summary>Four steps share the loop and its offsets, which would cost more than the work on one.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -155,7 +171,7 @@ internal abstract class Completion
         private static TLanes Fold(TLanes first, TLanes second)
         {
             TLanes.Unzip(first, second, out TLanes even, out TLanes odd);
-            return TSemiring.Combine(even, odd);
+            return typeof(TSemiring) == typeof(LogSum) ? Add(even, odd) : TSemiring.Combine(even, odd);
         }
     }
 }

@@ -132,6 +132,26 @@ public sealed class InnerCodeTests
         Assert.InRange(Loss(30), 0.8, 1.4);
     }
 
+    /// <summary>A width of 1 takes the trackers path by path.</summary>
+    [Theory]
+    [MemberData(nameof(Encoders))]
+    public void On_fewer_states_every_vector_width_gives_what_plain_trackers_give(string encoder)
+    {
+        var frame = new Frame(encoder);
+        DetectorOptions shallow = Parse("tm-fb") with { Depth = 3, Memory = encoder == "16qam" ? 0 : 1 };
+        foreach (GainStatistics gain in (GainStatistics[])[Phase, Fading, GainStatistics.Fading(0.02, riceFactor: 2)])
+        {
+            Assert.All(
+                [
+                    .. Enum.GetValues<MemoryMetric>().Select(metric => shallow with { Metric = metric }),
+                    shallow with { Algorithm = DetectorAlgorithm.NoncoherentBcjr, Depth = 2, Memory = 0 },
+                    shallow with { Algorithm = DetectorAlgorithm.TmFbDecoupled, Memory = 0 },
+                ],
+                options => Assert.All([4, 8], lanes => Signals.AssertClose(
+                    frame.Detect(gain, options, 1).Select(llr => (double)llr), frame.Detect(gain, options, lanes))));
+        }
+    }
+
     [Fact]
     public void A_code_that_is_written_with_16_states_is_followed_on_4() =>
         Assert.Equal(1, InnerCode.Convolutional(TwoInputs, Constellation.Parse("8psk")).Memory);
@@ -259,10 +279,11 @@ public sealed class InnerCodeTests
             return -vector.ConjugateDotProduct(factor.Solve(vector)).Real - factor.DeterminantLn.Real;
         }
 
-        public float[] Detect(GainStatistics gain, DetectorOptions options)
+        public float[] Detect(GainStatistics gain, DetectorOptions options, int lanes = 8)
         {
             float[] llrs = new float[_priors.Length];
-            new Detector(_constellation, new([1], Noise) { Shape = new() { Gain = gain, Code = Code } }, options with { Lag = 0, Window = 9 })
+            var channel = new ChannelEstimate([1], Noise) { Shape = new() { Gain = gain, Code = Code } };
+            new Detector(_constellation, channel, options with { Lag = 0, Window = 9 }, lanes)
                 .Detect(Samples, _priors, llrs, FrameEdge.Silence);
             return llrs;
         }
