@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+
 namespace SdrBlocks.Core.Codes;
 
 /// <summary>Which bit of a byte is sent first.</summary>
@@ -13,11 +15,21 @@ public enum BitOrder
 /// <summary>Converts bit strings, which are kept as one byte a bit.</summary>
 public static class Bits
 {
+    private const ulong EachByte = 0x0101010101010101;
+
     /// <summary>Packs bits into bytes; a last, partial byte is filled with zeros.</summary>
     public static byte[] Pack(ReadOnlySpan<byte> bits, BitOrder order = BitOrder.MsbFirst)
     {
         byte[] bytes = new byte[(bits.Length + 7) / 8];
-        for (int i = 0; i < bits.Length; i++)
+
+        // The product gathers the lowest bit of eight bytes in its top byte.
+        ulong gather = order == BitOrder.LsbFirst ? 0x0102040810204080UL : 0x8040201008040201;
+        for (int i = 0; i < bits.Length / 8; i++)
+        {
+            bytes[i] = (byte)((BinaryPrimitives.ReadUInt64LittleEndian(bits[(8 * i)..]) * gather) >> 56);
+        }
+
+        for (int i = bits.Length & ~7; i < bits.Length; i++)
         {
             bytes[i / 8] |= (byte)(bits[i] << Shift(i, order));
         }
@@ -28,7 +40,15 @@ public static class Bits
     /// <summary>Unpacks bytes until <paramref name="bits"/> is full.</summary>
     public static void Unpack(ReadOnlySpan<byte> bytes, Span<byte> bits, BitOrder order = BitOrder.MsbFirst)
     {
-        for (int i = 0; i < bits.Length; i++)
+        // Each of eight copies keeps one bit, which the sum carries to its top.
+        ulong own = order == BitOrder.LsbFirst ? 0x8040201008040201 : 0x0102040810204080UL;
+        for (int i = 0; i < bits.Length / 8; i++)
+        {
+            ulong spread = ((((bytes[i] * EachByte) & own) + (0x7f * EachByte)) >> 7) & EachByte;
+            BinaryPrimitives.WriteUInt64LittleEndian(bits[(8 * i)..], spread);
+        }
+
+        for (int i = bits.Length & ~7; i < bits.Length; i++)
         {
             bits[i] = (byte)((bytes[i / 8] >> Shift(i, order)) & 1);
         }

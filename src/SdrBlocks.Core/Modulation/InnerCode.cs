@@ -148,6 +148,18 @@ public sealed record InnerCode
     /// <summary>Encodes bits, one byte each, until the symbols are full. Returns the state to go on from; the first is 0.</summary>
     public int Map(ReadOnlySpan<byte> bits, Span<Complex32> symbols, int state = 0)
     {
+        if (this is { Encoder: null, IsDifferential: false, BitsPerStep: 1, SymbolsPerStep: 1 })
+        {
+            // Plain binary symbols, of which simulations send the most.
+            ReadOnlySpan<Complex32> points = Points[0];
+            for (int i = 0; i < symbols.Length; i++)
+            {
+                symbols[i] = points[bits[i] & 1];
+            }
+
+            return state;
+        }
+
         for (int section = 0; !symbols.IsEmpty; section = section + 1 == Sections ? 0 : section + 1, bits = bits[SectionBits..])
         {
             int label = 0;

@@ -16,7 +16,16 @@ public static class Llr
     /// <summary>Writes the likelier value of each bit, one byte a bit.</summary>
     public static void Decide(ReadOnlySpan<float> llrs, Span<byte> bits)
     {
-        for (int i = 0; i < llrs.Length; i++)
+        ReadOnlySpan<Vector<float>> rows = MemoryMarshal.Cast<float, Vector<float>>(llrs);
+        int done = 0;
+        for (int row = 0; row + 4 <= rows.Length; row += 4, done += Vector<byte>.Count)
+        {
+            static Vector<short> Signs(Vector<float> first, Vector<float> second) =>
+                Vector.Narrow(Vector.LessThan(first, Vector<float>.Zero), Vector.LessThan(second, Vector<float>.Zero));
+            Vector.AsVectorByte(-Vector.Narrow(Signs(rows[row], rows[row + 1]), Signs(rows[row + 2], rows[row + 3]))).CopyTo(bits[done..]);
+        }
+
+        for (int i = done; i < llrs.Length; i++)
         {
             bits[i] = llrs[i] < 0 ? (byte)1 : (byte)0;
         }
