@@ -3,6 +3,7 @@ summary: Turbo equalisation with the reduced-state BCJR (Colavolpe, Ferrari and 
 target: 1e-4
 stop: { errors: 800, frame-errors: 100, bits: 10M, ber: 1e-4 }
 quick: { errors: 100, frame-errors: 10, bits: 40k, ber: 1e-3 }
+show-iterations: [1]
 parameters:
   taps: [0.6708, 0.5, 0.3873, 0.3162, 0.2236]   # the roots of 0.45, 0.25, 0.15, 0.10 and 0.05
 sweep: { ebn0: [3, 3.5, 4, 4.25, 4.5, 4.75, 5, 5.25, 5.5] }

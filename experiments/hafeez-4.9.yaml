@@ -15,6 +15,8 @@ receivers:
   - name: DFSE(T), mixed phase 1
     set: { taps: [0.4930, 0.6745, 0.3693, 0.4070] }
     detector: { algorithm: dfse, front-end: white, memory: 1, lag: 30 }
+    bounds: [union]
   - name: DFSE(T), mixed phase 2
     set: { taps: [0.4070, 0.3693, 0.6745, 0.4930] }
     detector: { algorithm: dfse, front-end: white, memory: 1, lag: 30 }
+    bounds: [union]

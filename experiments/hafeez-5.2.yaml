@@ -8,6 +8,6 @@ channel: { taps: [0.9617, -0.2005, 0.1551, -0.1040], ebn0: $ebn0 }
 receivers:
   - { name: MLSE, detector: { algorithm: mlse-ungerboeck, lag: 30 } }
   - { name: WF-DFSE, detector: { algorithm: dfse, memory: 1, lag: 30 } }
-  - { name: MF-DFSE, detector: { algorithm: mf-dfse, memory: 1, lag: 30 } }
-  - { name: BC-MF-DFSE, detector: { algorithm: bc-mf-dfse, memory: 1, lag: 30 } }
-  - { name: SBC-MF-DFSE, detector: { algorithm: bc-mf-dfse, tentative: linear, memory: 1, lag: 30 } }
+  - { name: MF-DFSE, detector: { algorithm: mf-dfse, memory: 1, lag: 30 }, bounds: [union] }
+  - { name: BC-MF-DFSE, detector: { algorithm: bc-mf-dfse, memory: 1, lag: 30 }, bounds: [union] }
+  - { name: SBC-MF-DFSE, detector: { algorithm: bc-mf-dfse, tentative: linear, memory: 1, lag: 30 }, bounds: [union, glave] }

@@ -10,5 +10,5 @@ receivers:
   - { name: WF-DFSE, detector: { algorithm: dfse, memory: 5, lag: 45 } }
   - { name: MF-DFSE, detector: { algorithm: mf-dfse, memory: 5, lag: 45 } }
   - { name: BC-MF-DFSE, detector: { algorithm: bc-mf-dfse, memory: 5, lag: 45 } }
-  - { name: SBC-MF-DFSE, detector: { algorithm: bc-mf-dfse, tentative: linear, memory: 5, lag: 45 } }
-  - { name: two stages, detector: { algorithm: bc-mf-dfse, stages: 2, memory: 4, lag: 45 } }
+  - { name: SBC-MF-DFSE, detector: { algorithm: bc-mf-dfse, tentative: linear, memory: 5, lag: 45 }, bounds: [union, glave] }
+  - { name: two stages, detector: { algorithm: bc-mf-dfse, stages: 2, memory: 4, lag: 45 }, bounds: [union] }

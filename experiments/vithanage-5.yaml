@@ -1,13 +1,13 @@
 name: vithanage-5
 summary: Beams on 2^24 states against MMSE, on turbo-coded 2 x 2 8PSK (Vithanage, Andrieu and Piechocki 2007, figure 5)
 target: 1e-3
-stop: { errors: 2000, frame-errors: 150, bits: 1.5M, ber: 3e-4 }
+stop: { errors: 2000, frame-errors: 300, bits: 3M, ber: 1e-3 }
 quick: { errors: 100, frame-errors: 5, bits: 6k, ber: 1e-2 }
 parameters:
   lone: 8     # the paper does not say what LLR a bit without a rival gets
 sweep:
   survivors: [8, 32]
-  ebn0: [-2, 0, 2, 4, 6, 8, 10, 12]
+  ebn0: [0, 2, 4, 6, 7, 8, 9, 10, 11, 12]
 transmitter:
   # The paper gives no interleavers, puncturing or tail. Without a tail, 144 bits fill 48 steps.
   constellation: 8psk

@@ -28,6 +28,8 @@ Dictionary<string, Func<Measurement>> workloads = new()
     ["discrete-phase"] = () => DetectorWorkloads.PhaseNoise("discrete-phase"),
     ["costas"] = () => DetectorWorkloads.PhaseNoise("costas"),
     ["tm-fb"] = () => DetectorWorkloads.PhaseNoise("tm-fb"),
+    ["simulate"] = () => SimulationWorkload.Run(threads: 1),
+    ["simulate-2"] = () => SimulationWorkload.Run(threads: 2),
     ["runtime"] = RuntimeWorkload.Run,
 };
 

@@ -14,7 +14,7 @@ internal sealed class HeldFiles(IEnumerable<string> paths) : IDisposable
 
     public void Dispose() => Array.ForEach(_files, file => file.Dispose());
 
-    private static (long Length, DateTime Written)? SignatureOf(string? path) =>
+    public static (long Length, DateTime Written)? SignatureOf(string? path) =>
         File.Exists(path) && (File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)
             ?? new FileInfo(path)) is FileInfo { Exists: true } file
             ? (file.Length, file.LastWriteTimeUtc)

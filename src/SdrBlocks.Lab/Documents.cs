@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 
 namespace SdrBlocks.Lab;
 
@@ -7,6 +8,15 @@ namespace SdrBlocks.Lab;
 public static class Documents
 {
     private const int MaxMebibytes = 512;
+
+    /// <summary>How records are written and read.</summary>
+    public static JsonSerializerOptions Options { get; } = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower) },
+    };
 
     /// <summary>JSON that starts with its format and version, with one line for each key and for each item of a list.</summary>
     public static string Write(string format, int version, JsonObject content)

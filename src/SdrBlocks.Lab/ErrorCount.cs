@@ -19,6 +19,10 @@ public readonly record struct Tally(long Trials, long Items, long Errors, long S
     public static Tally operator +(Tally left, Tally right) =>
         new(left.Trials + right.Trials, left.Items + right.Items, left.Errors + right.Errors, left.SquaredErrors + right.SquaredErrors);
 
+    /// <summary>The one without a part of it.</summary>
+    public static Tally operator -(Tally all, Tally part) =>
+        new(all.Trials - part.Trials, all.Items - part.Items, all.Errors - part.Errors, all.SquaredErrors - part.SquaredErrors);
+
     /// <summary>
     /// The 95 % interval of the rate: Clopper and Pearson's, for as many independent items as would spread as the trials do
     /// (Korn and Graubard 1998). That number shrinks further where few trials, or few with errors, tell of the spread.
@@ -70,4 +74,7 @@ public readonly record struct ErrorCount(Tally OfBits, Tally OfFrames)
     /// <summary>Both together.</summary>
     public static ErrorCount operator +(ErrorCount left, ErrorCount right) =>
         new(left.OfBits + right.OfBits, left.OfFrames + right.OfFrames);
+
+    /// <summary>The one without a part of it.</summary>
+    public static ErrorCount operator -(ErrorCount all, ErrorCount part) => new(all.OfBits - part.OfBits, all.OfFrames - part.OfFrames);
 }

@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using SdrBlocks.Lab.Analysis;
+using SdrBlocks.Lab.Charts;
 using SdrBlocks.Runtime.Definitions;
 using SdrBlocks.Runtime.Flowgraphs;
 
@@ -7,14 +9,15 @@ namespace SdrBlocks.Lab;
 /// <summary>One set-up of an experiment.</summary>
 /// <param name="Value">The value of the curve's axis.</param>
 /// <param name="Setup">The set-up.</param>
-/// <param name="Text">The same as JSON, with every parameter written out, which <see cref="Setups.Parse"/> reads.</param>
+/// <param name="Text">The same as JSON, with every parameter written out, which <see cref="SetupText.Parse"/> reads.</param>
 public sealed record Point(double Value, ISetup Setup, string Text);
 
 /// <summary>One receiver over the values of one parameter.</summary>
 /// <param name="Name">The receiver's name, and the values of any other parameters that are swept.</param>
 /// <param name="Axis">The parameter.</param>
 /// <param name="Points">The points, in the order of the file.</param>
-public sealed record Curve(string Name, string Axis, IReadOnlyList<Point> Points);
+/// <param name="Bounds">The bounds to draw beside it.</param>
+public sealed record Curve(string Name, string Axis, IReadOnlyList<Point> Points, IReadOnlyList<BoundKind> Bounds);
 
 /// <summary>An experiment file, read and checked down to every point. Every error starts FILE:LINE:COLUMN.</summary>
 public sealed class Experiment
@@ -22,8 +25,8 @@ public sealed class Experiment
     /// <summary>The most points of all curves together.</summary>
     public const int MaxPoints = 2000;
 
-    private static readonly string[] Keys =
-        ["name", "summary", "seed", "target", "parameters", "sweep", "transmitter", "waveform", "channel", "receivers", "stop", "quick"];
+    private static readonly string[] HeadingKeys = ["name", "summary", "seed", "target", "stop", "quick", "show-iterations", "whitening"];
+    private static readonly string[] Keys = [.. HeadingKeys, "parameters", "sweep", "transmitter", "waveform", "channel", "receivers"];
 
     private readonly YamlMap _root;
     private readonly IReadOnlyDictionary<string, YamlNode> _settings;
@@ -37,11 +40,10 @@ public sealed class Experiment
         _root = document.IsNull ? throw document.Place.Error("The file is empty.") : document.AsMap("An experiment");
         _root.RequireKeys(Keys, "An experiment", "key");
         _settings = settings.ToDictionary(setting => setting.Key, setting => ReadSetting(setting.Key, setting.Value));
-        Heading heading =
-            Bind<Heading>(Only(_root, key => key is "name" or "summary" or "seed" or "target" or "stop" or "quick"), "An experiment");
+        Heading heading = Bind<Heading>(Only(_root, HeadingKeys.Contains), "An experiment");
         (Name, Summary, Seed, Target) =
             (heading.Name ?? Path.GetFileNameWithoutExtension(file), heading.Summary.Trim(), heading.Seed, heading.Target);
-        Stop = heading.Stop;
+        (Stop, ShownIterations, Whitening) = (heading.Stop, [.. heading.ShowIterations.Where(pass => pass > 0)], heading.Whitening);
         QuickStop =
             heading.Quick ?? new() { Errors = 100, FrameErrors = 10, Bits = Math.Min(Stop.Bits, 100_000), Ber = Math.Max(Stop.Ber, 1e-3) };
 
@@ -87,6 +89,12 @@ public sealed class Experiment
     /// <summary>When to stop for a first look.</summary>
     public StopRule QuickStop { get; }
 
+    /// <inheritdoc cref="Theory.Iterations"/>
+    public IReadOnlyList<int> ShownIterations { get; }
+
+    /// <summary>A further plot, if it asks for one.</summary>
+    public WhiteningStudy? Whitening { get; }
+
     /// <summary>Its curves.</summary>
     public IReadOnlyList<Curve> Curves => _curves;
 
@@ -98,7 +106,7 @@ public sealed class Experiment
     {
         YamlMap set = new(_root.Place, [.. _settings.Select(setting => (new YamlScalar(_root.Place, setting.Key), setting.Value))]);
         YamlMap file = _root["waveform"] is YamlScalar { Text: not ['$', ..] } ? DescribedSetups.Inline(_root) : _root;
-        return Setups.ToJson(file.With(new(_root.Place, "set"), set))!.AsObject();
+        return SetupText.ToJson(file.With(new(_root.Place, "set"), set))!.AsObject();
     }
 
     /// <summary>Reads a file.</summary>
@@ -142,6 +150,25 @@ public sealed class Experiment
 
     private static YamlMap Map(YamlMap owner, string key) => owner[key]?.AsMap(key) ?? new(owner.Place, []);
 
+    /// <summary>A bound that the receiver does not have is refused here, before anything runs.</summary>
+    private static IReadOnlyList<BoundKind> ReadBounds(YamlMap receiver, Point[] curve)
+    {
+        IReadOnlyList<BoundKind> bounds = Bind<Drawn>(Only(receiver, key => key == "bounds"), "A receiver").Bounds;
+        try
+        {
+            foreach (BoundKind kind in bounds)
+            {
+                SweepCharts.BoundAt(SweepCharts.AnalysisOf(curve[0].Setup), kind, ebn0: 20);
+            }
+
+            return bounds;
+        }
+        catch (ArgumentException refusal)
+        {
+            throw receiver["bounds"]!.Place.Error(Reason(refusal), refusal);
+        }
+    }
+
     /// <summary>A receiver's own 'set' and 'sweep' replace the file's values, and the user's settings replace both.</summary>
     private void AddCurves(YamlMap receiver, string[] names)
     {
@@ -183,18 +210,18 @@ public sealed class Experiment
                 string.Join(", ", labels.Prepend(receiver["name"]?.AsText("name") ?? curve[0].Setup.ReceiverName));
             _curves.Add(_curves.Exists(known => known.Name == name)
                 ? throw receiver.Place.Error($"Two curves are called '{name}'. Give each receiver a 'name' of its own.")
-                : new(name, axis.Text, curve));
+                : new(name, axis.Text, curve, ReadBounds(receiver, curve)));
         }
     }
 
     private Point ReadPoint(double value, YamlMap receiver, ParameterScope scope)
     {
         YamlMap parts = Only(_root, key => key is "transmitter" or "waveform" or "channel")
-            .With(new(receiver.Place, "receiver"), Only(receiver, key => key is not ("name" or "set" or "sweep")));
+            .With(new(receiver.Place, "receiver"), Only(receiver, key => key is not ("name" or "set" or "sweep" or "bounds")));
         parts = DescribedSetups.Inline(scope.Substitute(parts).AsMap("A set-up"));
-        (ISetup setup, string? warning) = Setups.Read(parts);
+        (ISetup setup, string? warning) = SetupText.Read(parts);
         _warnings.UnionWith(warning is null ? [] : [warning]);
-        return new(value, setup, Setups.Write(parts));
+        return new(value, setup, SetupText.Write(parts));
     }
 
     private sealed record Heading
@@ -211,6 +238,15 @@ public sealed class Experiment
         public StopRule Stop { get; init; } = new();
 
         public StopRule? Quick { get; init; }
+
+        public IReadOnlyList<int> ShowIterations { get; init; } = [];
+
+        public WhiteningStudy? Whitening { get; init; }
+    }
+
+    private sealed record Drawn
+    {
+        public IReadOnlyList<BoundKind> Bounds { get; init; } = [];
     }
 
     private sealed record Axis

@@ -127,7 +127,8 @@ public sealed partial class Link : ILink
         }
     }
 
-    internal static RandomSource Draws(ulong seed, long trial) => new(new RandomSource(new RandomSource(seed).Next() + (ulong)trial).Next());
+    internal static RandomSource Draws(ulong seed, long trial) =>
+        new(new RandomSource(new RandomSource(seed).Next() + (ulong)trial).Next());
 
     private void Send(RandomSource random)
     {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using SdrBlocks.Cli.Archives;
 using SdrBlocks.Cli.Options;
 using SdrBlocks.Cli.Reports;
 using SdrBlocks.Lab;
@@ -31,8 +32,10 @@ internal sealed class CombineCommand : Command
         SetAction(Combine);
     }
 
+    private static bool IsArchive(string file) => Documents.Claims(file, Archive.Format);
+
     private static string[] FilesOf(string source) => !Directory.Exists(source) ? [source]
-        : Directory.GetFiles(source, "*.json").Where(file => Documents.Claims(file, ResultsFile.Format))
+        : Directory.GetFiles(source, "*.json").Where(file => Documents.Claims(file, ResultsFile.Format) || IsArchive(file))
             .Order(StringComparer.Ordinal).ToArray() is [_, ..] files ? files
         : throw new BadInputException($"{source}: The folder holds no results. Those come from --out.");
 
@@ -47,11 +50,9 @@ internal sealed class CombineCommand : Command
         if (whole.Wanted.Where(point => !whole.IsFinished(point)).ToArray() is [PointIndex lacking, ..])
         {
             int count = parts[0].Results.Shard.Count;
-            int owner = Enumerable.Range(1, count)
-                .First(number => new Shard(number, count).Has(lacking.Curve, lacking.Point, whole.Plan.Curves.Count));
-            string gap = $"{whole.Plan.Experiment} lacks {SweepReport.Name(whole, lacking)}: "
-                + $"{(count > 1 ? $"shard {owner}/{count} is missing or" : "the sweep is")} unfinished.";
-            Terminal.Report(isPartial ? $"warning: {gap}" : throw new BadInputException($"{gap} With --partial, the rest is used."));
+            Shard owner = Enumerable.Range(1, count).Select(number => new Shard(number, count))
+                .First(shard => shard.Has(lacking.Curve, lacking.Point, whole.Plan.Curves.Count));
+            Gaps.Report($"{whole.Plan.Experiment} lacks {SweepReport.Name(whole, lacking)}", owner, isPartial);
         }
 
         return whole;
@@ -63,16 +64,21 @@ internal sealed class CombineCommand : Command
         ArgumentErrors.RefuseOptions(this, sources);
         double? target = parsed.Number(_target) is not double rate ? null
             : rate is > 0 and < 1 ? rate : throw new BadInputException("--target: A bit error rate lies between 0 and 1.");
-        Results[] sweeps = [.. sources.SelectMany(FilesOf).Select(path => (Path: path, Results: ResultsFile.Load(path)))
+        ILookup<bool, string> files = sources.SelectMany(FilesOf).ToLookup(IsArchive);
+        ArchiveJoin[] archives = [.. files[true].Select(path => (Path: path, Archive: Archive.Load(path)))
+            .GroupBy(shard => shard.Archive.Flowgraph).Select(shards => new ArchiveJoin([.. shards], parsed.GetValue(_partial)))];
+        Results[] sweeps = [.. files[false].Select(path => (Path: path, Results: ResultsFile.Load(path)))
             .GroupBy(part => part.Results.Plan.Experiment).Select(parts => Join([.. parts], parsed.GetValue(_partial)))];
         foreach (Results results in sweeps)
         {
             using var report = new SweepReport(results, parsed.GetValue(_json), parsed.GetValue(_out));
             report.Flush();
+            report.Draw();
             Terminal.Report($"{results.Plan.Experiment}: {results.Wanted.Count(results.IsFinished)} points");
             report.Summarize(target ?? results.Plan.Target);
         }
 
+        Array.ForEach(archives, archive => archive.Report(parsed.GetValue(_json), parsed.GetValue(_out)));
         return ExitCode.Done;
     }
 }

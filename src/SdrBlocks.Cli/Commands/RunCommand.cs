@@ -6,7 +6,7 @@ using SdrBlocks.Runtime.Flowgraphs;
 
 namespace SdrBlocks.Cli.Commands;
 
-internal sealed class RunCommand : FlowgraphCommand
+internal sealed partial class RunCommand : FlowgraphCommand
 {
     private readonly Option<bool> _failed = new("--failed") { Description = "Also prints frames that failed their check." };
     private readonly Option<string[]> _dump = Valued.Many("--dump", "BLOCK=FILE", "Records that block's output as SigMF.");
@@ -21,7 +21,8 @@ internal sealed class RunCommand : FlowgraphCommand
             "Runs a flowgraph.\n\nExample:\n  sdrblocks run gsm-bcch capture.cu8 --sample-rate 1M --json\n"
             + "  sdrblocks run gsm-bcch rtltcp://localhost --frequency 941.8M --gain 30")
     {
-        foreach (Option option in (Option[])[_failed, _dump, _record, _annotate, .. _outputs.All])
+        _deciding = [.. Options.Except([Json]), _failed];
+        foreach (Option option in (Option[])[_failed, _dump, _record, _annotate, .. _outputs.All, _out, .. _spread.All])
         {
             Options.Add(option);
         }
@@ -36,6 +37,12 @@ internal sealed class RunCommand : FlowgraphCommand
     {
         using var stop = new StopSignals();
         (Flowgraph flowgraph, IReadOnlyList<Job> jobs) = Load(parsed);
+        if (parsed.Given(_out, _spread.Temporal) is [Option keeping, ..])
+        {
+            return await RunArchiveAsync(parsed, flowgraph, jobs, keeping.Name, stop);
+        }
+
+        jobs = parsed.Given(_spread.All) is [] ? jobs : ShardOf(parsed, jobs);
         string[] batched = [.. jobs.Select(job => job.Name).OfType<string>()];
         if (batched.Length > 0 && parsed.Given(_dump, _record) is [Option single, ..])
         {

@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.Diagnostics;
 using SdrBlocks.Cli.Options;
 using SdrBlocks.Cli.Reports;
+using SdrBlocks.Cluster;
 using SdrBlocks.Lab;
+using SdrBlocks.Lab.Charts;
 using SdrBlocks.Lab.Sweeps;
 using SdrBlocks.Runtime.Definitions;
 using static System.FormattableString;
@@ -32,7 +34,7 @@ internal sealed class SweepCommand : Command
             Options.Add(option);
         }
 
-        SetAction(Sweep);
+        SetAction((parsed, _) => SweepAsync(parsed));
     }
 
     public static IEnumerable<string> Shipped => typeof(SweepCommand).Assembly.GetManifestResourceNames()
@@ -53,14 +55,23 @@ internal sealed class SweepCommand : Command
                 $"{name}: There is no such file, and no shipped experiment of that name. {Names.Suggest(name, Shipped)}");
     }
 
-    private int Sweep(ParseResult parsed)
+    private async Task<int> SweepAsync(ParseResult parsed)
     {
         string name = parsed.GetRequiredValue(_experiment);
         ArgumentErrors.RefuseOptions(this, [name]);
         Experiment experiment = Load(name, parsed.Settings(_set));
         StopRule stop = parsed.GetValue(_quick) ? experiment.QuickStop : experiment.Stop;
-        var results = new Results(SweepPlan.Of(experiment, stop, _measuring.Seed(parsed) ?? experiment.Seed), _spread.Shard(parsed));
-        int threads = _measuring.Threads(parsed);
+        SweepPlan plan = SweepPlan.Of(experiment, stop, _measuring.Seed(parsed) ?? experiment.Seed);
+        var results = new Results(
+            parsed.GetValue(_out) is null ? plan : plan with { Theory = SweepCharts.TheoryOf(experiment) }, _spread.Shard(parsed));
+        (int threads, ServerAddress? address) = (_measuring.Threads(parsed), _spread.Address(parsed));
+        if (address is not null)
+        {
+            ClusterWork.Check(experiment);
+        }
+
+        using var signals = new StopSignals();
+        Server? server = address is null ? null : await SpreadOptions.ConnectAsync(address.Value, signals.Token);
         using var report = new SweepReport(results, parsed.GetValue(_measuring.Json), parsed.GetValue(_out));
         experiment.Warnings.ToList().ForEach(warning => Terminal.Report($"warning: {warning}"));
         if (results.Wanted.Any(point => results[point].Count > 0))
@@ -68,13 +79,30 @@ internal sealed class SweepCommand : Command
             Terminal.Report($"{experiment.Name}: resuming, with {results.Wanted.Count(results.IsFinished)} points finished");
         }
 
-        using var signals = new StopSignals();
         long start = Stopwatch.GetTimestamp();
         using (new StatusLine(() => report.Status))
         {
-            report.Update();
-            LocalSweep.Run(experiment, results, threads, report.Update, signals.Token);
-            report.Flush();
+            try
+            {
+                report.Update();
+                if (server is null)
+                {
+                    LocalSweep.Run(experiment, results, threads, report.Update, signals.Token);
+                }
+                else
+                {
+                    await new ClusterWork(server, SpreadOptions.Build()).SweepAsync(experiment, results, report.Update, signals.Token);
+                }
+            }
+            finally
+            {
+                report.Flush();
+            }
+        }
+
+        if (signals.Reason == ExitCode.Done)
+        {
+            report.Draw();
         }
 
         if (signals.Reason != ExitCode.OutputClosed)

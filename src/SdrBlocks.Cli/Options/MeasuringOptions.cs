@@ -3,15 +3,16 @@ using SdrBlocks.Lab;
 
 namespace SdrBlocks.Cli.Options;
 
-/// <summary>What ber and sweep share.</summary>
+/// <summary>What the commands that simulate share.</summary>
 internal sealed class MeasuringOptions
 {
     private readonly Option<string> _seed = Valued.One("--seed", "N", "Draws other bits and noise.");
-    private readonly Option<string> _threads = Valued.One("--threads", "N", "By default one for each core. The result is the same.");
+
+    public Option<string> ThreadCount { get; } = Valued.One("--threads", "N", "By default one for each core. The result is the same.");
 
     public Option<bool> Json { get; } = Valued.Json();
 
-    public Option[] All => [_seed, _threads, Json];
+    public Option[] All => [_seed, ThreadCount, Json];
 
     /// <summary>A rate and its 95 % interval.</summary>
     public static string Rate(Tally tally) =>
@@ -19,7 +20,7 @@ internal sealed class MeasuringOptions
 
     public ulong? Seed(ParseResult parsed) => Read(parsed, _seed).Seed;
 
-    public int Threads(ParseResult parsed) => Read(parsed, _threads).Threads;
+    public int Threads(ParseResult parsed) => Read(parsed, ThreadCount).Threads;
 
     private static Values Read(ParseResult parsed, Option<string> option) =>
         Experiment.ReadSettings<Values>("sdrblocks", parsed.GetValue(option) is string text ? [(option.Name[2..], text, option.Name)] : []);

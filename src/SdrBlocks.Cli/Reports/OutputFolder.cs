@@ -1,19 +1,20 @@
 using System.Text;
+using SdrBlocks.Lab.Charts;
 using SdrBlocks.Lab.Sweeps;
+using SdrBlocks.Plots;
 
 namespace SdrBlocks.Cli.Reports;
 
 /// <summary>The files of one name in the folder of --out. While this is open, no other run can write them.</summary>
 internal sealed class OutputFolder : IDisposable
 {
-    private readonly string _stem;
+    private readonly string _folder, _name, _stem;
     private readonly FileStream _lock;
 
     /// <exception cref="BadInputException">The folder cannot be written.</exception>
     public OutputFolder(string folder, string name, Shard shard)
     {
-        // A file system counts a name's bytes.
-        name = string.Concat(name.Take(Ascii.IsValid(name) ? 100 : 60).Select(c => char.IsLetterOrDigit(c) || c is '-' or '.' ? c : '_'));
+        (_folder, _name) = (folder, name = StemOf(name));
         _stem = Path.Combine(folder, shard == Shard.Whole ? name : $"{name}.shard-{shard.Number}-of-{shard.Count}");
         try
         {
@@ -29,21 +30,38 @@ internal sealed class OutputFolder : IDisposable
         }
     }
 
-    public string PathOf(string extension) => $"{_stem}.{extension}";
-
-    public void Save(string extension, string text) => Save(extension, Encoding.UTF8.GetBytes(text));
+    /// <summary>A name that is safe in any folder. A file system counts its bytes.</summary>
+    public static string StemOf(string name) =>
+        string.Concat(name.Take(Ascii.IsValid(name) ? 100 : 60).Select(c => char.IsLetterOrDigit(c) || c is '-' or '.' ? c : '_'));
 
     /// <summary>Whole or not at all, so that a kill or a power cut leaves the file before.</summary>
-    public void Save(string extension, ReadOnlySpan<byte> content)
+    public static void Replace(string path, ReadOnlySpan<byte> content)
     {
-        string part = PathOf($"{extension}.part");
-        using (FileStream file = File.Create(part))
+        using (FileStream file = File.Create($"{path}.part"))
         {
             file.Write(content);
             file.Flush(flushToDisk: true);
         }
 
-        File.Move(part, PathOf(extension), overwrite: true);
+        File.Move($"{path}.part", path, overwrite: true);
+    }
+
+    public string PathOf(string extension) => $"{_stem}.{extension}";
+
+    /// <summary>The JSON files of this name, whole or of any shard.</summary>
+    public string[] Headings() =>
+        [.. Directory.GetFiles(_folder, $"{_name}.json"), .. Directory.GetFiles(_folder, $"{_name}.shard-*.json")];
+
+    public void Save(string extension, string text) => Replace(PathOf(extension), Encoding.UTF8.GetBytes(text));
+
+    public void Draw(IEnumerable<Chart> charts)
+    {
+        foreach (Chart chart in charts)
+        {
+            (string svg, byte[] png) = Drawing.Draw(chart);
+            Save($"{chart.Name}.svg".TrimStart('.'), svg);
+            Replace(PathOf($"{chart.Name}.png".TrimStart('.')), png);
+        }
     }
 
     public void Dispose() => _lock.Dispose();

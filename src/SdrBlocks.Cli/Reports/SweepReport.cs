@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using SdrBlocks.Cli.Options;
 using SdrBlocks.Lab;
+using SdrBlocks.Lab.Charts;
 using SdrBlocks.Lab.Sweeps;
 using static System.FormattableString;
 
@@ -84,6 +85,8 @@ internal sealed class SweepReport : IDisposable
         Save();
         Print(_results.Wanted.Where(_results.IsFinished));
     }
+
+    public void Draw() => _folder?.Draw(SweepCharts.Of(_results));
 
     /// <summary>Says where each curve passes the target.</summary>
     public void Summarize(double? target)

@@ -11,19 +11,12 @@ public static class ResultsFile
 
     private const int Version = 1;
 
-    private static readonly JsonSerializerOptions Options = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
-        RespectNullableAnnotations = true,
-        RespectRequiredConstructorParameters = true,
-    };
-
     /// <summary>The plan, then the rows of the finished points, then those of the unfinished ones.</summary>
     public static string ToJson(Results results)
     {
         JsonArray Rows(bool areFinished) => [.. results.Wanted.Where(point => results.IsFinished(point) == areFinished)
             .SelectMany(results.RowsOf).Select(Store)];
-        JsonObject file = JsonSerializer.SerializeToNode(results.Plan, Options)!.AsObject();
+        JsonObject file = JsonSerializer.SerializeToNode(results.Plan, Documents.Options)!.AsObject();
         file.Insert(0, "shard", results.Shard.ToString());
         file["crossings"] = new JsonArray([.. Crossings(results)]);
         (file["points"], file["unfinished"]) = (Rows(areFinished: true), Rows(areFinished: false));
@@ -38,10 +31,11 @@ public static class ResultsFile
     /// <exception cref="BadInputException">The file is of another kind or version, or damaged.</exception>
     public static Results Load(string path) => Documents.Read(path, Format, Version, file =>
     {
-        SweepPlan plan = file.Deserialize<SweepPlan>(Options)!;
-        Stored stored = file.Deserialize<Stored>(Options)!;
+        SweepPlan plan = file.Deserialize<SweepPlan>(Documents.Options)!;
+        Stored stored = file.Deserialize<Stored>(Documents.Options)!;
         Require(plan.Curves.Count > 0 && plan.Curves.All(curve => curve?.Values.Count > 0 && curve.Values.Count == curve.Ebn0Db.Count));
         Require(plan.Stop is { Errors: > 0, FrameErrors: > 0, Bits: > 0 } && stored.Points.Concat(stored.Unfinished).All(IsPossible));
+        Require(plan.Theory.Charts.All(chart => chart?.Name.All(char.IsAsciiLetterLower) == true));
         var results = new Results(plan, Shard.Parse(stored.Shard));
         Dictionary<string, int> curves = plan.Curves.Index().DistinctBy(curve => curve.Item.Name)
             .ToDictionary(curve => curve.Item.Name, curve => curve.Index);

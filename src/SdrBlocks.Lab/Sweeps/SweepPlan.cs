@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using SdrBlocks.Lab.Charts;
 
 namespace SdrBlocks.Lab.Sweeps;
 
@@ -38,6 +39,9 @@ public sealed record SweepPlan
     /// <summary>The curves, with all their points, of which the last may never be reached.</summary>
     public required IReadOnlyList<CurvePlan> Curves { get; init; }
 
+    /// <summary>What the plots show besides the counts.</summary>
+    public Theory Theory { get; init; } = Theory.None;
+
     /// <summary>The plan of an experiment with this rule and seed.</summary>
     public static SweepPlan Of(Experiment experiment, StopRule stop, ulong seed) => new()
     {
@@ -47,12 +51,7 @@ public sealed record SweepPlan
         Seed = seed,
         Target = experiment.Target,
         Stop = stop,
-        Fingerprint = Digest(
-            ToolVersion, seed, stop.Errors, stop.FrameErrors, stop.Bits, stop.Ber,
-            experiment.Curves.Select(curve => new object[]
-            {
-                curve.Name, curve.Axis, curve.Points.Select(point => point.Value), curve.Points.Select(point => point.Text),
-            })),
+        Fingerprint = FingerprintOf(ToolVersion, experiment, stop, seed),
         Setup = experiment.Describe(),
         Curves = [.. experiment.Curves.Select(curve => new CurvePlan(
             curve.Name, curve.Axis, [.. curve.Points.Select(point => point.Value)], [.. curve.Points.Select(point => point.Setup.Ebn0)]))],
@@ -68,6 +67,13 @@ public sealed record SweepPlan
         : Seed != other.Seed ? $"another seed ({Seed}, not {other.Seed})"
         : Stop != other.Stop ? "another rule for stopping, as with or without --quick"
         : "other curves, points or settings";
+
+    internal static string FingerprintOf(string tool, Experiment experiment, StopRule stop, ulong seed) => Digest(
+        tool, seed, stop.Errors, stop.FrameErrors, stop.Bits, stop.Ber,
+        experiment.Curves.Select(curve => new object[]
+        {
+            curve.Name, curve.Axis, curve.Points.Select(point => point.Value), curve.Points.Select(point => point.Text),
+        }));
 }
 
 /// <summary>One curve of a plan.</summary>

@@ -92,6 +92,7 @@ public sealed class LabCommandTests
     [InlineData("0.5, 0.7, 0.5", "0, 0", "mine.yaml:6:", "not all zero")]
     [InlineData("$ebn0 }", "$snr }", "mine.yaml:6:", "no parameter 'snr'")]
     [InlineData("[7, 5]", "[7, 9]", "mine.yaml:5:", "octal")]
+    [InlineData("iterations: 2", "bounds: [union]", "mine.yaml:8:", "Bounds are for uncoded symbols")]
     [InlineData("stop:", "stops:", "mine.yaml:4:", "Did you mean 'stop'?")]
     [InlineData("[4, 6, 30, 31]", "[]", "mine.yaml:3:", "list of values")]
     public void A_wrong_experiment_is_refused_with_its_line_before_anything_runs(string right, string wrong, string place, string cause)

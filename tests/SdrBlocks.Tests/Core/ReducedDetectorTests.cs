@@ -302,7 +302,7 @@ public sealed class ReducedDetectorTests
         Assert.Contains("not all are zero", Refusal(Parse("truncated-mlse") with { Target = [0, 0] }));
     }
 
-    private sealed class Genie(Timeline timeline, Complex32[] symbols) : TentativeSymbols
+    internal sealed class Genie(Timeline timeline, Complex32[] symbols) : TentativeSymbols
     {
         public override int Delay => 0;
 

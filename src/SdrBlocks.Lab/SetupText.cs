@@ -6,7 +6,7 @@ using SdrBlocks.Runtime.Flowgraphs;
 namespace SdrBlocks.Lab;
 
 /// <summary>Reads and writes the set-up of one point. Its text is what a sweep's fingerprint covers, and what a worker is sent.</summary>
-public static partial class Setups
+public static partial class SetupText
 {
     private const string FilesKey = "files";
 
@@ -46,7 +46,7 @@ public static partial class Setups
             place = Part("transmitter").Place;
             Blocks.CodeSettings.Frame(setup.Transmitter.Code, setup.Transmitter.Interleaver, setup.Transmitter.Bits, null, 1);
             place = Part("receiver").Place;
-            return (setup, new Link(setup).Warning);
+            return (setup, ((ISetup)setup).CreateLink().Warning);
         }
         catch (ArgumentException refusal)
         {
