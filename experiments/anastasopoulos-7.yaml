@@ -1,7 +1,7 @@
 name: anastasopoulos-7
 summary: Adaptive against finite-memory detection of a serial code in fading (Anastasopoulos and others 2007, figure 7)
 target: 1e-3
-stop: { errors: 3000, frame-errors: 80, bits: 600k, ber: 3e-4 }
+stop: { errors: 3000, frame-errors: 80, bits: 500k, ber: 1e-3 }
 quick: { errors: 100, frame-errors: 3, bits: 5k, ber: 1e-2 }
 parameters:
   weight: 0.7   # the paper does not give its weights

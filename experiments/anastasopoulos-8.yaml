@@ -20,3 +20,9 @@ receivers:
     detector: { algorithm: costas, rate: $rate, window: 4400 }
     decoder: { iterations: 200, schedule: flooding }
     sweep: { ebn0: [3, 4, 5, 5.5, 6, 6.5, 7, 8] }
+  # Not the conventional receiver: this loop runs again on the decoder's soft bits.
+  - name: Costas loop, iterated
+    detector: { algorithm: costas, rate: $rate, window: 4400 }
+    decoder: $decoder
+    iterations: 50
+    sweep: { ebn0: [2.5, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7] }

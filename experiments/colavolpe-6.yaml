@@ -1,7 +1,7 @@
 name: colavolpe-6
 summary: Noncoherent decoding of a punctured recursive code (Colavolpe, Ferrari and Raheli 2001, figure 6)
 target: 1e-4
-stop: { errors: 1500, frame-errors: 100, bits: 3M, ber: 1e-4 }
+stop: { errors: 1500, frame-errors: 100, bits: 2M, ber: 1e-4 }
 quick: { errors: 100, frame-errors: 3, bits: 12k, ber: 1e-3 }
 parameters:
   # The paper gives no puncturing pattern. Every second parity is dropped, as in the turbo code that it cites.

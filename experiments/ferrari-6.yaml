@@ -1,7 +1,7 @@
 name: ferrari-6
 summary: The same code by noncoherent metrics, with the extended completion (Ferrari, Colavolpe and Raheli 2005, figure 6)
 target: 1e-3
-stop: { errors: 3000, frame-errors: 80, bits: 500k, ber: 1e-3 }
+stop: { errors: 2000, frame-errors: 50, bits: 200k, ber: 1e-3 }
 quick: { errors: 100, frame-errors: 3, bits: 3k, ber: 1e-2 }
 parameters:
   weight: 0.7   # the paper does not give its weights

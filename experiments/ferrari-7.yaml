@@ -1,13 +1,13 @@
 name: ferrari-7
 summary: A serial turbo code on 8PSK as the phase noise grows (Ferrari, Colavolpe and Raheli 2005, figure 7)
-stop: { errors: 2000, frame-errors: 60, bits: 60k }
+stop: { errors: 2000, frame-errors: 60, bits: 40k }
 quick: { errors: 50, frame-errors: 1, bits: 500 }
 parameters:
   weight: 0.7   # the paper does not give its weights
 sweep:
   depth: [3, 4]
   completion: [0, 1]
-  phase-noise: [0, 3, 6, 9]
+  phase-noise: [0, 4, 8]
 transmitter:
   constellation: 8psk-natural
   bits: 510

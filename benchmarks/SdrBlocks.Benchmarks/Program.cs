@@ -40,6 +40,23 @@ foreach (DetectorAlgorithm algorithm in DetectorAlgorithm.All.Where(algorithm =>
     workloads[$"severe-{algorithm}"] = () => DetectorWorkloads.Severe(new() { Algorithm = algorithm });
 }
 
+foreach (DetectorAlgorithm algorithm in DetectorAlgorithm.All.Where(algorithm => !algorithm.KnowsChannel))
+{
+    workloads.TryAdd(algorithm.Name, () => DetectorWorkloads.PhaseNoise(algorithm.Name));
+}
+
+// How the cost grows with a graph's depth, and with a block's length.
+foreach (int depth in (int[])[20, 40])
+{
+    workloads[$"fm-graph-{depth}"] = () => DetectorWorkloads.PhaseNoise(DetectorOptions.Parse("fm-graph") with { Depth = depth });
+}
+
+foreach (int window in (int[])[64, 1024])
+{
+    DetectorOptions options = new() { Algorithm = DetectorAlgorithm.PolynomialHard, Window = window };
+    workloads[$"polynomial-hard-{window}"] = () => DetectorWorkloads.PhaseNoise(options, degrees: 0);
+}
+
 if (args is not ["throughput", .. string[] names] || !names.All(workloads.ContainsKey))
 {
     Console.Error.WriteLine($"Usage: throughput [WORKLOAD...]\nWorkloads: {string.Join(' ', workloads.Keys)}");

@@ -8,6 +8,9 @@ namespace SdrBlocks.Blocks;
 /// <param name="Loading">See <see cref="ChannelEstimate.Loading"/>.</param>
 public sealed record ChannelMark(ReadOnlyMemory<Complex32> Taps, float NoiseVariance, float Loading = 0) : Mark
 {
+    /// <summary>New statistics of an unknown gain.</summary>
+    public GainStatistics? Gain { get; init; }
+
     internal static ChannelMark Of(ChannelEstimate channel) => new(channel.Taps.ToArray(), channel.NoiseVariance, channel.Loading);
 }
 

@@ -28,10 +28,15 @@ public sealed record KnownChannel(int Taps, int Precursors = 0)
 
     internal static KnownChannel Of(StreamFormat input) => input.Get<Signal>() is not null && input.Get<KnownChannel>() is { } channel
         ? channel
-        : throw new ArgumentException("It needs to know the channel. Put a channel-estimator or a fixed-channel before it.");
+        : throw new ArgumentException(
+            "It needs to know the channel. Put a channel-estimator or a fixed-channel before it, or for an unknown gain a gain-estimator.");
 
     internal ChannelEstimate Estimate(ChannelMark mark) =>
-        new(mark.Taps.Span, mark.NoiseVariance) { Shape = Shape, Loading = mark.Loading };
+        new(mark.Taps.Span, mark.NoiseVariance)
+        {
+            Shape = mark.Gain is null ? Shape : Shape with { Gain = mark.Gain },
+            Loading = mark.Loading,
+        };
 }
 
 /// <summary>A trait of any stream: from its start and from each gap, it consists of periods that each hold one frame.</summary>

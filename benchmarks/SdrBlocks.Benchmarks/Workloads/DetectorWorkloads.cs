@@ -31,17 +31,20 @@ internal static class DetectorWorkloads
     }
 
     /// <summary>BPSK at 8 dB with 3° of phase noise, and one known symbol in ten.</summary>
-    public static Measurement PhaseNoise(string algorithm)
+    public static Measurement PhaseNoise(string algorithm) => PhaseNoise(DetectorOptions.Parse(algorithm));
+
+    /// <inheritdoc cref="PhaseNoise(string)"/>
+    public static Measurement PhaseNoise(DetectorOptions options, double degrees = 3)
     {
         var random = new RandomSource(1);
         byte[] bits = [.. Enumerable.Range(0, Steps).Select(_ => random.Bit())];
         float[] priors = [.. bits.Select((bit, i) => i % 10 == 0 ? Llr.Of(bit) : 0)], llrs = new float[Steps];
         var samples = new Complex32[Steps];
-        new WanderingPhase(3, random).Fill(samples);
+        new WanderingPhase(degrees, random).Fill(samples);
         ComplexSpan.Multiply(samples, Constellation.Bpsk.Map(bits), samples);
         random.AddNoise(samples, 0.16);
-        var shape = new ChannelShape { Gain = GainStatistics.Phase(3) };
-        var detector = new Detector(Constellation.Bpsk, new([1], 0.16f) { Shape = shape }, DetectorOptions.Parse(algorithm));
+        var shape = new ChannelShape { Gain = GainStatistics.Phase(degrees) };
+        var detector = new Detector(Constellation.Bpsk, new([1], 0.16f) { Shape = shape }, options);
         var timing = Timing.Of(Steps, () => detector.Detect(samples, priors, llrs));
         return new(timing, "Msymbol/s", ErrorRate(llrs, bits), 0.03, detector.Delay + 1);
     }

@@ -36,17 +36,40 @@ public sealed record BurstSettings
     /// <summary>Makes the senders users, each with its own frames and a Gold code of so many chips: user k has code k − 1.</summary>
     public int? Gold { get; init; }
 
-    internal BurstPlan Create()
+    /// <summary>For a gain that fades or turns: whether the symbols are encoded differentially.</summary>
+    public bool Differential { get; init; }
+
+    /// <summary>In place of that: a convolutional code behind the interleaver, which makes a serial turbo code.</summary>
+    public CodeSettings? Inner { get; init; }
+
+    /// <summary>For such a gain: puts the point of label 0 after every so many of the frame's symbols.</summary>
+    [Unit("symbols")]
+    [Limits(1, 1 << 16)]
+    public int? Pilots { get; init; }
+
+    /// <summary>Whether only a detector for an unknown gain can receive it.</summary>
+    internal bool IsFlat => Differential || Inner is not null || Pilots is not null;
+
+    internal BurstPlan Create() => new(
+        Constellation,
+        CreateCode(Constellation.BitsPerSymbol * (Gold is null ? Math.Max(1, Training.Count) : 1)),
+        [.. Training.Select(training => training.Values.ToArray())],
+        Pieces,
+        Gold is int chips ? [.. Training.Select((_, user) => GoldCodes.Create(chips, user))] : null);
+
+    internal FlatBurstPlan CreateFlat()
+    {
+        InnerCode? inner = CodeSettings.CreateInner(Differential, Inner, Constellation);
+        return Training.Count == 1 && Gold is null
+            ? new(Constellation, CreateCode(inner?.BitsPerStep ?? Constellation.BitsPerSymbol), inner, Training[0].Values.ToArray(), Pieces, Pilots)
+            : throw new ArgumentException("A burst for a gain that fades or turns has one sender: one 'training', and no 'gold'.");
+    }
+
+    private FrameCode CreateCode(int multiple)
     {
         Crc crc = Core.Codes.Crc.Named(Crc) ?? throw new ArgumentException(
             $"The CRC '{Crc}' is not built in. {Names.Suggest(Crc, Core.Codes.Crc.Names)}");
-        int multiple = Constellation.BitsPerSymbol * (Gold is null ? Math.Max(1, Training.Count) : 1);
-        return new(
-            Constellation,
-            CodeSettings.Frame(Code, Interleaver, 8 * Bytes, new(crc), multiple),
-            [.. Training.Select(training => training.Values.ToArray())],
-            Pieces,
-            Gold is int chips ? [.. Training.Select((_, user) => GoldCodes.Create(chips, user))] : null);
+        return CodeSettings.Frame(Code, Interleaver, 8 * Bytes, new(crc), multiple);
     }
 }
 
@@ -78,13 +101,15 @@ public sealed record BurstBuilderBlock : Block<Frame, Complex32>
     /// <inheritdoc/>
     public override Stage<Frame, Complex32> Bind(StreamFormat input)
     {
-        BurstPlan plan = Burst.Create();
+        FlatBurstPlan? flat = Burst.IsFlat ? Burst.CreateFlat() : null;
+        BurstPlan plan = flat?.Outline ?? Burst.Create();
+        StreamFormat format = input.Derive(Baud * plan.Senders).With(new Signal(Baud)) with { Channels = plan.Senders };
         return input.Get<FrameLength>()?.Bytes == Burst.Bytes
-            ? new Building(input.Derive(Baud * plan.Senders).With(new Signal(Baud)) with { Channels = plan.Senders }, plan, Gap)
+            ? new Building(format, plan, flat, Gap)
             : throw new ArgumentException($"It needs frames of {Burst.Bytes} bytes, as random-payloads gives them.");
     }
 
-    private sealed class Building(StreamFormat format, BurstPlan plan, int gap) : Stage<Frame, Complex32>(format)
+    private sealed class Building(StreamFormat format, BurstPlan plan, FlatBurstPlan? flat, int gap) : Stage<Frame, Complex32>(format)
     {
         private readonly List<ReadOnlyMemory<byte>> _payloads = [];
         private readonly Complex32[] _silence = new Complex32[gap * plan.Chips * plan.Senders];
@@ -96,7 +121,7 @@ public sealed record BurstBuilderBlock : Block<Frame, Complex32>
                 _payloads.Add(frame.Content);
                 if (_payloads.Count == plan.Frames)
                 {
-                    output.Write([.. _silence, .. plan.Modulate(_payloads), .. _silence]);
+                    output.Write([.. _silence, .. flat?.Modulate(frame.Content.Span) ?? plan.Modulate(_payloads), .. _silence]);
                     _payloads.Clear();
                 }
             }
@@ -121,6 +146,12 @@ public sealed record BurstFinderBlock : Block<Complex32, Burst>
     [Limits(0, StreamFormat.MaxRate)]
     public double? MaxOffset { get; init; }
 
+    /// <summary>
+    /// Says that the channel is one gain, which fades or turns within a burst, and what is known of it; {} for nothing.
+    /// A burst with differential, inner or pilots implies that.
+    /// </summary>
+    public GainSettings? Gain { get; init; }
+
     /// <inheritdoc/>
     protected override bool TakesChannels => true;
 
@@ -133,13 +164,25 @@ public sealed record BurstFinderBlock : Block<Complex32, Burst>
             throw new ArgumentException("It needs a matched-filter before it, and a fractional-sampler that gives 2 samples a symbol.");
         }
 
-        BurstPlan plan = Burst.Create();
+        FlatBurstPlan? flat = Burst.IsFlat || Gain is not null ? Burst.CreateFlat() : null;
+        BurstPlan plan = flat?.Outline ?? Burst.Create();
         double symbolRate = signal.Baud / plan.Chips, maxOffset = MaxOffset / symbolRate ?? 0.02;
-        var finder = maxOffset <= 0.125
-            ? new BurstFinder(plan, pulse, input.Channels, Taps, maxOffset)
-            : throw new ParameterException(
+        if (maxOffset > 0.125)
+        {
+            throw new ParameterException(
                 $"The offset can be at most an eighth of the symbol rate, {Numbers.Format(symbolRate / 8)} Hz.", nameof(MaxOffset));
-        return new Finding(input.Derive(0).With(finder.Format), finder, input.Channels, plan.Symbols / symbolRate);
+        }
+
+        if (flat is not null && (Taps > 1 || input.Channels > 1))
+        {
+            throw new ArgumentException("A gain that fades or turns is received with one tap, on one antenna.");
+        }
+
+        BurstFinder finder = flat is null ? new(plan, pulse, input.Channels, Taps, maxOffset) : new(flat, pulse, maxOffset);
+        StreamFormat format = flat is null
+            ? input.Derive(0).With(finder.Format)
+            : input.Derive(0).With<IBurstFormat>(new FlatBurstFormat(flat, (Gain ?? new()).Create(signal.Baud)));
+        return new Finding(format, finder, input.Channels, plan.Symbols / symbolRate);
     }
 
     private sealed class Finding(StreamFormat format, BurstFinder finder, int antennas, double duration) : Stage<Complex32, Burst>(format)

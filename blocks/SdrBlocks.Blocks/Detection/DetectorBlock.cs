@@ -4,7 +4,7 @@ using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Blocks;
 
-/// <summary>Detects symbols that came through a known channel, and gives an LLR for each data bit.</summary>
+/// <summary>Detects symbols that came through a known channel or an unknown gain, and gives an LLR for each data bit.</summary>
 /// <remarks>
 /// A training enters as known symbols, and is left out of the output.
 /// Where no front end comes before it, it adds the one that its algorithm needs.
@@ -158,6 +158,12 @@ public sealed record DetectorBlock : Block<Complex32, float>
         if (periods?.Constellation is { } trained && !trained.Points.SequenceEqual(constellation.Points))
         {
             throw new ParameterException($"The training is in {trained}, and the data must be too.", nameof(Constellation));
+        }
+
+        if (Algorithm.NeedsSteadySize && channel is { Fixed: null, Shape.Gain.Fades: true })
+        {
+            throw new ParameterException(
+                $"{Algorithm} is for a gain that only turns. If it does, tell the gain-estimator 'gain: {{ fades: false }}'.", nameof(Algorithm));
         }
 
         var detector = new Detector(constellation, channel.Example, Options);

@@ -67,13 +67,7 @@ public sealed record FixedChannelBlock : Block<Complex32, Complex32>
 
         shape = shape with
         {
-            Gain = (Doppler, PhaseNoise) switch
-            {
-                (null, null) => null,
-                (double spread, null) => GainStatistics.Fading(spread / signal.Baud),
-                (null, double degrees) => GainStatistics.Phase(degrees),
-                _ => throw new ArgumentException("Give either 'doppler' or 'phase-noise'."),
-            },
+            Gain = new GainSettings { Doppler = Doppler, PhaseNoise = PhaseNoise }.Create(signal.Baud).Statistics,
             Code = Differential is null ? null : InnerCode.Differential(Differential),
         };
         var mark = new ChannelMark(taps, (float)NoiseVariance);

@@ -12,7 +12,7 @@ namespace SdrBlocks.Core.Synchronization;
 /// <param name="Position">The sample, of one antenna, at which its earliest sender begins.</param>
 /// <param name="Signal">What the burst receiver needs.</param>
 /// <param name="Senders">The plan's number for each of the signal's senders.</param>
-public sealed record FoundBurst(long Position, BurstSignal Signal, IReadOnlyList<int> Senders);
+public sealed record FoundBurst(long Position, IBurstSignal Signal, IReadOnlyList<int> Senders);
 
 /// <summary>
 /// Finds the bursts of a plan in the output of a pulse's matched filter, at two samples a chip from each antenna. It finds their timing
@@ -39,6 +39,7 @@ public sealed class BurstFinder
     private readonly History<float> _triggers = new();
     private readonly ChannelPrior? _sharedPrior;
     private readonly BurstLayout _layout;
+    private readonly FlatBurstCutter? _flat;
     private long _next;
 
     /// <summary>Prepares for one plan.</summary>
@@ -72,7 +73,11 @@ public sealed class BurstFinder
         Reset();
     }
 
-    /// <summary>What all its bursts share.</summary>
+    /// <summary>Prepares for the bursts of a <see cref="FlatBurstFormat"/>, on one antenna.</summary>
+    public BurstFinder(FlatBurstPlan plan, Pulse pulse, double maxOffset)
+        : this(plan.Outline, pulse, antennas: 1, taps: 1, maxOffset) => _flat = new(plan.Outline, maxOffset);
+
+    /// <summary>What all its bursts share, unless they are flat.</summary>
     public BurstFormat Format { get; }
 
     /// <summary>The most samples of one antenna that follow a burst's first before it is given.</summary>
@@ -116,7 +121,8 @@ public sealed class BurstFinder
                 ReadOnlySpan<float> around = _triggers.Slice(_next - _guard, (2 * _guard) + 1);
                 if (around[_guard] > _threshold && TensorPrimitives.IndexOfMax(around) == _guard)
                 {
-                    return Cut(_next++);
+                    long peak = _next++;
+                    return _flat is null ? Cut(peak) : new(peak, _flat.Cut(_antennas[0], peak), [0]);
                 }
             }
 

@@ -70,6 +70,9 @@ public sealed class DetectorBlockTests
     [InlineData("turbo-link", 10)]
     [InlineData("mimo-link", 10)]
     [InlineData("cdma-link", 12)]
+    [InlineData("fading-link", 6)]
+    [InlineData("serial-link", 10)]
+    [InlineData("ldpc-link", 5)]
     public void The_example_recordings_give_the_payloads_that_were_sent(string name, int count)
     {
         Assert.Equal(
@@ -102,6 +105,7 @@ public sealed class DetectorBlockTests
     [InlineData("turbo-link", 120e3, 1)]
     [InlineData("mimo-link", 120e3, 2)]
     [InlineData("cdma-link", 1240e3, 1)]
+    [InlineData("ldpc-link", 120e3, 1)]
     public void Noise_silence_and_nan_give_no_burst(string name, double rate, int channels)
     {
         Complex32[] samples = [.. new RandomSource(2).Samples(200_000), .. new Complex32[50_000], Complex32.NaN, .. new Complex32[999]];
@@ -110,7 +114,7 @@ public sealed class DetectorBlockTests
                 .. Scripts.Shipped(name)]).Items);
     }
 
-    private static Frame[] Receive(string name, string[] sending, params string[] receiving)
+    internal static Frame[] Receive(string name, string[] sending, params string[] receiving)
     {
         using var graph = new Graph();
         Block[] transmitter = [.. Scripts.Shipped($"{name}-transmitter", sending)];

@@ -25,6 +25,7 @@ public sealed class JigTests
             [.. Scripts.Shipped("gsm-bcch-transmitter", "frames=10", "first-frame=50"), new Forget(), .. Scripts.Shipped("gsm-bcch")],
         ["mimo-link"] = [.. Scripts.Shipped("mimo-link-transmitter", "frames=2"), new Forget(), .. Scripts.Shipped("mimo-link")],
         ["cdma-link"] = [.. Scripts.Shipped("cdma-link-transmitter", "frames=4"), new Forget(), .. Scripts.Shipped("cdma-link")],
+        ["serial-link"] = [.. Scripts.Shipped("serial-link-transmitter", "frames=2"), new Forget(), .. Scripts.Shipped("serial-link")],
         ["matched"] = Uncoded("matched-filter, detector: { algorithm: bc-mf-dfse, stages: 2 }"),
         ["zero-forced"] = Uncoded("zero-forcing-filter, detector: { algorithm: zf-m-algorithm }"),
         ["shortened"] = Uncoded("shortening-filter, detector: { algorithm: truncated-mlse }"),
@@ -37,7 +38,7 @@ public sealed class JigTests
         ["unknown gain"] = Parse(
             $"{Bits}, ldpc-encoder: {{ code: {{ length: 512 }} }}, symbol-mapper: {{ constellation: qpsk, baud: 1k, differential: true }}, "
             + "fading: { doppler: 10 }, oscillator: { phase-noise: 1, drift: 0.1 }, noise: { snr: 16 }, "
-            + "fixed-channel: { taps: 1, noise-variance: 0.025, doppler: 10, differential: qpsk }, detector: { algorithm: tm-fb }, "
+            + "gain-estimator: { constellation: qpsk, differential: true, window: 1000 }, detector: { algorithm: tm-fb }, "
             + "ldpc-decoder: { code: { length: 512 } }, crc-check: { name: CRC-16/ARC }"),
         ["described QPSK"] = Described("constellation: qpsk, pulse: { rrc: 0.35 }"),
         ["described FSK"] = Described("fsk: { deviation: 300, bt: 0.5 }"),
@@ -82,7 +83,7 @@ public sealed class JigTests
         }
 
         Frame[] frames = [.. ((Recorded<Frame>)input).Trace.Items];
-        Assert.Equal(name switch { "gsm-bcch" => 1, "mimo-link" => 2, "cdma-link" => 4, _ => 12 }, frames.Count(frame => frame.Ok));
+        Assert.Equal(name switch { "gsm-bcch" => 1, "mimo-link" or "serial-link" => 2, "cdma-link" => 4, _ => 12 }, frames.Count(frame => frame.Ok));
     }
 
     [Theory]

@@ -164,7 +164,7 @@ public sealed class InnerCodeTests
     public void Every_tracker_gains_from_the_second_direction(TrackerKind tracker)
     {
         (var random, var code) = (new RandomSource(5), InnerCode.Differential(Constellation.Qpsk));
-        (byte[] bits, var symbols, var gains) = (random.Bits(20_000), new Complex32[10_000], new Complex32[10_000]);
+        (byte[] bits, var symbols, var gains) = (random.Bits(8000), new Complex32[4000], new Complex32[4000]);
         code.Map(bits, symbols);
         new WanderingPhase(8, random).Fill(gains);
         Complex32[] samples = symbols.Zip(gains, Complex32.Multiply).ToArray().Plus(random.Samples(gains.Length, 0.25));

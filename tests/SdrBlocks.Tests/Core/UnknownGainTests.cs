@@ -207,7 +207,7 @@ public sealed class UnknownGainTests
     public void A_stream_recovers_from_silence_and_nan_in_constant_memory_however_it_is_cut(string algorithm)
     {
         var random = new RandomSource(4);
-        byte[] bits = random.Bits(6000);
+        byte[] bits = random.Bits(4500);
         var samples = new Complex32[bits.Length];
         new WanderingPhase(1, random).Fill(samples);
         samples = samples.Zip(Constellation.Bpsk.Map(bits), Complex32.Multiply).ToArray().Plus(random.Samples(bits.Length, 0.03));
@@ -230,7 +230,18 @@ public sealed class UnknownGainTests
         Assert.All(outputs, output => Assert.Equal(outputs[0], output));
         Assert.All(outputs[0], llr => Assert.True(float.IsFinite(llr)));
         Assert.Equal(0, Setups.Errors(bits[1800..], [.. outputs[0].Zip(priors, (llr, prior) => llr + prior).Skip(1800)]));
-        Assert.Equal(0, Signals.SteadyAllocation(() => detector.Detect(samples, priors, outputs[1])));
+
+        // The stream now goes on without an end, and its statistics change.
+        ChannelShape[] shapes = [new() { Gain = GainStatistics.Phase(2) }, new() { Gain = GainStatistics.Phase(1) }];
+        float[] room = new float[detector.MaxOutput(samples.Length)];
+        Assert.Equal(0, Signals.SteadyAllocation(() =>
+        {
+            foreach (ChannelShape shape in shapes)
+            {
+                detector.SetChannel(new([1], 0.03f) { Shape = shape });
+                detector.Process(samples.AsSpan(..2500), priors.AsSpan(..2500), room);
+            }
+        }));
     }
 
     [Fact]
@@ -257,6 +268,42 @@ public sealed class UnknownGainTests
         Assert.All([1, 25], lag => Assert.Equal(
             9.0 * lag, gains.Zip(gains.Skip(lag), (first, second) => Math.Pow(double.RadiansToDegrees((second / first).Phase), 2))
                 .Average(), 0.3 * lag));
+    }
+
+    [Fact]
+    public void An_oscillator_has_its_offset_and_its_drift()
+    {
+        var gains = new Complex32[100_000];
+        new WanderingPhase(0, new(6), offset: 0.01, drift: -3e-7).Fill(gains);
+        Assert.All([0, 50_000, 99_998], n => Assert.Equal(0.01 - (3e-7 * n), (gains[n + 1] / gains[n]).Phase / double.Tau, 1e-6));
+    }
+
+    /// <summary>Given the steady part's phase, the samples are Gaussian. Its mean is taken over 64 phases.</summary>
+    [Fact]
+    public void At_full_depth_the_noncoherent_metric_gives_the_posteriors_of_a_rice_gain_however_it_is_turned()
+    {
+        (var random, var constellation) = (new RandomSource(5), Constellation.Parse("16qam"));
+        (Complex32[] samples, float[] priors, float[] llrs) = (random.Samples(2), random.Llrs(8), new float[8]);
+        double[] expected = BruteForce.Extrinsics(BruteForce.Enumerate(8, bits =>
+        {
+            Complex32[] symbols = constellation.Map(bits);
+            double spread = 1 + (0.25 * ComplexSpan.Energy(symbols));
+            return BruteForce.Prior(bits, priors) - Math.Log(spread) + BruteForce.Combine(
+                Enumerable.Range(0, 64)
+                    .Select(phase => samples.Plus([.. symbols.Select(symbol => symbol * Mixer.Phasor(phase / 64.0) * MathF.Sqrt(0.75f))]))
+                    .Select(rest => (0.25 * ComplexSpan.Correlate(symbols, rest).MagnitudeSquared / spread) - ComplexSpan.Energy(rest)),
+                Semiring.LogSum);
+        }), priors, Semiring.LogSum);
+        var detector = new Detector(
+            constellation,
+            new([1], 1) { Shape = new() { Gain = GainStatistics.Fading(0, riceFactor: 3) } },
+            Parse("tm-fb") with { Metric = MemoryMetric.Noncoherent, Depth = 1, Semiring = Semiring.LogSum });
+        Assert.All([0, 0.37], turn =>
+        {
+            Mixer.Rotate(samples, turn, 0);
+            detector.Detect(samples, priors, llrs);
+            Signals.AssertClose(expected, llrs);
+        });
     }
 
     private static GainPredictor Predictor(GainStatistics gain, int reach)
