@@ -1,7 +1,7 @@
 name: anastasopoulos-8
 summary: An LDPC code in phase noise of 6 degrees a symbol (Anastasopoulos and others 2007, figure 8)
 target: 1e-4
-stop: { errors: 1000, frame-errors: 30, bits: 8M, ber: 1e-4 }
+stop: { errors: 1000, frame-errors: 30, bits: 6M, ber: 1e-4 }
 quick: { errors: 100, frame-errors: 3, bits: 20k, ber: 1e-3 }
 parameters:
   # 50 passes of 4 rounds make the paper's 200 rounds. The paper runs the detector after every round.

@@ -2,7 +2,7 @@ name: colavolpe-8
 summary: Turbo DQPSK in fading, by linear prediction on fewer states (Colavolpe, Ferrari and Raheli 2001, figure 8)
 target: 1e-4
 # Most errors come in the few frames that fade long, so this needs many.
-stop: { errors: 15k, frame-errors: 150, bits: 16M, ber: 1e-4 }
+stop: { errors: 15k, frame-errors: 150, bits: 12M, ber: 1e-4 }
 quick: { errors: 100, frame-errors: 5, bits: 10k, ber: 1e-3 }
 parameters:
   weight: 0.7   # the paper gives no weights for this figure

@@ -122,7 +122,7 @@ internal sealed class UnknownChannelBuilder(
         {
             UnknownGain.Tikhonov => new TikhonovMessages(length),
             UnknownGain.Levels => new DiscretePhaseMessages(length, points, LaneMemory.RoundUp(options.Levels ?? 8 * points, 16)),
-            UnknownGain.Pairs => new PairGraph(length, points, options.Depth ?? 10, options.Stages ?? 2, semiring),
+            UnknownGain.Pairs => PairGraph.Create(length, points, options.Depth ?? 10, options.Stages ?? 2, semiring, maxLanes),
             UnknownGain.Block => new BlockCandidates(length, points, gain.Fades, _algorithm.IsSoft, options.Samples),
             UnknownGain.Em => new EmWindow(length, options.Depth ?? 30, options.Stages ?? 2),
             UnknownGain.Kalman => new KalmanSmoother(length, options.Depth ?? 2),

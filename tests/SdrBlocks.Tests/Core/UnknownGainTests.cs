@@ -169,6 +169,40 @@ public sealed class UnknownGainTests
         Signals.AssertClose(Detect(Parse("tm-fb")).Select(llr => (double)llr), Detect(Parse("fm-graph") with { Stages = 12 }));
     }
 
+    /// <summary>With all other symbols known the graph is a star, so one round is exact.</summary>
+    [Theory]
+    [InlineData(1)]
+    [InlineData(4)]
+    [InlineData(8)]
+    public void A_deep_graph_gives_one_unknown_symbol_the_posteriors_of_the_unsplit_metric(int lanes)
+    {
+        var random = new RandomSource(7);
+        (byte[] bits, Complex32[] samples) = (random.Bits(60), random.Samples(30));
+        float[] priors = [.. bits.Select((bit, i) => i / 2 == 15 ? 0 : Llr.Of(bit))];
+        float[] Detect(DetectorOptions options)
+        {
+            float[] llrs = new float[priors.Length];
+            var channel = new ChannelEstimate([1], 1) { Shape = new() { Gain = GainStatistics.Fading(0.02) } };
+            new Detector(Constellation.Qpsk, channel, options with { Depth = 11, Semiring = Semiring.LogSum }, lanes)
+                .Detect(samples, priors, llrs);
+            return llrs[30..32];
+        }
+
+        double Joint(int label)
+        {
+            (bits[30], bits[31]) = ((byte)(label >> 1), (byte)(label & 1));
+            Complex32[] turned = [.. samples.Zip(Constellation.Qpsk.Map(bits), (sample, symbol) => sample * symbol.Conjugate())];
+            double[] weights = new double[11];
+            double variance = 1 + Predictor(GainStatistics.Fading(0.02), 11)
+                .Design([.. Enumerable.Range(1, 11)], [.. weights.Select(_ => 1.0)], weights);
+            return -ComplexSpan.Energy(Signals.Convolve(turned, [1, .. weights.Select(weight => (Complex32)(-weight))])) / variance;
+        }
+
+        Signals.AssertClose(
+            BruteForce.Extrinsics(BruteForce.Enumerate(2, two => Joint((2 * two[0]) + two[1])), [0, 0], Semiring.LogSum),
+            Detect(Parse("fm-graph") with { Stages = 1 }));
+    }
+
     [Fact]
     public void The_pairs_add_up_to_the_unsplit_predictive_metric()
     {
@@ -176,7 +210,7 @@ public sealed class UnknownGainTests
         var random = new RandomSource(8);
         GainStatistics gain = GainStatistics.Fading(0.03);
         Complex32[] samples = [.. random.Samples(20), .. new Complex32[Depth]];
-        var graph = new PairGraph(1, 4, Depth, 1, Semiring.LogSum);
+        var graph = PairGraph.Create(1, 4, Depth, 1, Semiring.LogSum, 8);
         graph.SetStatistics(gain);
         float[] couplings = graph.Couplings(2).ToArray();
         double[] weights = new double[Depth];
