@@ -62,7 +62,7 @@ public sealed class ManualTests
         }
 
         // Another vector width rounds a few samples the other way.
-        Assert.Equal(10, folder.Names.Count());
+        Assert.Equal(Directory.GetFiles(Paths.InRepository("recordings"), "*.sigmf-*").Length, folder.Names.Count());
         Assert.All(folder.Names, name =>
         {
             (byte[] shipped, byte[] made) = (File.ReadAllBytes(Paths.InRepository($"recordings/{name}")), File.ReadAllBytes(folder[name]));
