@@ -9,6 +9,8 @@ namespace SdrBlocks.Core.Filters;
 /// </summary>
 public sealed class Interpolator
 {
+    private const int PlacesAtOnce = 64;
+
     private readonly int _arms;
 
     /// <summary>For each arm, vector by vector: the taps, each twice to match I and Q, then their steps to the next arm.</summary>
@@ -58,29 +60,59 @@ public sealed class Interpolator
     public void Sample(ReadOnlySpan<Complex32> samples, long start, double origin, double step, long first, Span<Complex32> output)
     {
         (int arms, int length) = (_arms, Before + 1 + After);
-        nint bytes = 2 * sizeof(float) * length;
-        ref Vector<float> bank = ref LaneMemory.First<Vector<float>>(_bank.Span);
+        Span<Place> places = stackalloc Place[PlacesAtOnce + 1];
         start += Before;
-        for (int i = 0; i < output.Length; i++)
+        for (int done = 0, count; done < output.Length; done += count)
         {
-            double position = origin + ((first + i) * step), whole = Math.Floor(position), phase = (position - whole) * arms;
-            int arm = Math.Min(double.ConvertToIntegerNative<int>(phase), arms - 1);
-            ReadOnlySpan<Complex32> window = samples.Slice((int)(double.ConvertToIntegerNative<long>(whole) - start), length);
-            ref Vector<float> input = ref LaneMemory.First<Vector<float>>(ComplexSpan.Floats(window));
-            ref Vector<float> taps = ref bank.Plus(2 * arm * bytes);
-            Vector<float> atArm = default, slope = default;
-            for (nint at = 0; at < bytes; at += Vector<byte>.Count, taps = ref taps.At(2))
+            // Places and sums are found in loops of their own: together they are a chain too long for the processor to overlap.
+            count = Math.Min(PlacesAtOnce, output.Length - done);
+            for (int i = 0; i < count; i++)
             {
-                Vector<float> values = input.Plus(at);
-                atArm = Vector.MultiplyAddEstimate(values, taps, atArm);
-                slope = Vector.MultiplyAddEstimate(values, taps.At(1), slope);
+                double position = origin + ((first + done + i) * step), whole = Math.Floor(position), phase = (position - whole) * arms;
+                int arm = Math.Min(double.ConvertToIntegerNative<int>(phase), arms - 1);
+                long from = double.ConvertToIntegerNative<long>(whole) - start;
+                _ = samples.Slice((int)from, length);
+                places[i] = new((int)from, 4 * arm * length, (float)(phase - arm));
             }
 
-            output[i] = ComplexSpan.Sum(Vector.MultiplyAddEstimate(slope, new Vector<float>((float)(phase - arm)), atArm));
+            places[count] = places[count - 1];
+            Filter(ComplexSpan.Floats(samples), places, output.Slice(done, count));
         }
     }
 
     /// <summary>Writes the signal held in a history at <paramref name="origin"/> + k × <paramref name="step"/>, for k from 0.</summary>
     public void Sample(History<Complex32> history, double origin, double step, Span<Complex32> output) =>
         Sample(history.Slice(history.Start, history.Count), history.Start, origin, step, 0, output);
+
+    /// <summary>Two outputs at a time, so there is one more place than outputs. The places have been checked against the samples.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Filter(ReadOnlySpan<float> samples, ReadOnlySpan<Place> places, Span<Complex32> output)
+    {
+        const nint SampleBytes = 2 * sizeof(float);
+        nint bytes = SampleBytes * (Before + 1 + After);
+        ref Vector<float> input = ref LaneMemory.First<Vector<float>>(samples);
+        ref Vector<float> bank = ref LaneMemory.First<Vector<float>>(_bank.Span);
+        for (int i = 0; i < output.Length; i += 2)
+        {
+            (Place one, Place other) = (places[i], places[i + 1]);
+            ref Vector<float> oneInput = ref input.Plus(one.Sample * SampleBytes), otherInput = ref input.Plus(other.Sample * SampleBytes);
+            ref Vector<float> oneTaps = ref bank.Plus(one.Tap * sizeof(float)), otherTaps = ref bank.Plus(other.Tap * sizeof(float));
+            Vector<float> oneSum = default, oneSlope = default, otherSum = default, otherSlope = default;
+            for (nint at = 0; at < bytes; at += Vector<byte>.Count)
+            {
+                (Vector<float> oneValues, Vector<float> otherValues) = (oneInput.Plus(at), otherInput.Plus(at));
+                oneSum = Vector.MultiplyAddEstimate(oneValues, oneTaps.Plus(2 * at), oneSum);
+                oneSlope = Vector.MultiplyAddEstimate(oneValues, oneTaps.Plus(2 * at).At(1), oneSlope);
+                otherSum = Vector.MultiplyAddEstimate(otherValues, otherTaps.Plus(2 * at), otherSum);
+                otherSlope = Vector.MultiplyAddEstimate(otherValues, otherTaps.Plus(2 * at).At(1), otherSlope);
+            }
+
+            output[Math.Min(i + 1, output.Length - 1)] =
+                ComplexSpan.Sum(Vector.MultiplyAddEstimate(otherSlope, new Vector<float>(other.Share), otherSum));
+            output[i] = ComplexSpan.Sum(Vector.MultiplyAddEstimate(oneSlope, new Vector<float>(one.Share), oneSum));
+        }
+    }
+
+    /// <summary>An output's first sample, the start of its arm in the bank, and its share of the way to the next arm.</summary>
+    private readonly record struct Place(int Sample, int Tap, float Share);
 }
