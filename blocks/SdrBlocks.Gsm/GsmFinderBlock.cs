@@ -2,7 +2,7 @@ using SdrBlocks.Blocks;
 
 namespace SdrBlocks.Gsm;
 
-/// <summary>Finds a GSM cell by its FCCH and SCH, follows it, and cuts the four bursts of each BCCH block.</summary>
+/// <summary>Finds the GSM cells of a carrier by their FCCH and SCH, follows them, and cuts the four bursts of each BCCH block.</summary>
 /// <remarks>It takes two samples a bit. No other timeslot or frame is cut, so paging and traffic are never demodulated.</remarks>
 [Block("gsm-finder")]
 public sealed record GsmFinderBlock : Block<Complex32, Burst>
@@ -15,7 +15,7 @@ public sealed record GsmFinderBlock : Block<Complex32, Burst>
     /// <inheritdoc/>
     public override Stage<Complex32, Burst> Bind(StreamFormat input)
     {
-        const double Rate = Baseband.SamplesPerBit * Timing.Baud;
+        const double Rate = Baseband.Rate;
         return Math.Abs((input.Rate / Rate) - 1) < 1e-5
             ? new Finding(input.Derive(0).With(BurstFormats.Bcch), MaxOffset / Rate)
             : throw new ArgumentException(
@@ -28,8 +28,7 @@ public sealed record GsmFinderBlock : Block<Complex32, Burst>
         private readonly CellFinder _finder;
 
         public Finding(StreamFormat format, double maxOffset)
-            : base(format) => _finder =
-                new(maxOffset, new(AddCounter("FCCH candidates"), AddCounter("locks"), AddCounter("SCH seen"), AddCounter("SCH missed")));
+            : base(format) => _finder = new(maxOffset, FinderCounts.Of(AddCounter));
 
         public override double Delay => CellFinder.Delay;
 
@@ -52,7 +51,7 @@ public sealed record GsmFinderBlock : Block<Complex32, Burst>
             {
                 output.Write(new Burst(InputClock.TimeAt(block.Position), block.Signal)
                 {
-                    Fields = new GsmFields(block.FrameNumber, block.Bsic),
+                    Fields = new GsmFields(block.FrameNumber, block.Cell.Bsic),
                     Duration = (((Timing.BcchBursts - 1) * Timing.FrameBits) + Timing.BurstBits) / Timing.Baud,
                 });
             }

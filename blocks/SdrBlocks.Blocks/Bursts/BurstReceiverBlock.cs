@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Detectors;
+using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Waveforms;
 
 namespace SdrBlocks.Blocks;
@@ -23,9 +24,21 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
     [Limits(0, DetectorOptions.MaxLag)]
     public int? Lag { get; init; }
 
-    /// <summary>The delays that the detector covers. Weaker ones outside them are cancelled.</summary>
+    /// <summary>The most delays that the detector covers. Weaker ones outside them are cancelled.</summary>
     [Limits(1, 64)]
     public int Taps { get; init; } = Defaults.Taps;
+
+    /// <summary>Above 0, the detector covers the fewest delays that leave outside less than this share of the noise.</summary>
+    [Limits(0, 1)]
+    public double Residue { get; init; }
+
+    /// <summary>The likeliest codewords that are checked after a pass that failed. Each gives noise one more chance.</summary>
+    [Limits(0, 65536)]
+    public int List { get; init; }
+
+    /// <summary>Above 0, a burst that fails is tried again behind a widely linear whitener of this order, against an interferer.</summary>
+    [Limits(0, WidelyLinearWhitener.MaxOrder)]
+    public int Whitening { get; init; }
 
     /// <summary>The decoder's settings. The finder's format names its code.</summary>
     public DecoderOptions Decoder { get; init; } = Defaults.Decoder;
@@ -53,10 +66,18 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
     {
         IBurstFormat format = input.Get<BurstFormat>() ?? input.Get<WaveformFormat>() ?? input.Get<IBurstFormat>()
             ?? throw new ArgumentException("Its input does not state the format of its bursts.");
+        if (format is not BurstFormat && (List > 0 || Whitening > 0 || Residue > 0))
+        {
+            throw new ArgumentException("'list', 'whitening' and 'residue' serve only the bursts of burst-finder and gsm-finder.");
+        }
+
         var options = new BurstReceiverOptions
         {
             Detector = Detector with { Lag = Detector.Lag ?? Lag },
             Taps = Taps,
+            Residue = (float)Residue,
+            List = List,
+            Whitening = Whitening,
             Decoder = Decoder,
             Iterations = Iterations,
             Weight = (float)Weight,

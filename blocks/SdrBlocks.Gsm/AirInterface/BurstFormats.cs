@@ -10,10 +10,10 @@ namespace SdrBlocks.Gsm;
 /// </summary>
 internal static class BurstFormats
 {
-    /// <summary>Six bits to each side of the centroid hold the pulse and the longest standard echo, 20 µs.</summary>
+    /// <summary>Five bits before the centroid and seven after it hold the pulse and the longest standard echo, 20 µs.</summary>
     public const int Taps = 13;
 
-    public const int CentreTap = Taps / 2;
+    public const int CentreTap = 5;
 
     /// <summary>The bit of an SCH burst at which its training starts.</summary>
     public const int SchTrainingStart = 42;
@@ -40,7 +40,10 @@ internal static class BurstFormats
     /// <summary>Its parity is the Fire code (D^23 + 1)(D^17 + D^3 + 1).</summary>
     public static BurstFormat Bcch { get; } =
         new(Constellation.Bpsk, new(184, Parity(40, 0x4820009), Code, interleaver: BcchInterleaver()),
-            Timing.BcchBursts, Timing.BurstBits, Taps);
+            Timing.BcchBursts, Timing.BurstBits, Taps)
+        {
+            Rivals = BcchLayouts,
+        };
 
     /// <summary>The low three bits of the BSIC choose the training.</summary>
     public static BurstLayout BcchLayout(int bsic) => BcchLayouts[bsic & 7];

@@ -11,6 +11,7 @@ namespace SdrBlocks.Gsm;
 internal sealed class Baseband
 {
     public const int SamplesPerBit = 2;
+    public const double Rate = SamplesPerBit * Timing.Baud;
     public const int FrameSamples = Timing.FrameBits * SamplesPerBit;
 
     /// <summary>More than a cut needs on each side of its burst: for the taps, the filter and a correction of the timing.</summary>

@@ -1,87 +1,121 @@
 using SdrBlocks.Core.Bursts;
+using SdrBlocks.Core.Synchronization;
 
 namespace SdrBlocks.Gsm;
 
 /// <summary>A BCCH block that is ready for the burst receiver. Its position is that of the start of its first bit.</summary>
-internal readonly record struct FoundBlock(double Position, int FrameNumber, int Bsic, BurstSignal Signal);
+internal readonly record struct FoundBlock(double Position, int FrameNumber, CellTracker Cell, BurstSignal Signal);
 
 /// <summary>What the finder counts on its way to a block.</summary>
-internal sealed record FinderCounts(Counter Tones, Counter Locks, Counter SchSeen, Counter SchMissed);
+internal sealed record FinderCounts(Counter Tones, Counter Locks, Counter SchSeen, Counter SchMissed)
+{
+    public static FinderCounts Of(Func<string, Counter> add) =>
+        new(add("FCCH candidates"), add("locks"), add("SCH seen"), add("SCH missed"));
+}
 
 /// <summary>
-/// Finds a cell by one FCCH and one SCH, follows it, and cuts its BCCH blocks. It searches whenever the last SCH was missing.
+/// Finds the cells of one carrier, follows each, and cuts their BCCH blocks in the order of time.
 /// Searching, following and cutting take turns in the order of the samples that they need, so how the input is cut changes nothing.
 /// </summary>
 internal sealed class CellFinder
 {
     /// <summary>The samples kept: a multiframe and a little, so that the block before the first FCCH is not lost.</summary>
-    public const int Delay = (Timing.MultiframeFrames + 3) * Baseband.FrameSamples;
+    public const int Delay = (Timing.MultiframeFrames + 5) * Baseband.FrameSamples;
 
-    private const int SearchHop = 40 * Baseband.SamplesPerBit;
+    private const int ToneSamples = 128 * Baseband.SamplesPerBit, ToneWindows = 20;
+    private const double Tone = 0.25 / Baseband.SamplesPerBit;
     private const int BurstReach = (Timing.BurstBits * Baseband.SamplesPerBit) + Baseband.Margin;
-    private const int SearchReach = Baseband.FrameSamples + (SchReceiver.SearchBits * Baseband.SamplesPerBit) + BurstReach;
+    private const int SchSpan = 2 * SchReceiver.SearchBits * Baseband.SamplesPerBit;
 
-    /// <summary>Two seconds of flywheel.</summary>
-    private const int MostMisses = 42;
+    /// <summary>
+    /// After a lock or a rise of the noise, another cell is looked for all the time for about a second, and then in one stretch of eight.
+    /// </summary>
+    private const int EagerBatches = 200, StretchBatches = 12, Stretches = 8;
+
+    /// <summary>The most cells, including those that are not yet sure.</summary>
+    private const int MostCells = 6;
 
     private readonly Baseband _baseband = new();
-    private readonly FcchDetector _fcch;
+    private readonly ToneDetector _fcch;
     private readonly SchReceiver _sch;
     private readonly FinderCounts _counts;
-    private CellTracker? _cell;
-    private long _searchFrom;
+    private readonly List<CellTracker> _cells = [];
+
+    /// <summary>For each training sequence, the last block that was cut. A cell that is found anew must not repeat it.</summary>
+    private readonly double[] _lastBlocks = new double[8];
+    private long _batch;
+    private long _eagerUntil;
     private long _end;
-    private double _lastBlock;
+    private double _now;
 
     /// <summary>The largest offset is in cycles a sample.</summary>
     public CellFinder(double maxOffset, FinderCounts counts)
     {
-        (_fcch, _sch, _counts) = (new(maxOffset), new(_baseband), counts);
+        (_fcch, _sch, _counts) = (new(ToneSamples, ToneWindows, Tone, maxOffset), new(_baseband), counts);
         Reset();
     }
 
+    /// <summary>Is told of each cell once it is sure.</summary>
+    public Action<CellTracker>? Locked { get; init; }
+
+    /// <summary>Whether a cell's blocks are wanted at present; by default they are.</summary>
+    public Predicate<CellTracker>? Wants { get; init; }
+
+    /// <summary>A batch of the search ends with the SCH that may follow a tone in its last window.</summary>
+    private int SearchReach => _fcch.Step + Baseband.FrameSamples + (SchSpan / 2) + BurstReach;
+
     public void Reset()
     {
-        _baseband.History.Reset(2 * Baseband.Margin);
-        (_cell, _searchFrom, _end, _lastBlock) = (null, -SearchHop, long.MaxValue, double.NegativeInfinity);
+        _baseband.History.Reset(SchSpan + (2 * Baseband.Margin));
+        _cells.Clear();
+        Array.Fill(_lastBlocks, double.NegativeInfinity);
+        (_batch, _eagerUntil, _end, _now) = (0, 0, long.MaxValue, 0);
     }
 
     /// <summary>Takes more samples. Call <see cref="Read"/> until it gives null before writing more.</summary>
     public void Write(ReadOnlySpan<Complex32> samples)
     {
-        _baseband.History.DiscardBefore(_baseband.History.End - Delay);
+        _baseband.History.DiscardBefore(_baseband.History.End - Delay - Baseband.FrameSamples);
         _baseband.History.Append(samples);
     }
 
-    /// <summary>Ends the input. One frame of silence follows it, because three bursts of a block can be enough.</summary>
+    /// <summary>Ends the input. Silence follows it, for the last batch, and because three bursts of a block can be enough.</summary>
     public void Finish()
     {
         _end = _baseband.History.End;
-        _baseband.History.AppendZeros(Baseband.FrameSamples + BurstReach);
+        _baseband.History.AppendZeros(SearchReach);
     }
 
     public FoundBlock? Read()
     {
         while (true)
         {
-            double search = _cell is { Misses: 0 } ? double.PositiveInfinity : _searchFrom + SearchReach;
-            double sch = _cell?.PositionOf(_cell.NextSch) + BurstReach ?? double.PositiveInfinity;
-            double block = _cell?.PositionOf(_cell.NextBlock + FramesBeforeCutting(_cell)) + BurstReach ?? double.PositiveInfinity;
+            (CellTracker? followed, CellTracker? first) = (null, null);
+            foreach (CellTracker cell in _cells)
+            {
+                followed = followed is null || cell.NextSchPosition < followed.NextSchPosition ? cell : followed;
+                first = cell.IsSure && (first is null || cell.NextBlockPosition < first.NextBlockPosition) ? cell : first;
+            }
+
+            double search = (_batch * _fcch.Step) + SearchReach;
+            double sch = followed?.NextSchPosition + BurstReach ?? double.PositiveInfinity;
+            double block = first?.PositionOf(first.NextBlock + FramesBeforeCutting(first)) + BurstReach ?? double.PositiveInfinity;
             double next = Math.Min(search, Math.Min(sch, block));
             if (next > _baseband.History.End)
             {
                 return null;
             }
 
+            _now = Math.Max(_now, next);
             if (next == search)
             {
                 Search();
             }
             else if (next == sch)
             {
-                Follow(_cell!);
+                Follow(followed!);
             }
-            else if (Cut(_cell!) is FoundBlock found)
+            else if (Cut(first!) is FoundBlock found)
             {
                 return found;
             }
@@ -89,65 +123,117 @@ internal sealed class CellFinder
     }
 
     /// <summary>Timing that has coasted may be stale, so a block then waits until the SCH after it has been followed or found.</summary>
-    private int FramesBeforeCutting(CellTracker cell) => cell.Misses > 0 && _end == long.MaxValue ? 10 : Timing.BcchBursts - 1;
+    private int FramesBeforeCutting(CellTracker cell) => cell.Misses > 0 && _end == long.MaxValue ? 12 : Timing.BcchBursts - 1;
 
     private void Search()
     {
-        long start = _searchFrom;
-        _searchFrom += SearchHop;
-        (double power, double offset) = _fcch.Detect(_baseband.History.Slice(start, FcchDetector.WindowSamples));
-
-        // The window that holds most of the tone gives the best frequency.
-        if (power == 0 || _fcch.Detect(_baseband.History.Slice(_searchFrom, FcchDetector.WindowSamples)).Power > power)
+        long batch = _batch++, start = batch * _fcch.Step;
+        CellTracker? known = _cells.Find(static cell => cell.IsSure);
+        bool looksForOthers = batch < _eagerUntil || batch / StretchBatches % Stretches == 0;
+        if (!looksForOthers && known is not null && !_cells.Exists(static cell => cell is { IsSure: true, Misses: > 0 }))
         {
             return;
         }
 
-        _counts.Tones.Add();
-        double burst = start - (((Timing.BurstBits * Baseband.SamplesPerBit) - FcchDetector.WindowSamples) / 2.0);
-        if (_sch.Find(burst + Baseband.FrameSamples, offset) is SchSighting sighting)
+        foreach ((int window, double frequency) in _fcch.Detect(_baseband.History.Slice(start, _fcch.Length)))
         {
-            Lock(sighting);
+            _counts.Tones.Add();
+            double burst = start + window - (((Timing.BurstBits * Baseband.SamplesPerBit) - ToneSamples) / 2.0);
+            LookForSch(burst + Baseband.FrameSamples, frequency - Tone, isHidden: false);
+        }
+
+        // A weaker cell's tone drowns in a stronger cell, but its carrier is the same. So its SCH is looked for everywhere.
+        for (int done = SchSpan / 2; looksForOthers && known is not null && done < _fcch.Step; done += SchSpan)
+        {
+            LookForSch(start + done, known.Offset, isHidden: true);
         }
     }
 
-    private void Lock(SchSighting sighting)
+    private void LookForSch(double around, double offset, bool isHidden)
     {
-        _cell = CellTracker.Start(_baseband, _sch, sighting);
-        _searchFrom = (long)sighting.Position;
-        _counts.Locks.Add(_cell is null ? 0 : 1);
+        if (_sch.Locate(around, offset, isHidden) is not double position)
+        {
+            return;
+        }
+
+        foreach (CellTracker cell in _cells)
+        {
+            if (cell.IsFresh && cell.HasSchNear(position))
+            {
+                return;
+            }
+        }
+
+        Admit(_sch.Decode(position, offset));
+    }
+
+    private void Admit(SchSighting? sighting)
+    {
+        if (sighting is not SchSighting seen || _cells.Exists(cell => cell.IsFresh && cell.Explains(seen)))
+        {
+            return;
+        }
+
+        // At the limit, the oldest guess makes room, or else the cell that has been silent longest.
+        if (CellTracker.Start(_baseband, _sch, seen) is CellTracker cell)
+        {
+            if (_cells.Count == MostCells)
+            {
+                _cells.Remove(_cells.Find(other => !other.IsSure) ?? _cells.MaxBy(other => other.Misses)!);
+            }
+
+            _cells.Add(cell);
+            if (cell.IsSure)
+            {
+                Lock(cell, seen.Position);
+            }
+        }
+    }
+
+    /// <summary>A cell replaces its earlier self, and any other whose blocks could not be told from its own.</summary>
+    private void Lock(CellTracker cell, double sch)
+    {
+        _cells.RemoveAll(other => other != cell && (other.Bsic == cell.Bsic || (other.Training == cell.Training && other.HasSchNear(sch))));
+        _eagerUntil = _batch + EagerBatches;
+        _counts.Locks.Add();
         _counts.SchSeen.Add();
+        Locked?.Invoke(cell);
     }
 
     private void Follow(CellTracker cell)
     {
-        double position = cell.PositionOf(cell.NextSch);
-        if (cell.FollowSch() is SchSighting other)
+        (double position, bool wasSure) = (cell.NextSchPosition, cell.IsSure);
+        SchSighting? other = cell.FollowSch();
+        if (wasSure)
         {
-            Lock(other);
+            (cell.Misses == 0 ? _counts.SchSeen : _counts.SchMissed).Add(position < _end ? 1 : 0);
+            _eagerUntil = cell.IsDisturbed && _cells.Count == 1 ? _batch + EagerBatches : _eagerUntil;
         }
-        else if (cell.Misses == 0)
+        else if (cell.IsSure)
         {
-            _searchFrom = (long)position;
-            _counts.SchSeen.Add();
+            Lock(cell, position);
         }
-        else
+
+        if (cell.IsLost)
         {
-            _counts.SchMissed.Add(position < _end ? 1 : 0);
-            _cell = cell.Misses < MostMisses ? cell : null;
+            _cells.Remove(cell);
         }
+
+        Admit(other);
     }
 
     private FoundBlock? Cut(CellTracker cell)
     {
         // A bit's pulse peaks one bit after the bit starts.
-        double start = cell.PositionOf(cell.NextBlock) - Baseband.SamplesPerBit;
+        double start = cell.NextBlockPosition - Baseband.SamplesPerBit;
 
-        // After a new lock, the first block may lie before the input, or may have been cut already.
+        // After a new lock, the first block may lie before the samples kept, or before a block that has been passed on.
+        bool isDue = start > Math.Max(-Baseband.Margin, _now - Delay) && start + (2 * Baseband.FrameSamples) < _end
+            && start >= _lastBlocks.Max() && start > _lastBlocks[cell.Training] + Baseband.FrameSamples;
         FoundBlock? found = null;
-        if (start > Math.Max(-Baseband.Margin, _lastBlock + Baseband.FrameSamples))
+        if (isDue && Wants?.Invoke(cell) != false)
         {
-            (found, _lastBlock) = (new(start, Timing.FrameNumber(cell.NextBlock), cell.Bsic, cell.CutBlock()), start);
+            (found, _lastBlocks[cell.Training]) = (new(start, Timing.FrameNumber(cell.NextBlock), cell, cell.CutBlock()), start);
         }
 
         cell.SkipBlock();

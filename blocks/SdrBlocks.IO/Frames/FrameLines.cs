@@ -10,6 +10,9 @@ internal sealed class FrameLines : IDisposable
 {
     private readonly Utf8JsonWriter _json = new(Stream.Null);
 
+    /// <summary>The input whose table has its heading.</summary>
+    private FrameOrigin? _headed;
+
     public void WriteJson(Frame frame, FrameOrigin origin, IBufferWriter<byte> output)
     {
         _json.Reset(output);
@@ -37,8 +40,23 @@ internal sealed class FrameLines : IDisposable
         output.Write("\n"u8);
     }
 
-    public static void WriteText(Frame frame, FrameOrigin origin, IBufferWriter<byte> output) => Encoding.UTF8.GetBytes(
-        FormattableString.Invariant($"{frame.Time,10:F5} s  {TerminalText.Escape(Words(origin.FieldsOf(frame), frame))}\n"), output);
+    public void WriteText(Frame frame, FrameOrigin origin, IBufferWriter<byte> output)
+    {
+        void Line(string text) => Encoding.UTF8.GetBytes($"{TerminalText.Escape(text)}\n", output);
+        if (origin.Format.Get<FrameTable>() is not FrameTable table)
+        {
+            Line(FormattableString.Invariant($"{frame.Time,10:F5} s  {Words(origin.FieldsOf(frame), frame)}"));
+            return;
+        }
+
+        if (!ReferenceEquals(origin, _headed))
+        {
+            _headed = origin;
+            Line(origin.Input is null ? table.Heading : $"{table.Heading}  file");
+        }
+
+        Line($"{table.Row(origin.FieldsOf(frame))}{(origin.Input is null ? "" : $"  {origin.Input}")}");
+    }
 
     /// <summary>Fields as NAME=VALUE, and then the frame's bytes.</summary>
     public static string Words(IEnumerable<(string Name, object Value)> fields, Frame frame) => string.Concat(fields.Select(

@@ -10,10 +10,6 @@ internal static class Gsmtap
 
     private const int IpBytes = 20, UdpBytes = 8, RecordBytes = 16, BlockBytes = 23;
 
-    /// <summary>Each downlink band's first and last channel, and the first one's frequency (3GPP TS 45.005, table 2-2).</summary>
-    private static readonly (int First, int Last, double Megahertz)[] Bands =
-        [(0, 124, 935), (940, 1023, 918.2), (128, 251, 869.2), (512, 885, 1805.2), (0x8000 + 512, 0x8000 + 810, 1930.2)];
-
     /// <summary>Raw IP, since tshark cannot read pcap's own link type for GSMTAP.</summary>
     public static byte[] PcapHeader => [0xd4, 0xc3, 0xb2, 0xa1, 2, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff, 0, 0, 101, 0, 0, 0];
 
@@ -62,9 +58,6 @@ internal static class Gsmtap
         return record;
     }
 
-    /// <summary>The nearest channel; 0 outside the bands.</summary>
-    internal static int ArfcnOf(double hertz) => Bands
-        .Select(band => (band.First, band.Last, Channel: band.First + Math.Round(((hertz / 1e6) - band.Megahertz) / 0.2)))
-        .Where(band => band.Channel >= band.First && band.Channel <= band.Last)
-        .Select(band => (int)band.Channel).FirstOrDefault();
+    /// <summary>The nearest channel, with GSMTAP's flag for the 1900 MHz band; 0 outside the bands.</summary>
+    internal static int ArfcnOf(double hertz) => GsmBands.ArfcnOf(hertz) + (GsmBands.IsPcs(hertz) ? 0x8000 : 0) ?? 0;
 }

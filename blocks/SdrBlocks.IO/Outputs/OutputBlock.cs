@@ -106,7 +106,7 @@ public sealed record OutputBlock : FrameOutputBlock
             }
             else
             {
-                FrameLines.WriteText(frame, origin, _bytes);
+                _lines.WriteText(frame, origin, _bytes);
             }
 
             if (path == "-" && !Console.IsOutputRedirected)

@@ -18,6 +18,12 @@ public sealed record BurstFormat(Constellation Constellation, FrameCode Code, in
     /// <summary>Whether each sender has a frame of its own. If not, one frame's symbols go to the senders in turn.</summary>
     public bool IsMultiuser { get; init; }
 
+    /// <summary>
+    /// The layouts of all transmitters that share the channel and the code. Trainings are never quite orthogonal, so a burst can decode
+    /// to a stronger rival's frame. A frame therefore counts only if no other layout fits it better than the burst's own.
+    /// </summary>
+    public IReadOnlyList<BurstLayout> Rivals { get; init; } = [];
+
     /// <summary>How the frames share the data bits.</summary>
     public FrameTurns Turns => new(IsMultiuser ? Shape.Senders : 1, Constellation.BitsPerSymbol);
 
@@ -47,6 +53,12 @@ public readonly record struct BurstResult(bool Ok, byte[] Payload, double SnrDb,
 
     /// <summary>If the likeliest word failed its check and another passed: how many were tried before that one.</summary>
     public int? Guessed { get; init; }
+
+    /// <summary>
+    /// Any other frame that passes the check is less likely by at least so many nats, on the last pass's soft bits.
+    /// It is 0 without <see cref="BurstReceiverOptions.MeasuresMargin"/>.
+    /// </summary>
+    public float Margin { get; init; }
 
     /// <summary>False if the receiver found nothing that it could take for a frame.</summary>
     public bool IsConfirmed { get; init; } = true;

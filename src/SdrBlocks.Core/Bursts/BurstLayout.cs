@@ -59,4 +59,23 @@ public sealed class BurstLayout
             segment[DataPlaces[i]] = coded[i];
         }
     }
+
+    /// <summary>
+    /// Over the known bits in which another layout differs: the sum of their LLRs in favour of this one,
+    /// and what that would be if each had the mean size of all known bits' LLRs.
+    /// </summary>
+    internal (float Lead, float Total) Against(BurstLayout other, ReadOnlySpan<float> llrs)
+    {
+        (float lead, float sizes, int differing) = (0, 0, 0);
+        for (int place = 0; place < llrs.Length; place++)
+        {
+            sizes += _bits[place] == DataBit ? 0 : Math.Abs(llrs[place]);
+            if (_bits[place] + other._bits[place] == 1)
+            {
+                (lead, differing) = (lead + (_bits[place] == 0 ? llrs[place] : -llrs[place]), differing + 1);
+            }
+        }
+
+        return (lead, differing == 0 ? 0 : sizes * differing / (_bits.Length - DataBits));
+    }
 }

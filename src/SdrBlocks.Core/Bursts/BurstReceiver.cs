@@ -3,8 +3,23 @@ namespace SdrBlocks.Core.Bursts;
 /// <summary>How much work the burst receiver spends on a burst.</summary>
 public sealed record BurstReceiverOptions : IterationOptions
 {
-    /// <summary>The delays that the detector covers.</summary>
+    /// <summary>The most delays that the detector covers.</summary>
     public int Taps { get; init; } = 5;
+
+    /// <summary>Above 0, each segment's detector covers the fewest delays that leave outside less than this share of the noise.</summary>
+    public float Residue { get; init; }
+
+    /// <summary>The likeliest codewords that are checked after a pass that failed. It needs a convolutional code.</summary>
+    public int List { get; init; }
+
+    /// <summary>Whether the list goes on after a success, to measure <see cref="BurstResult.Margin"/>.</summary>
+    public bool MeasuresMargin { get; init; }
+
+    /// <summary>
+    /// Above 0, a burst that fails in white noise gets as many passes again behind a widely linear whitener of up to this order,
+    /// which cancels an interferer. It needs real symbols, and one sender and one receiver.
+    /// </summary>
+    public int Whitening { get; init; }
 
     /// <summary>Whether each pass estimates the channel from the last one's soft bits too, and not from the known ones alone.</summary>
     public bool Reestimate { get; init; } = true;

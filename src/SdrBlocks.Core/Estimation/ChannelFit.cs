@@ -1,4 +1,5 @@
 using MathNet.Numerics;
+using SdrBlocks.Core.Filters;
 
 namespace SdrBlocks.Core.Estimation;
 
@@ -8,11 +9,23 @@ public readonly ref struct ChannelFit
     /// <summary>The channel's taps; all zero if the samples were silent or not finite.</summary>
     public ReadOnlySpan<Complex32> Taps { get; init; }
 
+    /// <summary>If the prior drifts: each tap's change from one sample to the next. The taps are then those of the middle.</summary>
+    public ReadOnlySpan<Complex32> Slopes { get; init; }
+
     /// <summary>The gain of each of the prior's shapes.</summary>
     public ReadOnlySpan<Complex32> Gains { get; init; }
 
     /// <summary>The variance of one sample's noise.</summary>
     public float NoiseVariance { get; init; }
+
+    /// <summary>About the mean variance of a gain's error, for a prior that does not drift.</summary>
+    public float GainError { get; init; }
+
+    /// <summary>The filter for the samples and the taps, if the noise was taken for another signal.</summary>
+    public WidelyLinearWhitener? Whitener { get; init; }
+
+    /// <summary>The variance of the noise behind that filter, or without one.</summary>
+    public float WhitenedNoiseVariance { get; init; }
 
     /// <summary>Σ |tap|².</summary>
     public float Energy { get; init; }
@@ -20,10 +33,13 @@ public readonly ref struct ChannelFit
     /// <summary>The mean delay of the energy, in taps.</summary>
     public double Centroid { get; init; }
 
-    /// <summary>The carrier offset left in the samples, in cycles a sample. It holds while they turn by less than a radian or so.</summary>
+    /// <summary>
+    /// The carrier offset left in the samples, in cycles a sample, apart from what the slopes explain.
+    /// It holds while they turn by less than a radian or so.
+    /// </summary>
     public double Frequency { get; init; }
 
-    /// <summary>The inverse of that offset's variance, in white noise.</summary>
+    /// <summary>The inverse of that offset's variance.</summary>
     public double FrequencyPrecision { get; init; }
 
     /// <summary>The share of the samples' energy that the known symbols explain.</summary>

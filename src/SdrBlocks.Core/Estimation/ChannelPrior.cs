@@ -1,4 +1,3 @@
-using System.Numerics;
 using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Numerics;
 
@@ -30,6 +29,9 @@ public sealed class ChannelPrior
 
     /// <summary>The number of shapes.</summary>
     public int Rank { get; }
+
+    /// <summary>The deviation of a gain's change from one sample to the next, as a share of the gain's own; 0 if it stays fixed.</summary>
+    public float Drift { get; private init; }
 
     /// <summary>The variance of each gain that gives the channel unit energy.</summary>
     internal float GainVariance { get; }
@@ -67,15 +69,24 @@ public sealed class ChannelPrior
             i => (Complex32)pulse.Autocorrelation((double)((i % taps) - margin - (i / taps)) / samplesPerSymbol))]);
     }
 
-    /// <summary>Taps with this covariance: entry (row, column) is the mean of tap[row] × conj(tap[column]), listed row by row.</summary>
-    public static ChannelPrior OfCovariance(ReadOnlySpan<Complex> covariance)
+    /// <summary>
+    /// This prior with a <see cref="Drift"/>. Clarke's fading has √2 π times its Doppler shift in cycles a sample,
+    /// and an uncertain carrier 2π times the deviation of its frequency.
+    /// </summary>
+    public ChannelPrior Drifting(double drift)
     {
-        int taps = (int)Math.Sqrt(covariance.Length);
-        Require.That(taps > 0 && taps * taps == covariance.Length, "A covariance is a square matrix.", nameof(covariance));
-        Complex[] factor = covariance.ToArray();
-        Cholesky.Factor(factor, taps);
-        return new(taps, [.. Enumerable.Range(0, factor.Length).Select(
-            i => i % taps < i / taps ? 0 : (Complex32)factor[(i % taps * taps) + (i / taps)])]);
+        Require.InRange(drift, 0, 1);
+        return new(Taps, _shapes) { Drift = drift < 1e-9 ? 0 : (float)drift };
+    }
+
+    /// <summary>Writes the taps that these gains of the first shapes give.</summary>
+    internal void Combine(ReadOnlySpan<Complex32> gains, Span<Complex32> taps)
+    {
+        taps.Clear();
+        for (int index = 0; index < gains.Length; index++)
+        {
+            ComplexSpan.AddScaled(Shape(index), gains[index], taps);
+        }
     }
 
     internal ReadOnlySpan<Complex32> Shape(int index) => _shapes.AsSpan(index * Taps, Taps);

@@ -16,7 +16,7 @@ public sealed class Resampler : StreamFilter
     {
     }
 
-    private Resampler(Interpolator interpolator, double step)
+    internal Resampler(Interpolator interpolator, double step)
         : base(step, interpolator.Before, interpolator.After)
     {
         Require.That(step >= 1 / MaxRatio && step <= MaxRatio, $"The rate can change by a factor of at most {MaxRatio} in one step.");

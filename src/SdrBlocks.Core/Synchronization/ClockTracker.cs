@@ -15,12 +15,17 @@ public sealed class ClockTracker(double position, double frameLength, double clo
     private readonly double _measurementVariance = jitter * jitter;
     private readonly double _wanderVariance = Math.Pow(Wander * clockError * frameLength, 2);
     private double _position = position;
-    private double _frameLength = frameLength;
     private long _frame;
     private (double Position, double Cross, double Length) _covariance = (jitter * jitter, 0, Math.Pow(clockError * frameLength, 2));
 
+    /// <summary>The samples from one frame to the next.</summary>
+    public double FrameLength { get; private set; } = frameLength;
+
+    /// <summary>The standard deviation of that estimate.</summary>
+    public double FrameLengthDeviation => Math.Sqrt(_covariance.Length);
+
     /// <summary>The expected position of a frame, counted from the first.</summary>
-    public double PositionOf(long frame) => _position + ((frame - _frame) * _frameLength);
+    public double PositionOf(long frame) => _position + ((frame - _frame) * FrameLength);
 
     /// <summary>Takes in that a frame came so many samples later than <see cref="PositionOf"/> said.</summary>
     public void Update(long frame, double lateness)
@@ -33,7 +38,7 @@ public sealed class ClockTracker(double position, double frameLength, double clo
 
         double total = position + _measurementVariance, kept = _measurementVariance / total;
         (_position, _frame) = (PositionOf(frame) + (lateness * position / total), frame);
-        _frameLength += lateness * cross / total;
+        FrameLength += lateness * cross / total;
         _covariance = (position * kept, cross * kept, length - (cross * cross / total));
     }
 }

@@ -23,6 +23,8 @@ public sealed class JigTests
         ["qpsk-link"] = [.. Scripts.Shipped("qpsk-link-transmitter", "frames=12"), new Forget(), .. Scripts.Shipped("qpsk-link")],
         ["gsm-bcch"] =
             [.. Scripts.Shipped("gsm-bcch-transmitter", "frames=10", "first-frame=50"), new Forget(), .. Scripts.Shipped("gsm-bcch")],
+        ["gsm-scan"] =
+            [.. Scripts.Shipped("gsm-bcch-transmitter", "frames=10", "first-frame=50"), new Forget(), .. Scripts.Shipped("gsm-scan")],
         ["mimo-link"] = [.. Scripts.Shipped("mimo-link-transmitter", "frames=2"), new Forget(), .. Scripts.Shipped("mimo-link")],
         ["cdma-link"] = [.. Scripts.Shipped("cdma-link-transmitter", "frames=4"), new Forget(), .. Scripts.Shipped("cdma-link")],
         ["serial-link"] = [.. Scripts.Shipped("serial-link-transmitter", "frames=2"), new Forget(), .. Scripts.Shipped("serial-link")],
@@ -83,7 +85,9 @@ public sealed class JigTests
         }
 
         Frame[] frames = [.. ((Recorded<Frame>)input).Trace.Items];
-        Assert.Equal(name switch { "gsm-bcch" => 1, "mimo-link" or "serial-link" => 2, "cdma-link" => 4, _ => 12 }, frames.Count(frame => frame.Ok));
+        Assert.Equal(
+            name switch { "gsm-bcch" or "gsm-scan" => 1, "mimo-link" or "serial-link" => 2, "cdma-link" => 4, _ => 12 },
+            frames.Count(frame => frame.Ok));
     }
 
     [Theory]

@@ -25,7 +25,8 @@ public sealed class EstimationTests
         {
             (Complex32[] taps, Complex32[] symbols, Complex32[] samples) = Draw();
             ChannelFit fit = _estimator.Estimate(
-                samples, [.. symbols.Select((symbol, i) => i < unknown ? 0 : symbol)], [.. symbols.Select((_, i) => i < unknown ? 1f : 0f)], ChannelPrior.Flat(Taps));
+                samples, [.. symbols.Select((symbol, i) => i < unknown ? 0 : symbol)],
+                    [.. symbols.Select((_, i) => i < unknown ? 1f : 0f)], ChannelPrior.Flat(Taps));
             return (Taps * fit.Taps.ToArray().Zip(taps, Complex32.Subtract).Power(), (double)fit.NoiseVariance);
         });
         Assert.InRange(trials.Average(trial => trial.Error) / (Noise * Taps / (Samples - unknown)), 0.85, 1.2);
@@ -71,6 +72,31 @@ public sealed class EstimationTests
         Assert.InRange(Error(statistics.Prior) / flat, 0, 0.6);
     }
 
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(3, 2e-3)]
+    public void The_statistics_learn_how_many_paths_there_are_and_how_fast_they_drift(int paths, double drift)
+    {
+        var statistics = new ChannelStatistics(Taps);
+        Complex32[][] shapes = Signals.Make(paths, path => Signals.Make(Taps, tap => tap - path is 0 or 1 ? Mixer.Phasor(0.3 * tap) : 0));
+        double[] drifts = Signals.Make(Trials, _ =>
+        {
+            Complex32[] symbols = Draw().Symbols, samples = _random.Samples(Samples, Noise);
+            foreach (Complex32[] shape in shapes)
+            {
+                (Complex32 gain, Complex32 slope) = (_random.Noise(1), _random.Noise(1) * (float)drift);
+                samples = samples.Plus(
+                    [.. Signals.Convolve(symbols, shape)[(Taps - 1)..].Select((value, n) => value * (gain + (slope * (n - 50))))]);
+            }
+
+            statistics.Add(_estimator.Estimate(samples, symbols, new float[symbols.Length], ChannelPrior.Flat(Taps)));
+            return (double)statistics.Prior().Drift;
+        });
+        Assert.Equal(paths, statistics.Prior().Rank);
+        Assert.Equal(drift, drifts.Average(), 3e-4);
+        Assert.Equal(1, statistics.Energy / (2 * paths), 0.35);
+    }
+
     [Fact]
     public void The_clock_tracker_learns_the_rate_and_coasts_on_it()
     {
@@ -109,7 +135,8 @@ public sealed class EstimationTests
             payload => new BurstSignal(code.Encode(payload).Chunk(128).SelectMany(Send).ToArray(), layout, ChannelPrior.Flat(3)))];
         int Lost(int iterations)
         {
-            BurstResult[] results = [.. bursts.Cast<IBurstSignal>().Select(new BurstReceiver(format, new() { Iterations = iterations }).Decode)];
+            BurstResult[] results =
+                [.. bursts.Cast<IBurstSignal>().Select(new BurstReceiver(format, new() { Iterations = iterations }).Decode)];
             Assert.All(results.Zip(payloads).Where(pair => pair.First.Ok), pair => Assert.Equal(pair.Second, pair.First.Payload));
             Assert.Equal(7, results.Average(result => result.SnrDb), 1.0);
             return results.Count(result => !result.Ok);

@@ -28,7 +28,9 @@ public sealed class GsmTests
             "159bd241a30d9c892e112fccb58e412bb4e28", "0268bf2634fc89992e112f9ecb0f69b9d4f40",
             "01b5806df843e6092e112f5c4095b00894098", "10f1e947a727ca992e112fe5c0c05c9e94d30",
         ];
-        Assert.Equal(expected.Select(hex => Bits.Parse("0x" + hex)), BurstFormats.Bcch.Code.Encode(Convert.FromHexString(RealSi3)).Chunk(114).Select(coded =>
+        Assert.Equal(
+            expected.Select(hex => Bits.Parse("0x" + hex)),
+                BurstFormats.Bcch.Code.Encode(Convert.FromHexString(RealSi3)).Chunk(114).Select(coded =>
         {
             byte[] burst = new byte[148];
             BurstFormats.BcchLayout(56).Assemble(coded, burst);
@@ -84,12 +86,15 @@ public sealed class GsmTests
 
     /// <summary>The scorer fails on a wrong block, or when more than a tenth are lost.</summary>
     [Theory]
-    [InlineData("TU50", "8", "20")]
-    [InlineData("HT100", "8", "-50")]
-    [InlineData("RA250", "8", "50")]
-    public void An_independent_transmitter_is_decoded_through_fading(string profile, string level, string ppm) => Assert.Contains(
-        "; 0 wrong", Tool.RunScript(
-            "benchmarks/scorers/gsm/score.py", Tool.Executable, profile, "--level", level, $"--ppm={ppm}", "--blocks", "80", "--seed", "1")
+    [InlineData("static", "-0.5", "50", "40")]
+    [InlineData("TU50", "4", "20", "60")]
+    [InlineData("HT100", "3.5", "-50", "60")]
+    [InlineData("RA250", "3", "50", "60")]
+    [InlineData("sync", "-1", "-50", "30")]
+    [InlineData("async", "-3", "35", "30")]
+    public void An_independent_transmitter_is_decoded_at_the_stated_levels(string name, string level, string ppm, string blocks) =>
+        Assert.Contains("; 0 wrong", Tool.RunScript(
+            "benchmarks/scorers/gsm/score.py", Tool.Executable, name, $"--level={level}", $"--ppm={ppm}", "--blocks", blocks, "--seed", "1")
             .Succeeded()
             .Output);
 
