@@ -30,6 +30,11 @@ internal sealed class TurboLink : ILink
             throw new ArgumentException("Detectors follow a turbo code only on bpsk, with no 'interleaver' behind it.");
         }
 
+        if (setup.Receiver.Iterations is < 1 or > 200)
+        {
+            throw new ArgumentException("The iterations must lie between 1 and 200.");
+        }
+
         (_receiver, _code, _channel) = (setup.Receiver, (TurboCode)sending.Code!.Create(sending.Bits), Channel.Create(setup.Channel));
         _noiseVariance = setup.Channel.NoiseVariance((double)_code.DataBits / _code.CodedBits);
         _detector = new(

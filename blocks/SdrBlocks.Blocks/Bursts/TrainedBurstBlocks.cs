@@ -60,8 +60,9 @@ public sealed record BurstSettings
     internal FlatBurstPlan CreateFlat()
     {
         InnerCode? inner = CodeSettings.CreateInner(Differential, Inner, Constellation);
+        FrameCode code = CreateCode(inner?.BitsPerStep ?? Constellation.BitsPerSymbol);
         return Training.Count == 1 && Gold is null
-            ? new(Constellation, CreateCode(inner?.BitsPerStep ?? Constellation.BitsPerSymbol), inner, Training[0].Values.ToArray(), Pieces, Pilots)
+            ? new(Constellation, code, inner, Training[0].Values.ToArray(), Pieces, Pilots)
             : throw new ArgumentException("A burst for a gain that fades or turns has one sender: one 'training', and no 'gold'.");
     }
 

@@ -83,11 +83,11 @@ public sealed record CodeSettings
     }
 
     /// <summary>The encoder between a frame's coded bits and its symbols, if there is one.</summary>
-    public static InnerCode? CreateInner(bool differential, CodeSettings? inner, Constellation constellation) => (differential, inner) switch
+    public static InnerCode? CreateInner(bool differential, CodeSettings? inner, Constellation points) => (differential, inner) switch
     {
         (false, null) => null,
-        (true, null) => InnerCode.Differential(constellation),
-        (false, { Turbo: null, Ldpc: null }) => InnerCode.Convolutional(inner.CreateConvolutional(), constellation),
+        (true, null) => InnerCode.Differential(points),
+        (false, { Turbo: null, Ldpc: null }) => InnerCode.Convolutional(inner.CreateConvolutional(), points),
         _ => throw new ArgumentException("An 'inner' code is convolutional, and does not go with 'differential'."),
     };
 

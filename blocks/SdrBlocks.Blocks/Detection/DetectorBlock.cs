@@ -163,7 +163,8 @@ public sealed record DetectorBlock : Block<Complex32, float>
         if (Algorithm.NeedsSteadySize && channel is { Fixed: null, Shape.Gain.Fades: true })
         {
             throw new ParameterException(
-                $"{Algorithm} is for a gain that only turns. If it does, tell the gain-estimator 'gain: {{ fades: false }}'.", nameof(Algorithm));
+                $"{Algorithm} is for a gain that only turns. If it does, tell the gain-estimator 'gain: {{ fades: false }}'.",
+                nameof(Algorithm));
         }
 
         var detector = new Detector(constellation, channel.Example, Options);

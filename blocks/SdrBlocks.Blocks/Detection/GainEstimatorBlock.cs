@@ -89,7 +89,8 @@ public sealed record GainEstimatorBlock : Block<Complex32, Complex32>
             ? input.Get<Periodic>()
             : new Periodic(period) { Training = new byte[Constellation.BitsPerSymbol], Constellation = Constellation });
         int window = Window / period * period;
-        Complex32[] means = Pilots is null ? [] : [.. Enumerable.Range(0, window).Select(n => n % period == 0 ? Constellation.Points[0] : 0)];
+        Complex32[] means = [.. Enumerable.Range(0, Pilots is null ? 0 : window)
+            .Select(n => n % period == 0 ? Constellation.Points[0] : 0)];
         return new Estimating(format, new(Constellation, window, hints), means, window, period);
     }
 

@@ -20,6 +20,9 @@ internal sealed class UnknownChannelBuilder(
     /// <summary>The most bits of a state by default; fewer where the completion joins every pair of them.</summary>
     private const int DefaultStateBits = 8, DefaultBridgedBits = 4;
 
+    /// <summary>The design of its weights grows as the fourth power of that.</summary>
+    private const int MostBridgedSamples = 200;
+
     private readonly DetectorAlgorithm _algorithm = options.Algorithm;
 
     private bool IsTwoWay => _algorithm.Readout == Readout.TwoWay;
@@ -82,6 +85,10 @@ internal sealed class UnknownChannelBuilder(
             nameof(options.Memory));
         Survivors? backward = IsTwoWay ? Recursion(code.Reversed(), heldBackward) : null;
         (int samples, int paths) = (((2 * reach) + 1) * code.MostSymbols, backward?.Count ?? 1);
+        Require.That(
+            samples <= MostBridgedSamples,
+            $"The completion would span {samples} symbols, pilots and training included; the limit is {MostBridgedSamples}.",
+            nameof(options.Completion));
         Bridge bridge = CreateTracker() switch
         {
             TapTracker tracker => new AdaptiveBridge(tracker, samples, paths),

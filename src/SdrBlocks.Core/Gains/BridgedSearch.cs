@@ -251,7 +251,7 @@ internal sealed class BridgedSearch : Engine
         }
     }
 
-    /// <summary>A sum is kept as its best term and a multiple of that, since thousands of log-sums in a chain would add up their errors.</summary>
+    /// <summary>A sum is its best term and a multiple of that, since a long chain of log-sums would add up their errors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Add(int data, float metric)
     {

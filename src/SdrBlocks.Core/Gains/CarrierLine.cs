@@ -81,7 +81,7 @@ internal sealed class CarrierLine
         return raised;
     }
 
-    /// <summary>Least squares on the line's correlations, with its strength left free. An order multiplies offset and phase noise.</summary>
+    /// <summary>Least squares on the line's correlations, at any strength. An order multiplies offset and phase noise.</summary>
     private void Search(
         int length, int order, double maxOffset, double doppler, ref (double Significance, GainStatistics Statistics, double Offset) best)
     {
@@ -106,6 +106,9 @@ internal sealed class CarrierLine
         }
 
         int narrowest = (int)Math.Round(Math.Log(order, Ratio));
+
+        // In fading, the correlation must fall to 1/e within an eighth of a Doppler cycle.
+        double leastStep = Math.Min(1.9, Math.Sqrt(16 * doppler * order));
         int side = (int)Math.Ceiling(Math.Min(0.5, maxOffset * order) * 8 * Lags);
         for (int place = -side; place <= side; place++)
         {
@@ -118,8 +121,9 @@ internal sealed class CarrierLine
 
             for (int width = narrowest; width < Widths.Length; width++)
             {
-                double match = TensorPrimitives.Dot<float>(Widths[width].Shape, _aligned), significance = match * Math.Abs(match) / _norms[width];
-                if (significance > best.Significance && Math.Pow(Widths[width].Statistics.PhaseStep, 2) >= Math.Min(4, 16 * doppler * order))
+                double match = TensorPrimitives.Dot<float>(Widths[width].Shape, _aligned);
+                double significance = match * Math.Abs(match) / _norms[width];
+                if (significance > best.Significance && Widths[width].Statistics.PhaseStep >= leastStep)
                 {
                     best = (significance, Widths[width - narrowest].Statistics, offset / order);
                 }

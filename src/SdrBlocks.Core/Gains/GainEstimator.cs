@@ -44,7 +44,7 @@ public sealed class GainEstimator
     /// <summary>As shares of the samples' power.</summary>
     private const double LeastSignal = 0.05, LeastNoise = 1e-4;
 
-    /// <summary>The Doppler spreads that are tried, 6 % apart, each with the covariance that it gives the samples' powers, of unit norm.</summary>
+    /// <summary>The Doppler spreads that are tried, each with the covariance of the samples' powers, scaled to unit norm.</summary>
     private static readonly (GainStatistics Statistics, float[] Shape)[] Spreads =
     [
         .. from step in Enumerable.Range(0, 1 + (int)Math.Log(MostDoppler / LeastDoppler, 1.06))

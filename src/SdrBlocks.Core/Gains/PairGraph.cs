@@ -161,7 +161,8 @@ internal abstract class PairGraph(int depth) : IGainMessages
             Pass(ofEarlier, size, _line, toLater);
             for (int point = 0, place = 0; point < _points; point++)
             {
-                float belief = _beliefs[(point * _held) + _line + later] += TensorPrimitives.Sum<float>(_messages.AsSpan(toLater + place, _line));
+                ref float belief = ref _beliefs[(point * _held) + _line + later];
+                belief += TensorPrimitives.Sum<float>(_messages.AsSpan(toLater + place, _line));
                 for (int i = 0; i < _line; i += TLanes.Count, place += TLanes.Count)
                 {
                     At(_scratch, ofLater + place) = TLanes.Broadcast(belief) - At(_messages, toLater + place);
@@ -190,8 +191,8 @@ internal abstract class PairGraph(int depth) : IGainMessages
                     TLanes total = At(_scratch, (told * toldStride) + i) + At(_scratch, heard + i);
                     for (int point = 1; point < _points; point++)
                     {
-                        total = TSemiring.Combine(
-                            total, At(_scratch, (told * toldStride) + (point * heardStride) + i) + At(_scratch, heard + (point * _line) + i));
+                        TLanes factor = At(_scratch, (told * toldStride) + (point * heardStride) + i);
+                        total = TSemiring.Combine(total, factor + At(_scratch, heard + (point * _line) + i));
                     }
 
                     first = told == 0 ? total : first;

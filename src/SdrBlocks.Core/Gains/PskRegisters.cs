@@ -42,7 +42,7 @@ internal sealed class PskRegisters<TLanes> : TrackingModel
         Dictionary<Complex32[], float[]> tables = sections.Distinct().ToDictionary(points => points, points =>
         {
             int symbols = points.Length / _branches;
-            IEnumerable<Complex32> Of(int symbol) => points.Where((_, index) => index % symbols == symbol);
+            IEnumerable<Complex32> Of(int symbol) => Enumerable.Range(0, _branches).Select(branch => points[(branch * symbols) + symbol]);
             return Enumerable.Range(0, symbols)
                 .SelectMany(symbol => Of(symbol).Select(point => point.Real).Concat(Of(symbol).Select(point => point.Imaginary)))
                 .Concat(new float[spare]).ToArray();
@@ -67,7 +67,8 @@ internal sealed class PskRegisters<TLanes> : TrackingModel
     {
         for (int age = 0, size = Size; age < _energies.Length; age++)
         {
-            ReadOnlySpan<float> real = _registers.Span.Slice(2 * age * _line, Count), imaginary = _registers.Span[(((2 * age) + 1) * _line)..];
+            ReadOnlySpan<float> real = _registers.Span.Slice(2 * age * _line, Count);
+            ReadOnlySpan<float> imaginary = _registers.Span[(((2 * age) + 1) * _line)..];
             for (int path = 0; path < real.Length; path++)
             {
                 states[(path * size) + age] = new(real[path], imaginary[path]);
@@ -137,7 +138,8 @@ internal sealed class PskRegisters<TLanes> : TrackingModel
             _energies[age] = age < values ? group : _energies[age - values];
             if (age < values)
             {
-                Turn(Samples.Length - ((age + 1) * group), group, 0, ref LaneMemory.First<TLanes>(branches), line, ref real, ref real.At(line));
+                int first = Samples.Length - ((age + 1) * group);
+                Turn(first, group, 0, ref LaneMemory.First<TLanes>(branches), line, ref real, ref real.At(line));
                 continue;
             }
 

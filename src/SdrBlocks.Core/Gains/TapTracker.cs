@@ -103,6 +103,12 @@ internal sealed class TapTracker(TrackerKind kind, int length, float rate)
             (expected, energy) = (expected + (taps[tap] * symbols[tap]), energy + taps[tap].MagnitudeSquared);
         }
 
+        // A loop cannot turn a gain of zero, which is what silence leaves it, so it starts again.
+        if (kind == TrackerKind.Pll && StartsUnknown && energy == 0)
+        {
+            state[^1] = Math.Max(1, _given[0].MagnitudeSquared);
+        }
+
         bool filters = _hasCovariance || state[^1].Real > rate;
         if (filters)
         {

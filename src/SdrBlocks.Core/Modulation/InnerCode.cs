@@ -29,7 +29,7 @@ public sealed record InnerCode
     /// <summary>The most symbols of a section.</summary>
     internal int MostSymbols { get; private init; }
 
-    /// <summary>The sections that a state must hold for the encoder's sake. A differential encoder's phase is left to each survivor.</summary>
+    /// <summary>The sections that a state holds for the encoder. A differential encoder's phase is left to each survivor.</summary>
     internal int Memory => Encoder?.Memory ?? 0;
 
     internal bool IsDifferential => Phasors.Length > 1;
@@ -53,7 +53,8 @@ public sealed record InnerCode
         init
         {
             field = value;
-            (SymbolsPerStep, MostSymbols) = (value.Sum(points => points.Length / Next.Length), value.Max(points => points.Length / Next.Length));
+            SymbolsPerStep = value.Sum(points => points.Length / Next.Length);
+            MostSymbols = value.Max(points => points.Length / Next.Length);
             HasConstantEnergy = value.Distinct().All(points => points.All(point => Math.Abs(point.MagnitudeSquared - 1) < 1e-5));
         }
     } = [];
@@ -123,6 +124,7 @@ public sealed record InnerCode
     {
         int coded = frame.Count(symbol => symbol is null);
         Require.That(coded > 0 && coded % SymbolsPerStep == 0, "The symbols between the pilots must fill whole steps.", nameof(frame));
+        Trellis.RequireWorkspace(2L * Next.Length * (frame.Count - coded) * (1 + MostSymbols));
         var sections = new Complex32[coded / SymbolsPerStep * Sections][];
         for (int section = 0, end = 0; section < sections.Length; section++)
         {
@@ -138,7 +140,9 @@ public sealed record InnerCode
                 : [.. Enumerable.Range(0, Next.Length).SelectMany(branch => Interleave(section, branch, slots))];
         }
 
-        return this with { Points = sections };
+        InnerCode piloted = this with { Points = sections };
+        Trellis.RequireWorkspace(4L * piloted.Sections * piloted.MostSymbols);
+        return piloted;
     }
 
     /// <summary>A frame with a pilot before every so many of its symbols, and one after them.</summary>
@@ -190,8 +194,11 @@ public sealed record InnerCode
             : Enumerable.Range(0, Next.Length).First(other => Branch(Next[other], Data[other]) == branch))];
         Dictionary<Complex32[], Complex32[]> tables = Points.Distinct().ToDictionary(
             points => points,
-            points => forward.SelectMany(branch => points.Skip(branch * points.Length / Next.Length).Take(points.Length / Next.Length).Reverse())
-                .ToArray());
+            points =>
+            {
+                Complex32[][] branches = [.. points.Chunk(points.Length / Next.Length)];
+                return forward.SelectMany(branch => Enumerable.Reverse(branches[branch])).ToArray();
+            });
         return this with
         {
             Next = IsDifferential ? [.. forward.Select(branch => branch >> SectionBits)] : Next,

@@ -49,8 +49,8 @@ public sealed class UnknownGainBlockTests
             Range range = (2 * symbolRange.Start.Value)..(2 * symbolRange.End.Value);
             var shape = new ChannelShape { Gain = GainStatistics.Fading(doppler), Code = InnerCode.Differential(Constellation.Qpsk) };
             float level = doppler < 0.01 ? 1 : 50;
-            float[] told = new Detector(Constellation.Qpsk, new([level], 0.003f * level * level) { Shape = shape }, DetectorOptions.Parse("tm-fb"))
-                .Detect(samples);
+            var channel = new ChannelEstimate([level], 0.003f * level * level) { Shape = shape };
+            float[] told = new Detector(Constellation.Qpsk, channel, DetectorOptions.Parse("tm-fb")).Detect(samples);
             Assert.InRange(Setups.Errors(bits[range], llrs[range]), 1, 1.15 * Setups.Errors(bits[range], told[range]));
         }
     }
@@ -96,7 +96,9 @@ public sealed class UnknownGainBlockTests
 
     /// <summary>A block of the polynomial detectors must hold a pilot.</summary>
     private static string Detector(string algorithm) =>
-        algorithm.StartsWith("polynomial", StringComparison.Ordinal) ? $"detector={{algorithm: {algorithm}, window: 24, samples: 16}}" : $"detector={algorithm}";
+        algorithm.StartsWith("polynomial", StringComparison.Ordinal)
+            ? $"detector={{algorithm: {algorithm}, window: 24, samples: 16}}"
+            : $"detector={algorithm}";
 
     private static float[] Detect(Complex32[] samples, (int, Mark)[] marks, string algorithm, GainEstimatorBlock estimator) =>
     [

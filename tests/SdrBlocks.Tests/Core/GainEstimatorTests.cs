@@ -55,7 +55,8 @@ public sealed class GainEstimatorTests
         Assert.Equal(0, Signals.SteadyAllocation(() => estimator.Estimate(samples, samples, 0.01)));
         (samples[3], samples[9]) = (Complex32.NaN, float.PositiveInfinity);
         Assert.All([samples, new Complex32[1000], samples[..20], []], bad => Assert.True(
-            estimator.Estimate(bad, bad, 0.01) is { Amplitude: >= 0 and < 1e13f, NoiseVariance: > 0 and < 1e26f, Offset: >= -0.01 and <= 0.01 }));
+            estimator.Estimate(bad, bad, 0.01)
+                is { Amplitude: >= 0 and < 1e13f, NoiseVariance: > 0 and < 1e26f, Offset: >= -0.01 and <= 0.01 }));
     }
 
     /// <summary>The signal is 40 dB below unit power. Also returns the power that it had in this run.</summary>

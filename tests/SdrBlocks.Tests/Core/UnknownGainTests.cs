@@ -33,7 +33,8 @@ public sealed class UnknownGainTests
         AssertVector("noncoherent", vector, gain, Parse("tm-fb") with { Metric = MemoryMetric.Noncoherent, Depth = 20 });
         if (vector.TryGetProperty("glrt", out JsonElement glrt))
         {
-            DetectorOptions options = Parse("tm-fb") with { Metric = MemoryMetric.Glrt, Depth = 20, Memory = vector.List("sent").Length - 1 };
+            DetectorOptions options =
+                Parse("tm-fb") with { Metric = MemoryMetric.Glrt, Depth = 20, Memory = vector.List("sent").Length - 1 };
             Signals.AssertClose(glrt.Numbers("llrs"), Posteriors("noncoherent", vector, gain, options with { Lag = 0, Window = 20 }));
         }
     }
@@ -100,6 +101,25 @@ public sealed class UnknownGainTests
             new Detector(Constellation.Qpsk, new(sent.Taps, 0.03f) { Shape = new() { Gain = GainStatistics.Phase(1) } }, options);
         Assert.InRange(Setups.Errors(sent.Bits, detector.Detect(sent.Samples, FrameEdge.Silence, FrameEdge.Silence)), 0, 3);
         Assert.InRange(sent.Errors(new()), 600, 3000);
+    }
+
+    [Theory]
+    [InlineData(TrackerKind.Kalman)]
+    [InlineData(TrackerKind.Rls)]
+    [InlineData(TrackerKind.Lms)]
+    [InlineData(TrackerKind.Pll)]
+    public void Trackers_find_a_gain_that_comes_after_silence(TrackerKind tracker)
+    {
+        var random = new RandomSource(1);
+        (byte[] bits, var symbols, var code) = (random.Bits(600), new Complex32[600], InnerCode.Differential(Constellation.Bpsk));
+        code.Map(bits, symbols);
+        Mixer.Rotate(symbols, 0.25, 0);
+        float[] llrs = new Detector(
+            Constellation.Bpsk,
+            new([1], 0.05f) { Shape = new() { Gain = GainStatistics.Phase(1), Code = code } },
+            Parse("adaptive-fb") with { Tracker = tracker })
+            .Detect([.. new Complex32[300], .. symbols.Plus(random.Samples(600, 0.05))]);
+        Assert.Equal(0, Setups.Errors(bits[100..], llrs[400..]));
     }
 
     [Fact]
