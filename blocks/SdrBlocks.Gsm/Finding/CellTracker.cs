@@ -98,6 +98,11 @@ internal sealed class CellTracker
             Offset = first.Offset + (coarse.Frequency / Baseband.SamplesPerBit),
         };
         ChannelFit fit = coarse.Energy > 0 ? receiver.Measure(first) : coarse;
+        if (first.MarginGiven(fit) is >= SchReceiver.LeastMargin and < SchReceiver.SureMargin)
+        {
+            first = receiver.Reconsider(first) ?? first;
+        }
+
         return fit.ChanceInNoise() <= PresenceChance && first.MarginGiven(fit) >= SchReceiver.LeastMargin
             ? new(baseband, receiver, first, fit)
             : null;

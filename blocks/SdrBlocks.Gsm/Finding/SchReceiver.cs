@@ -47,6 +47,9 @@ internal sealed class SchReceiver
 
     private readonly Baseband _baseband;
     private readonly BurstReceiver _receiver = new(BurstFormats.Sch, Options);
+
+    /// <summary>A list only bounds the margin until it reaches the next word that passes the check, which takes about 1,024.</summary>
+    private readonly Lazy<BurstReceiver> _thorough = new(() => new(BurstFormats.Sch, Options with { List = 2048 }));
     private readonly TrainingCorrelator _correlator =
         new(Constellation.Bpsk.Map(BurstFormats.SchTraining), 1, CorrelatorTaps, 0, 2 * SearchBits);
     private readonly ChannelEstimator _estimator = new(BurstFormats.Sch.SegmentSamples, BurstFormats.Taps);
@@ -83,14 +86,11 @@ internal sealed class SchReceiver
     }
 
     /// <summary>Decodes the burst at a position; null if its check fails, or may well have passed by chance.</summary>
-    public SchSighting? Decode(double position, double offset)
-    {
-        _baseband.Cut(position, offset, _burst);
-        BurstResult result = _receiver.Decode(new BurstSignal(_burst, BurstFormats.SchLayout, AnyChannel));
-        return result is { Ok: true, Margin: >= LeastMargin } && SchContent.Parse(result.Payload) is SchContent content
-            ? new(content, position, offset) { Margin = result.Margin, SnrDb = result.SnrDb }
-            : null;
-    }
+    public SchSighting? Decode(double position, double offset) => Decode(_receiver, position, offset);
+
+    /// <summary>Decodes a burst again, with better timing and frequency, for a tighter margin. Null if it now says otherwise.</summary>
+    public SchSighting? Reconsider(SchSighting burst) =>
+        Decode(_thorough.Value, burst.Position, burst.Offset) is SchSighting again && again.Content == burst.Content ? again : null;
 
     /// <summary>Fits the channel, and a whitener for any interferer, to all 148 bits of a burst whose content is known.</summary>
     public ChannelFit Measure(SchSighting burst)
@@ -98,6 +98,15 @@ internal sealed class SchReceiver
         _baseband.Cut(burst.Position, burst.Offset, _burst);
         Constellation.Bpsk.Map(burst.Content.BurstBits(), _means.AsSpan(BurstFormats.Taps - 1, Timing.BurstBits));
         return _estimator.Estimate(_burst, _means, _variances, AnyChannel, whitening: WhiteningOrder);
+    }
+
+    private SchSighting? Decode(BurstReceiver receiver, double position, double offset)
+    {
+        _baseband.Cut(position, offset, _burst);
+        BurstResult result = receiver.Decode(new BurstSignal(_burst, BurstFormats.SchLayout, AnyChannel));
+        return result is { Ok: true, Margin: >= LeastMargin } && SchContent.Parse(result.Payload) is SchContent content
+            ? new(content, position, offset) { Margin = result.Margin, SnrDb = result.SnrDb }
+            : null;
     }
 
     private (float Score, int Bit) Correlate(Complex32[] samples)

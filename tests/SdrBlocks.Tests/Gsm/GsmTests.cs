@@ -105,6 +105,10 @@ public sealed class GsmTests
         Assert.Equal([53, 104, 155], Receive(Transmit($"offset={offset}", $"ppm={ppm}", "sample-rate=1M"), 1e6));
 
     [Fact]
+    public void One_fcch_and_one_sch_are_enough_at_3_dB() => Assert.All(
+        Enumerable.Range(1, 10), seed => Assert.Equal([53], Receive(Transmit("first-frame=50", "frames=8", "snr=3", $"seed={seed}"))));
+
+    [Fact]
     public void A_block_before_the_first_fcch_is_not_lost() => Assert.Equal([2, 53], Receive(Transmit("first-frame=2", "frames=56")));
 
     [Fact]
