@@ -5,6 +5,7 @@ using SdrBlocks.Gsm;
 using SdrBlocks.IO;
 using SdrBlocks.Runtime.Definitions;
 using SdrBlocks.Runtime.Flowgraphs;
+using SdrBlocks.Satellite;
 using SdrBlocks.ZeroMQ;
 
 namespace SdrBlocks.Cli;
@@ -12,7 +13,7 @@ namespace SdrBlocks.Cli;
 /// <summary>The blocks and flowgraphs that ship with the tool.</summary>
 internal static class Library
 {
-    private const string Folder = "flowgraphs/";
+    private static readonly string[] Folders = ["flowgraphs", "satellites"];
 
     private static readonly List<Assembly> Assemblies =
     [
@@ -21,18 +22,26 @@ internal static class Library
         typeof(AudioInputBlock).Assembly,
         typeof(ZmqInputBlock).Assembly,
         typeof(GsmFinderBlock).Assembly,
+        typeof(SatelliteFinderBlock).Assembly,
     ];
 
-    private static readonly Dictionary<string, string> Flowgraphs = typeof(Library).Assembly.GetManifestResourceNames()
-        .Where(resource => resource.StartsWith(Folder, StringComparison.Ordinal))
-        .ToDictionary(resource => Path.GetFileNameWithoutExtension(resource), ReadResource);
+    private static readonly Dictionary<string, string> Resources = typeof(Library).Assembly.GetManifestResourceNames()
+        .Where(resource => Folders.Contains(resource.Split('/')[0]))
+        .ToDictionary(resource => Path.GetFileNameWithoutExtension(resource));
+
+    private static readonly Dictionary<string, string> Flowgraphs =
+        Resources.ToDictionary(each => each.Key, each => ReadResource(each.Value));
 
     private static BlockCatalog? _catalog;
 
     public static BlockCatalog Catalog => _catalog ??= new(Assemblies)
     {
         Flowgraphs = Flowgraphs,
-        Forms = new Dictionary<string, string> { ["waveform"] = WaveformFinderBlock.Flowgraph },
+        Forms = new Dictionary<string, string>
+        {
+            ["waveform"] = WaveformFinderBlock.Flowgraph,
+            ["transmitters"] = SatelliteFinderBlock.Flowgraph,
+        },
     };
 
     public static IReadOnlyList<string> FlowgraphNames { get; } = [.. Flowgraphs.Keys.Order(StringComparer.Ordinal)];
@@ -64,9 +73,13 @@ internal static class Library
     /// <summary>Loads a shipped flowgraph by its name, or else a file.</summary>
     public static Flowgraph Load(string name, IReadOnlyDictionary<string, string>? settings = null)
     {
-        if (Flowgraphs.TryGetValue(name, out string? text))
+        // A satellite's name is written in many ways, as AO-73 or ao73.
+        string? shipped = Flowgraphs.ContainsKey(name) ? name
+            : Path.Exists(name) ? null
+            : FlowgraphNames.FirstOrDefault(known => Resources[known] == $"satellites/{Letters(name)}.yml");
+        if (shipped is not null)
         {
-            return Flowgraph.Parse(text, $"{Folder}{name}.yaml", Catalog, settings);
+            return Flowgraph.Parse(Flowgraphs[shipped], Resources[shipped], Catalog, settings);
         }
 
         return Path.Exists(name)
@@ -74,6 +87,8 @@ internal static class Library
             : throw new BadInputException(
                 $"{name}: There is no such file, and no shipped flowgraph of that name. {Names.Suggest(name, FlowgraphNames)}");
     }
+
+    private static string Letters(string name) => string.Concat(name.ToLowerInvariant().Where(char.IsLetterOrDigit));
 
     private static string ReadResource(string name)
     {

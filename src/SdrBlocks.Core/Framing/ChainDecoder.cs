@@ -25,6 +25,7 @@ internal sealed class ChainDecoder
 
     /// <summary>For the bits before each step and after the last: what the air's side says, and what the payload's side says.</summary>
     private readonly float[][] _fromAir, _fromPayload;
+    private readonly bool _hasBareLength;
     private FramePlan _plan = new([], 0);
 
     /// <param name="chain">The chain.</param>
@@ -34,7 +35,11 @@ internal sealed class ChainDecoder
         (_chain, _steps) = (chain, [.. chain.Steps.Select(step => step.CreateDecoder())]);
         _fromAir = [.. Enumerable.Range(0, _steps.Length + 1).Select(_ => new float[mostBits])];
         _fromPayload = [.. _fromAir.Select(_ => new float[mostBits])];
+        _hasBareLength = chain.Steps.Any(step => step is HeaderStep { IsProtected: false });
     }
+
+    /// <inheritdoc cref="StepFrame.IsExact"/>
+    public bool IsExact { get; set; }
 
     /// <summary>What the codes say of each bit on the air.</summary>
     public ReadOnlySpan<float> Priors => FromPayload(_steps.Length);
@@ -92,6 +97,12 @@ internal sealed class ChainDecoder
                     return Add(sizes) || isAll;
                 }
             }
+            else if (i == _chain.SizePlace && _steps[i] is HeaderStep.Reading header)
+            {
+                float least = header.Readings.Select(reading => reading.Cost).DefaultIfEmpty().Min();
+                return Add(header.Readings.Where(reading => reading.Cost < least + Doubt).OrderBy(reading => reading.Cost)
+                    .SelectMany(reading => _chain.SizesByContent[reading.Bits]).Distinct().Take(MostSizes)) || count > 0 || isAll;
+            }
         }
 
         Payload = Decide(_fromAir[0].AsSpan(0, count / 8 * 8));
@@ -130,6 +141,7 @@ internal sealed class ChainDecoder
         {
             bool holds = _steps[i].Decode(FrameOf(i), FromAir(i)), isCheck = _chain.CheckPlaces.Contains(i);
             passes &= holds || !(isCheck || i == _chain.HdlcPlace);
+            passes &= _steps[i] is not ReedSolomonStep.Correcting { EndsInZeros: true } || !_hasBareLength;
             foreach (float llr in isCheck ? FromAir(i + 1) : [])
             {
                 decisions.Add(llr < 0);
@@ -164,7 +176,7 @@ internal sealed class ChainDecoder
     private Span<float> FromPayload(int place) => _fromPayload[place].AsSpan(0, _plan.Lengths[place]);
 
     private StepFrame FrameOf(int step) =>
-        new() { Coded = FromAir(step + 1), Priors = FromPayload(step), Start = _chain.StartOf(step, _plan.Starts) };
+        new() { Coded = FromAir(step + 1), Priors = FromPayload(step), Start = _chain.StartOf(step, _plan.Starts), IsExact = IsExact };
 
     private IEnumerable<int> Likeliest(IEnumerable<int> sizes)
     {

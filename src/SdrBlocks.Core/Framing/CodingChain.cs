@@ -15,10 +15,11 @@ public sealed class CodingChain
         (Payload, Steps) = (payload, [.. steps]);
         int[] flagged = Places<HdlcStep>();
         (HdlcPlace, NrziPlaces) = (flagged is [int first, ..] ? first : null, Places<NrziStep>());
+        SizePlace = HdlcPlace ?? (Places<HeaderStep>() is [.., int header] ? header : null);
         Require.That(flagged.Length < 2, "A frame can have only one hdlc step.", $"coding.{flagged.LastOrDefault()}");
         Require.That(NrziPlaces.Length <= MaxNrziSteps, $"There can be {MaxNrziSteps} nrzi steps.", "coding");
         Require.That(
-            payload.Least == payload.Most || payload.Length is not null || HdlcPlace is not null,
+            payload.Least == payload.Most || payload.Length is not null || SizePlace is not null,
             "A receiver could not tell the size: a range needs 'length', or an hdlc step.",
             "payload.bytes");
 
@@ -29,7 +30,7 @@ public sealed class CodingChain
             throw new ArgumentException(cause, $"coding.{step}");
         }
 
-        SizesByContent = Sizes.ToLookup(size => Lengths(size)[HdlcPlace ?? 0]);
+        SizesByContent = Sizes.ToLookup(size => Lengths(size)[SizePlace ?? 0]);
         Require.That(
             payload.Length is not null || SizesByContent.All(same => same.Count() == 1),
             "Padding gives several sizes the same number of bits, so a receiver could not tell them apart. Add 'length'.",
@@ -52,11 +53,14 @@ public sealed class CodingChain
 
     internal int? HdlcPlace { get; }
 
+    /// <summary>The step that tells a frame's size, by its flags or its header.</summary>
+    internal int? SizePlace { get; }
+
     internal int[] NrziPlaces { get; }
 
     internal int[] CheckPlaces { get; }
 
-    /// <summary>The sizes, by the bits that they put between the flags.</summary>
+    /// <summary>The sizes, by the bits that they give the step at <see cref="SizePlace"/>.</summary>
     internal ILookup<int, int> SizesByContent { get; }
 
     internal bool HasFixedLength => Sizes.Count == 1 && HdlcPlace is null;

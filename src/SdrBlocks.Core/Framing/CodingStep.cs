@@ -18,6 +18,9 @@ public abstract class CodingStep
     /// <summary>Whether a transmitter may start it in a state that the receiver does not know.</summary>
     internal virtual bool HasOpenStart => false;
 
+    /// <summary>If each input bit is the sum of some outputs: how far back those lie, and a bit that is added to them.</summary>
+    internal virtual (int[] Delays, int Added)? Inverse => null;
+
     /// <summary>The bits that so many become; where that depends on their values, the most.</summary>
     public virtual int OutputLength(int inputBits) => inputBits;
 
@@ -49,6 +52,9 @@ internal readonly ref struct StepFrame
 
     /// <summary>The start that is assumed, for a step that needs one.</summary>
     public int Start { get; init; }
+
+    /// <summary>Whether the LLRs are true to scale, and worth sums of probabilities in place of their largest terms.</summary>
+    public bool IsExact { get; init; }
 }
 
 /// <summary>The soft inverse of a step. Each direction gives extrinsics. One instance serves one thread.</summary>
@@ -77,8 +83,20 @@ internal abstract class StepDecoder
         return data.Length;
     }
 
+    /// <summary>The <see cref="Peek"/> of a step that puts so many bits in front.</summary>
+    protected static int PeekPast(int bits, StepFrame frame, Span<float> data)
+    {
+        Span<float> rest = frame.Coded[Math.Min(bits, frame.Coded.Length)..];
+        rest.CopyTo(data);
+        return rest.Length;
+    }
+
     /// <summary>The LLR of the sum of two bits, in the max-log form.</summary>
     protected static float Sum(float one, float other) => MathF.CopySign(float.MinNative(Math.Abs(one), Math.Abs(other)), one * other);
+
+    /// <summary>The same, with a line for the correction ln(1 + e^−x) if it is to be exact.</summary>
+    protected static float Sum(float one, float other, bool isExact) => Sum(one, other) + (!isExact ? 0
+        : float.MaxNative(0, 0.625f - (Math.Abs(one + other) / 4)) - float.MaxNative(0, 0.625f - (Math.Abs(one - other) / 4)));
 
     protected static float Clip(float llr) => Math.Clamp(llr, -Llr.Certain, Llr.Certain);
 }

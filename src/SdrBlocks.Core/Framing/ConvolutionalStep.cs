@@ -1,6 +1,7 @@
 using System.Numerics;
 using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Numerics;
+using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Framing;
 
@@ -89,7 +90,7 @@ public sealed class ConvolutionalStep : CodingStep
     /// </summary>
     private sealed class Decoding(ConvolutionalStep step) : StepDecoder
     {
-        private readonly Dictionary<int, SisoDecoder> _decoders = [];
+        private readonly Dictionary<(int Size, bool IsExact), SisoDecoder> _decoders = [];
         private readonly int _depth = 6 * step.Memory * step._isSent.Length / step._isSent.Count(true);
         private float[] _coded = [];
         private float[] _priors = [];
@@ -152,7 +153,8 @@ public sealed class ConvolutionalStep : CodingStep
                 priors[to] = priors[from];
             }
 
-            SisoDecoder decoder = _decoders.GetValueOrDefault(size) ?? (_decoders[size] = new(step._code, size, Termination.Truncated));
+            SisoDecoder decoder = _decoders.GetValueOrDefault((size, frame.IsExact)) ?? (_decoders[(size, frame.IsExact)] =
+                new(step._code, size, Termination.Truncated, frame.IsExact ? Semiring.LogSum : Semiring.MaxLog));
             decoder.Decode(coded, priors, Scratch.Of(ref _data, size), Scratch.Of(ref _told, coded.Length));
             _data.AsSpan(lead, data.Length).CopyTo(data);
             _lead = lead;

@@ -8,6 +8,8 @@ public sealed class NrziStep(int toggle = 0) : CodingStep
 {
     internal override bool HasOpenStart => true;
 
+    internal override (int[] Delays, int Added)? Inverse => ([0, 1], 1 - toggle);
+
     /// <inheritdoc/>
     public override byte[] Encode(ReadOnlySpan<byte> bits, int start = 0)
     {
@@ -37,7 +39,7 @@ public sealed class NrziStep(int toggle = 0) : CodingStep
             for (int n = 0; n < data.Length; n++)
             {
                 float before = n == 0 ? Llr.Of(frame.Start & 1) : _fromLeft[n - 1] + frame.Coded[n - 1];
-                data[n] = sign * Sum(before, frame.Coded[n] + _fromRight[n]);
+                data[n] = sign * Sum(before, frame.Coded[n] + _fromRight[n], frame.IsExact);
             }
 
             return true;
@@ -60,7 +62,7 @@ public sealed class NrziStep(int toggle = 0) : CodingStep
             float level = left.IsEmpty || Math.Abs(frame.Priors[0]) >= Llr.Certain ? 0 : Llr.Of(frame.Start & 1);
             for (int n = 0; n < left.Length; n++)
             {
-                left[n] = Sum(level, sign * frame.Priors[n]);
+                left[n] = Sum(level, sign * frame.Priors[n], frame.IsExact);
                 level = left[n] + frame.Coded[n];
             }
 
@@ -68,7 +70,7 @@ public sealed class NrziStep(int toggle = 0) : CodingStep
             for (int n = right.Length - 1; n >= 0; n--)
             {
                 right[n] = level;
-                level = Sum(level + frame.Coded[n], sign * frame.Priors[n]);
+                level = Sum(level + frame.Coded[n], sign * frame.Priors[n], frame.IsExact);
             }
         }
     }

@@ -7,10 +7,14 @@ namespace SdrBlocks.Core.Framing;
 /// <param name="code">The code.</param>
 /// <param name="order">How bits become bytes.</param>
 /// <param name="depth">The number of codewords.</param>
-public sealed class ReedSolomonStep(ReedSolomon code, BitOrder order = BitOrder.MsbFirst, int depth = 1) : CodingStep
+/// <param name="basis">If bytes are in another basis than the code's, as CCSDS's dual one: what α⁰ to α⁷ are in it.</param>
+public sealed class ReedSolomonStep(ReedSolomon code, BitOrder order = BitOrder.MsbFirst, int depth = 1, IReadOnlyList<byte>? basis = null)
+    : CodingStep
 {
     /// <summary>Erasures weaken the check, so no more are tried than leave it this strong.</summary>
     private const double MostChance = 1e-8;
+
+    private readonly byte[] _toAir = Table(basis), _fromAir = Invert(Table(basis));
 
     internal override bool Corrects => true;
 
@@ -23,11 +27,11 @@ public sealed class ReedSolomonStep(ReedSolomon code, BitOrder order = BitOrder.
         byte[] coded = [.. bits, .. new byte[OutputLength(0)]], bytes = Bits.Pack(coded, order);
         for (int first = 0; first < depth; first++)
         {
-            byte[] word = [.. bytes.Where((_, place) => place % depth == first)];
+            byte[] word = [.. bytes.Where((_, place) => place % depth == first).Select(value => _fromAir[value])];
             code.Encode(word);
             for (int i = 0; i < word.Length; i++)
             {
-                bytes[first + (i * depth)] = word[i];
+                bytes[first + (i * depth)] = _toAir[word[i]];
             }
         }
 
@@ -39,7 +43,7 @@ public sealed class ReedSolomonStep(ReedSolomon code, BitOrder order = BitOrder.
     public override string ToString() =>
         $"reed-solomon: {code.Parity} parity bytes{(depth > 1 ? $" for each of {depth} codewords" : "")} in the field of "
         + $"{Polynomial.Write((uint)code.Polynomial)}, with the roots a^({code.RootStep} i) for i from {code.FirstRoot} "
-        + $"to {code.FirstRoot + code.Parity - 1}";
+        + $"to {code.FirstRoot + code.Parity - 1}{(basis is null ? "" : $", in the basis {Convert.ToHexStringLower([.. basis])}")}";
 
     internal override string? Objection(int inputBits) => inputBits % (8 * depth) != 0
         ? $"It takes a multiple of {8 * depth} bits, but gets {inputBits}."
@@ -50,6 +54,15 @@ public sealed class ReedSolomonStep(ReedSolomon code, BitOrder order = BitOrder.
         depth);
 
     internal override StepDecoder CreateDecoder() => new Correcting(this, code, order, depth);
+
+    private static byte[] Table(IReadOnlyList<byte>? basis) => [.. Enumerable.Range(0, 256).Select(
+        value => (byte)(basis?.Where((_, bit) => ((value >> bit) & 1) == 1).Aggregate(0, (sum, image) => sum ^ image) ?? value))];
+
+    private static byte[] Invert(byte[] table)
+    {
+        Require.That(table.Distinct().Count() == table.Length, "A basis has eight independent bytes.", nameof(basis));
+        return [.. Enumerable.Range(0, table.Length).Select(value => (byte)Array.IndexOf(table, (byte)value))];
+    }
 
     private int WordLength(int inputBits) => (inputBits / 8 / depth) + code.Parity;
 
@@ -65,10 +78,13 @@ public sealed class ReedSolomonStep(ReedSolomon code, BitOrder order = BitOrder.
     }
 
     /// <summary>Erases more and more of the least reliable bytes (Forney 1966). A codeword that is found helps its neighbours.</summary>
-    private sealed class Correcting(ReedSolomonStep step, ReedSolomon code, BitOrder order, int depth) : StepDecoder
+    internal sealed class Correcting(ReedSolomonStep step, ReedSolomon code, BitOrder order, int depth) : StepDecoder
     {
         private float[] _found = [];
         private bool _hasDecoded;
+
+        /// <summary>Whether the last codeword ends in two zeros, as a shorter one does if zeros follow it.</summary>
+        public bool EndsInZeros { get; private set; }
 
         public override void Reset() => _hasDecoded = false;
 
@@ -117,17 +133,27 @@ public sealed class ReedSolomonStep(ReedSolomon code, BitOrder order = BitOrder.
                     float llr = coded[Place(first, i, bit)];
                     (word[i], reliabilities[i]) = ((byte)(word[i] | ((llr < 0 ? 1 : 0) << bit)), Math.Min(reliabilities[i], Math.Abs(llr)));
                 }
+
+                word[i] = step._fromAir[word[i]];
             }
 
             // Silence decides as zeros, which are a codeword.
             reliabilities.Sort(places);
+            byte last = word[^1];
             for (int erasures = 0, most = step.MostErasures(length); erasures <= most && reliabilities[length / 2] > 0; erasures += 2)
             {
                 if (code.Decode(word, places[..erasures]))
                 {
+                    // The code is cyclic, so a shorter codeword with anything behind it is "corrected" to one that ends in zeros.
+                    if (word[^1] == 0 && last != 0)
+                    {
+                        return false;
+                    }
+
+                    EndsInZeros = word is [.., 0, 0];
                     for (int i = 0; i < 8 * length; i++)
                     {
-                        _found[Place(first, i / 8, i % 8)] = Llr.Of((word[i / 8] >> (i % 8)) & 1);
+                        _found[Place(first, i / 8, i % 8)] = Llr.Of((step._toAir[word[i / 8]] >> (i % 8)) & 1);
                     }
 
                     return true;

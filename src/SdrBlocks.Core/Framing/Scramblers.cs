@@ -83,6 +83,8 @@ public sealed class MultiplicativeScrambler(Polynomial polynomial, ulong seed = 
     private readonly ulong _seed = polynomial.RequireSeed(seed);
     private readonly int[] _delays = [.. Enumerable.Range(1, polynomial.Degree).Where(delay => (polynomial.Terms >> delay & 1) != 0)];
 
+    internal override (int[] Delays, int Added)? Inverse => ([0, .. _delays], 0);
+
     /// <inheritdoc/>
     public override byte[] Encode(ReadOnlySpan<byte> bits, int start = 0)
     {

@@ -31,11 +31,6 @@ public sealed class SyncStep(ReadOnlyMemory<byte> word) : CodingStep
             frame.Priors.CopyTo(extrinsics[known.Length..]);
         }
 
-        public override int Peek(StepFrame frame, Span<float> data, bool isAll)
-        {
-            Span<float> rest = frame.Coded[Math.Min(known.Length, frame.Coded.Length)..];
-            rest.CopyTo(data);
-            return rest.Length;
-        }
+        public override int Peek(StepFrame frame, Span<float> data, bool isAll) => PeekPast(known.Length, frame, data);
     }
 }

@@ -27,3 +27,10 @@ public sealed class LimitsAttribute(double least, double most) : Attribute
     /// <summary>The highest value.</summary>
     public double Most { get; } = most;
 }
+
+/// <summary>
+/// Marks a group of settings in another program's format. Its keys may be written with any case, spaces or underscores,
+/// and one that it lacks is passed over, unless that looks like a slip of the pen.
+/// </summary>
+[AttributeUsage(AttributeTargets.Class)]
+public sealed class ForeignKeysAttribute : Attribute;

@@ -21,6 +21,11 @@ public static class Names
             : $"There are: {string.Join(", ", names)}.";
     }
 
+    /// <summary>A key of another program as we would write it: "RS basis" is rs-basis.</summary>
+    internal static string Plain(string key) => key.ToLowerInvariant().Replace(' ', '-').Replace('_', '-');
+
+    internal static bool IsNear(string typed, string known) => typed.Length < 100 && Distance(typed, known) <= 2;
+
     /// <summary>The name itself, or with the first number from 2 that is free.</summary>
     internal static string Unused(string name, Func<string, bool> isTaken) =>
         Enumerable.Range(1, int.MaxValue).Select(number => number == 1 ? name : $"{name}-{number}").First(candidate => !isTaken(candidate));

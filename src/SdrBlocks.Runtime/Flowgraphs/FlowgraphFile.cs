@@ -72,7 +72,9 @@ internal sealed class FlowgraphFile
         root.RequireKeys([.. Keys[..3], .. usual.Entries.Select(entry => entry.Key.Text)], "This kind of file", "key");
         YamlMap parameters = usual.Entries.Aggregate(
             root["parameters"]?.AsMap("parameters") ?? new(root.Place, []),
-            (own, entry) => own.With(entry.Key, root[entry.Key.Text] is { IsNull: false } given ? given : new YamlMap(root.Place, [])));
+            (own, entry) => own.With(entry.Key, root[entry.Key.Text] is { IsNull: false } given ? given
+                : entry.Value is YamlMap ? new YamlMap(root.Place, [])
+                : entry.Value));
         return root.Entries.Where(entry => entry.Key.Text is "name" or "summary")
             .Aggregate(whole.With(new(root.Place, "parameters"), parameters), (file, entry) => file.With(entry.Key, entry.Value));
     }

@@ -49,6 +49,11 @@ public static class FlowgraphSchema
         foreach ((string key, string form) in catalog.Forms)
         {
             shapes.Add(new JsonObject { ["required"] = Texts(key) });
+            foreach ((YamlScalar name, _) in YamlReader.ReadValue(form, "").AsMap("")["parameters"]!.AsMap("").Entries)
+            {
+                file["properties"]![name.Text] = Described([], "It has no effect.");
+            }
+
             foreach ((string name, ParameterDefinition parameter) in KeysOf(form, catalog))
             {
                 file["properties"]![name] = Parameter(parameter);
@@ -91,6 +96,13 @@ public static class FlowgraphSchema
         if (ValueBinder.ElementOf(type) is Type element)
         {
             return [ListOf(AnyOf([.. Forms(element, parameter), Reference("parameter")])), .. Forms(element, parameter)];
+        }
+
+        if (ValueBinder.EntryOf(type) is Type entry)
+        {
+            bool isForeign = entry.IsDefined(typeof(ForeignKeysAttribute), inherit: true);
+            JsonObject values = AnyOf(Forms(entry, parameter));
+            return [new() { ["type"] = "object", ["additionalProperties"] = isForeign ? Typed("object") : values }];
         }
 
         JsonObject number = Typed(type == typeof(double) || type == typeof(float) ? "number" : "integer");

@@ -5,7 +5,7 @@ using SdrBlocks.Runtime.Definitions;
 namespace SdrBlocks.Runtime.Flowgraphs;
 
 /// <summary>
-/// Reads YAML values as the types of parameters: numbers, flags, text, enums, times, lists and groups of settings.
+/// Reads YAML values as the types of parameters: numbers, flags, text, enums, times, lists, tables by name and groups of settings.
 /// Any other type takes part by a static <c>Parse</c> method for a single value, or a constructor from a list.
 /// </summary>
 internal static class ValueBinder
@@ -14,7 +14,9 @@ internal static class ValueBinder
     public static object BindGroup(Type type, YamlMap map, string owner)
     {
         IReadOnlyList<ParameterDefinition> parameters = ParameterDefinition.Of(type);
-        map.RequireKeys([.. parameters.Select(parameter => parameter.Name)], owner, "parameter");
+        string[] names = [.. parameters.Select(parameter => parameter.Name)];
+        map = type.IsDefined(typeof(ForeignKeysAttribute)) ? Adopt(map, names) : map;
+        map.RequireKeys(names, owner, "parameter");
         object group = Activator.CreateInstance(type)!;
         foreach (ParameterDefinition parameter in parameters)
         {
@@ -48,11 +50,32 @@ internal static class ValueBinder
         parameter.Property.SetValue(group, value);
     }
 
+    private static YamlMap Adopt(YamlMap map, string[] names) => new(map.Place,
+    [
+        .. from entry in map.Entries
+           let name = Names.Plain(entry.Key.Text)
+           where names.Any(known => Names.IsNear(name, known))
+           select (names.Contains(name) ? new YamlScalar(entry.Key.Place, name) : entry.Key, entry.Value),
+    ]);
+
+    private static System.Collections.IDictionary BindTable(Type entry, YamlNode node, string what)
+    {
+        var table =
+            (System.Collections.IDictionary)Activator.CreateInstance(typeof(OrderedDictionary<,>).MakeGenericType(typeof(string), entry))!;
+        foreach ((YamlScalar key, YamlNode value) in node.AsMap(what).Entries)
+        {
+            table[key.Text] = Bind(entry, value, $"{what}: {key}");
+        }
+
+        return table;
+    }
+
     private static object Bind(Type type, YamlNode node, string what)
     {
         try
         {
             return ElementOf(type) is Type element ? BindList(element, node, what)
+                : EntryOf(type) is Type entry ? BindTable(entry, node, what)
                 : node is YamlList && type.GetConstructors().FirstOrDefault(TakesOneList) is ConstructorInfo fromList
                     ? fromList.Invoke(
                         BindingFlags.DoNotWrapExceptions, null, [Bind(fromList.GetParameters()[0].ParameterType, node, what)], null)
@@ -133,6 +156,9 @@ internal static class ValueBinder
 
     public static bool TakesOneList(ConstructorInfo constructor) =>
         constructor.GetParameters() is [var only] && ElementOf(only.ParameterType) is not null;
+
+    public static Type? EntryOf(Type type) =>
+        type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IReadOnlyDictionary<,>) ? type.GenericTypeArguments[1] : null;
 
     public static Type? ElementOf(Type type) =>
         type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IReadOnlyList<>) ? type.GenericTypeArguments[0] : null;

@@ -53,9 +53,10 @@ internal abstract class YamlNode
         YamlNode? node = this;
         foreach (string key in path?.Split('.').Select(Definitions.Names.Kebab) ?? [])
         {
-            node = node is YamlList list && int.TryParse(key, out int index)
-                ? list.Items.ElementAtOrDefault(index)
-                : (node as YamlMap)?[key];
+            IReadOnlyList<(YamlScalar Key, YamlNode Value)> entries = (node as YamlMap)?.Entries ?? [];
+            node = int.TryParse(key, out int index)
+                ? (node as YamlList)?.Items.ElementAtOrDefault(index) ?? entries.ElementAtOrDefault(index).Value
+                : entries.FirstOrDefault(entry => Definitions.Names.Plain(entry.Key.Text) == key).Value;
             place = node?.Place ?? place;
         }
 

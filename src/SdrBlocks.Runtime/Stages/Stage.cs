@@ -6,8 +6,6 @@ namespace SdrBlocks.Runtime;
 /// </summary>
 public abstract class Stage
 {
-    private readonly List<Counter> _counters = [];
-
     private protected Stage()
     {
     }
@@ -18,7 +16,8 @@ public abstract class Stage
     /// <summary>A few words on how it is doing at this moment, for a status line. Any thread may ask.</summary>
     public virtual string? Status => null;
 
-    internal IReadOnlyList<Counter> Counters => _counters;
+    /// <summary>It is replaced and never changed, since any thread may read it.</summary>
+    internal IReadOnlyList<Counter> Counters { get; private set; } = [];
 
     internal Action<string>? Warning { get; set; }
 
@@ -42,8 +41,8 @@ public abstract class Stage
     /// <summary>Adds a count to the closing summary, which prints it before its name: "12 bursts found".</summary>
     protected Counter AddCounter(string name)
     {
-        _counters.Add(new(name));
-        return _counters[^1];
+        Counters = [.. Counters, new(name)];
+        return Counters[^1];
     }
 
     /// <summary>Tells the user of damage that the run survives. Call it from <see cref="Start"/> on.</summary>

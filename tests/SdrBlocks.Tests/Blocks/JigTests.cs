@@ -42,6 +42,8 @@ public sealed class JigTests
             + "fading: { doppler: 10 }, oscillator: { phase-noise: 1, drift: 0.1 }, noise: { snr: 16 }, "
             + "gain-estimator: { constellation: qpsk, differential: true, window: 1000 }, detector: { algorithm: tm-fb }, "
             + "ldpc-decoder: { code: { length: 512 } }, crc-check: { name: CRC-16/ARC }"),
+        ["satellite FSK"] = Satellite("modulation: FSK, baudrate: 19200, framing: AX.25 G3RUH"),
+        ["satellite AFSK"] = Satellite("modulation: AFSK, baudrate: 4800, af_carrier: 3600, deviation: -1200, framing: U482C"),
         ["described QPSK"] = Described("constellation: qpsk, pulse: { rrc: 0.35 }"),
         ["described FSK"] = Described("fsk: { deviation: 300, bt: 0.5 }"),
         ["endless code"] = Parse(
@@ -119,6 +121,11 @@ public sealed class JigTests
         "random-payloads: { bytes: 30, count: 12 }, waveform-transmitter: { sample-rate: 5k, waveform: &sent { payload: { bytes: 30 }, "
         + $"coding: [crc: CRC-16/ARC], layout: [known: 0x719fa315_03a10932, data], modulation: {{ baud: 1k, {modulation} }} }} }}, "
         + "waveform-finder: { waveform: *sent, receiver: { max-offset: 600 } }, burst-receiver, distinct-frames");
+
+    private static Block[] Satellite(string keys) => Parse(
+        $"random-payloads: {{ bytes: 20, count: 12 }}, satellite-transmitter: {{ transmitter: &sent {{ {keys} }}, gap: 0.01 }}, "
+        + "orbit: { closest: 20 }, noise: { snr: 25 }, satellite-finder: { transmitters: { sent: *sent } }, burst-receiver, "
+        + "distinct-frames, satellite-frames");
 
     private static Block[] Parse(string chain) => [.. Flowgraph.Parse($"chain: [{chain}]", "jig.yaml", Library.Catalog).Blocks];
 

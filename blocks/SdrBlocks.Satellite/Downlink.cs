@@ -1,0 +1,86 @@
+using SdrBlocks.Core.Blind;
+using SdrBlocks.Core.Framing;
+
+namespace SdrBlocks.Satellite;
+
+internal enum Modem
+{
+    Fsk,
+    Subaudio,
+    Afsk,
+    Bpsk,
+}
+
+/// <summary>What a transmitter's keys mean in general parts.</summary>
+internal sealed class Downlink
+{
+    /// <summary>A voice radio's usual peak deviation, in hertz.</summary>
+    public const double FmDeviation = 3000;
+
+    /// <summary>Each modulation, and the steps that belong to it.</summary>
+    private static readonly Dictionary<string, (Modem Modem, CodingStep[] Line)> Modulations = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ["FSK"] = (Modem.Fsk, []),
+        ["FSK subaudio"] = (Modem.Subaudio, []),
+        ["AFSK"] = (Modem.Afsk, []),
+        ["BPSK"] = (Modem.Bpsk, []),
+        ["BPSK Manchester"] = (Modem.Bpsk, [new ManchesterStep()]),
+        ["DBPSK"] = (Modem.Bpsk, [new NrziStep(toggle: 0)]),
+        ["DBPSK Manchester"] = (Modem.Bpsk, [new NrziStep(toggle: 1), new ManchesterStep()]),
+    };
+
+    private Downlink(Transmitter transmitter, Modem modem, CodingStep[] line, Framing[] framings)
+    {
+        (Transmitter, Modem) = (transmitter, modem);
+        SymbolRate = transmitter.Baudrate * (line is [.., ManchesterStep] ? 2 : 1);
+        Codings = Array.ConvertAll(framings, framing => (framing, new CodingChain(framing.Payload, [.. framing.Steps, .. line])));
+        if (modem == Modem.Afsk && (transmitter.AfCarrier is null || transmitter.Deviation is null or 0))
+        {
+            throw new ArgumentException("AFSK needs 'af_carrier' and 'deviation'.", nameof(transmitter.Modulation));
+        }
+    }
+
+    public Transmitter Transmitter { get; }
+
+    public Modem Modem { get; }
+
+    /// <summary>With Manchester coding, that of the chips.</summary>
+    public double SymbolRate { get; }
+
+    public (Framing Framing, CodingChain Chain)[] Codings { get; }
+
+    /// <summary>Where BPSK is tuned to in a sideband receiver's audio.</summary>
+    public double AudioCarrier => Transmitter.AfCarrier ?? (SymbolRate <= 2400 ? 1500 : 12_000);
+
+    /// <exception cref="NotSupportedException">The modulation or the framing is not one of ours.</exception>
+    /// <exception cref="ArgumentException">A key is wrong, which the parameter's name tells.</exception>
+    public static Downlink Of(Transmitter transmitter)
+    {
+        Framing[] framings = Framings.Of(transmitter) ?? throw Lacks("framing", transmitter.Framing);
+        return Modulations.TryGetValue(transmitter.Modulation.Trim(), out (Modem Modem, CodingStep[] Line) modulation)
+            ? new(transmitter, modulation.Modem, modulation.Line, framings)
+            : throw Lacks("modulation", transmitter.Modulation);
+    }
+
+    /// <summary>The signal as a radio's audio has it, or else as I and Q have it.</summary>
+    public BlindSignal SignalIn(bool isAudio, double? carrier, double? maxOffset)
+    {
+        double offset = maxOffset ?? (!isAudio ? 12_500 : SymbolRate <= 2400 ? 750 : 1500);
+        (double, double)? InFm(double highest) => isAudio ? null : ((2 * FmDeviation) + (1.5 * highest), offset);
+        return Modem switch
+        {
+            Modem.Fsk when !isAudio => new(Keying.Frequency, SymbolRate) { MaxOffset = offset },
+            Modem.Fsk or Modem.Subaudio => new(Keying.Level, SymbolRate) { Fm = InFm(3000) },
+            Modem.Afsk => new(Keying.Frequency, SymbolRate)
+            {
+                Carrier = AudioCarrier,
+                Deviation = Math.Abs(Transmitter.Deviation!.Value),
+                Fm = InFm(AudioCarrier + Math.Abs(Transmitter.Deviation.Value)),
+            },
+            _ => new(Keying.Phase, SymbolRate) { Carrier = isAudio ? carrier ?? AudioCarrier : 0, MaxOffset = offset },
+        };
+    }
+
+    private static NotSupportedException Lacks(string key, string value) =>
+        new($"The {key} '{(value.Length > 60 ? value[..60] + "..." : value)}' is not supported.");
+}

@@ -1,0 +1,123 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Numerics;
+
+namespace SdrBlocks.Core.Blind;
+
+/// <summary>
+/// Demodulates a band window by window, and joins the windows' middles to one track. Windows are counted from the stream's start,
+/// so the track does not depend on how the stream is cut.
+/// </summary>
+internal sealed class SymbolStream
+{
+    /// <summary>In symbols: the part of a window that is kept, and what it has on each side.</summary>
+    public const int Core = 2048, Overlap = 384;
+
+    private readonly Band _band;
+    private readonly BlindDemodulator _demodulator;
+    private readonly BurstRefiner? _refiner;
+    private readonly int _coreSamples, _overlapSamples;
+    private long _next;
+
+    /// <param name="band">The band.</param>
+    /// <param name="refines">Whether frames would be missed without the best soft symbols, wherever the eye is open.</param>
+    public SymbolStream(Band band, bool refines)
+    {
+        (_band, _demodulator) = (band, BlindDemodulator.Create(band, 2 * Core));
+        _refiner = refines ? new(_demodulator, band.Signal.Keying) : null;
+        (_coreSamples, _overlapSamples) = ((int)(Core * band.Rate), (int)(Overlap * band.Rate));
+    }
+
+    public History<Complex32> Samples { get; } = new();
+
+    /// <summary>Its times count the <see cref="Samples"/>.</summary>
+    public History<TrackPoint> Track { get; } = new();
+
+    /// <summary>The mean of each symbol of the track.</summary>
+    public History<float> Means { get; } = new();
+
+    /// <summary>The first sample that the next window needs.</summary>
+    public long Needed => _next - _overlapSamples;
+
+    /// <summary>Starts a stream, with some symbols of silence before it.</summary>
+    public void Reset(int silence)
+    {
+        _next = 0;
+        _demodulator.Reset();
+        Samples.Reset(_overlapSamples);
+        Track.Reset();
+        Means.Reset();
+        AppendSilence(silence, new() { Time = -(silence + 1) * _band.Rate });
+    }
+
+    /// <summary>Demodulates the next window, if its samples are there.</summary>
+    public bool Advance()
+    {
+        if (Samples.End < _next + _coreSamples + _overlapSamples)
+        {
+            return false;
+        }
+
+        ReadOnlySpan<Complex32> samples = Samples.Slice(Needed, _coreSamples + (2 * _overlapSamples));
+        Span<TrackPoint> track = _demodulator.Acquire(samples);
+        _refiner?.Refine(samples, track, _overlapSamples, _overlapSamples + _coreSamples);
+        Join(track);
+        _next += _coreSamples;
+        return true;
+    }
+
+    /// <summary>Pads the samples so that windows reach the last of them.</summary>
+    public void EndSamples() =>
+        Samples.AppendZeros((int)(((Samples.End + _coreSamples - 1) / _coreSamples * _coreSamples) + _overlapSamples - Samples.End));
+
+    /// <summary>Pads the track after the last window.</summary>
+    public void EndTrack(int silence) => AppendSilence(silence, Track.Held[^1]);
+
+    private void AppendSilence(int count, TrackPoint last)
+    {
+        Span<TrackPoint> points = Track.Extend(count);
+        for (int k = 0; k < count; k++)
+        {
+            points[k] = last with { Time = last.Time + ((k + 1) * _band.Rate), Llr = 0, Deviation = 0.5f };
+        }
+
+        Means.AppendZeros(count);
+    }
+
+    /// <summary>
+    /// Goes on from the last symbol's time and phase. BPSK's windows may differ by half a turn, which their overlap shows.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Join(ReadOnlySpan<TrackPoint> window)
+    {
+        ReadOnlySpan<TrackPoint> held = Track.Held;
+        (int first, int end, TrackPoint last) = (0, 0, held[^1]);
+        for (int k = 0; k < window.Length; k++)
+        {
+            first += window[k].Time + Needed < last.Time + (_band.Rate / 2) ? 1 : 0;
+            end += window[k].Time < _overlapSamples + _coreSamples ? 1 : 0;
+        }
+
+        float agreement = 0;
+        for (int back = 1; back <= Math.Min(48, held.Length); back++)
+        {
+            agreement += Math.Clamp(held[^back].Llr, -4, 4) * Math.Clamp(window[first - back].Llr, -4, 4);
+        }
+
+        TrackPoint same = window[first - 1];
+        double gap = last.Phase - same.Phase - ((window[first].Phase - same.Phase) * (last.Time - same.Time - Needed) / _band.Rate);
+        (double turn, float sign) = _band.Signal.Keying != Keying.Phase ? (gap, 1)
+            : agreement < 0 ? (Math.Round(gap - 0.5) + 0.5, -1)
+            : (Math.Round(gap), 1);
+        Span<TrackPoint> points = Track.Extend(end - first);
+        Span<float> means = Means.Extend(end - first);
+        for (int k = 0; k < points.Length; k++)
+        {
+            TrackPoint point = window[first + k];
+            points[k] = point with { Time = point.Time + Needed, Phase = point.Phase + turn, Llr = sign * point.Llr };
+            means[k] = Math.Clamp(points[k].Llr / 2, -10, 10);
+        }
+
+        TensorPrimitives.Tanh(means, means);
+    }
+}
