@@ -36,7 +36,7 @@ internal sealed class Downlink
         Codings = Array.ConvertAll(framings, framing => (framing, new CodingChain(framing.Payload, [.. framing.Steps, .. line])));
         if (modem == Modem.Afsk && (transmitter.AfCarrier is null || transmitter.Deviation is null or 0))
         {
-            throw new ArgumentException("AFSK needs 'af_carrier' and 'deviation'.", nameof(transmitter.Modulation));
+            throw new ParameterException("AFSK needs 'af_carrier' and 'deviation'.", nameof(transmitter.Modulation));
         }
     }
 

@@ -91,7 +91,7 @@ internal static class Framings
         (int size, int depth) = (transmitter.FrameSize, transmitter.RsInterleaving);
         if (size % depth != 0 || size > MostData * depth)
         {
-            throw new ArgumentException($"It must be a multiple of {depth}, up to {MostData * depth}.", nameof(transmitter.FrameSize));
+            throw new ParameterException($"It must be a multiple of {depth}, up to {MostData * depth}.", nameof(transmitter.FrameSize));
         }
 
         bool isDual = Transmitter.Choose(transmitter.RsBasis, nameof(transmitter.RsBasis), "conventional", "dual") == 1;

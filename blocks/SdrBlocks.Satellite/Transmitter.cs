@@ -50,9 +50,7 @@ public sealed record Transmitter
 
     /// <summary>Finds a word among those that a key can have, in any case.</summary>
     internal static int Choose(string? typed, string key, params string[] words) =>
-        Array.FindIndex(words, word => Is(typed, word)) is >= 0 and int index
+        Array.FindIndex(words, word => word.Equals(typed?.Trim(), StringComparison.OrdinalIgnoreCase)) is >= 0 and int index
             ? index
             : throw new ArgumentException($"It must be {string.Join(" or ", words)}.", key);
-
-    internal static bool Is(string? typed, string word) => string.Equals(typed?.Trim(), word, StringComparison.OrdinalIgnoreCase);
 }

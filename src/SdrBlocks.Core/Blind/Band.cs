@@ -5,7 +5,7 @@ namespace SdrBlocks.Core.Blind;
 /// <summary>The part of an input in which a blind receiver works. Frequencies are in cycles a symbol, at the stated baud rate.</summary>
 internal sealed class Band
 {
-    private const double LeastRate = 4, MostDeviationHertz = 6000, MostDeviation = 5, Skirt = 0.85, Core = 0.6;
+    private const double LeastRate = 4, MostRate = 1000, MostDeviationHertz = 6000, MostDeviation = 5, Skirt = 0.85, Core = 0.6;
 
     public Band(BlindSignal signal, double sampleRate, bool isReal)
     {
@@ -29,6 +29,7 @@ internal sealed class Band
             ? Math.Clamp(MostDeviationHertz / signal.Baud, 0.5, MostDeviation)
             : Deviation);
         Rate = Math.Max(LeastRate, 2.5 * Edge);
+        Require.That(Rate <= MostRate, "Its baud rate is too low for so wide a search: the offset can be 390 times as much.");
 
         // Tones are sampled more widely than they are, so their mirror image and any DC must go first.
         bool hasImage = isReal && signal.Keying == Keying.Frequency;

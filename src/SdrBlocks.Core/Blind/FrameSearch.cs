@@ -70,14 +70,15 @@ internal sealed class SyncSearch(FrameMark mark) : FrameSearch(mark)
     }
 
     /// <summary>
-    /// Frames do not overlap, so a far better peak rules one out. At a distance of whole bytes any better one does,
-    /// because a Reed-Solomon codeword that is shifted so can pass for another.
+    /// Frames do not overlap, so a far better peak rules one out. At a distance of whole bytes less is enough, because a Reed-Solomon
+    /// codeword that is shifted so can pass for another. Of two equals the later may be a sync word in the data.
     /// </summary>
     private bool Stands(long first, float score)
     {
         foreach ((long other, float otherScore, _) in _peaks)
         {
-            if (Math.Abs(other - first) < 0.9 * Mark.LeastSymbols && otherScore > score + ((other - first) % 8 == 0 ? 0 : RivalLead))
+            float lead = (other - first) % 8 != 0 ? RivalLead : other > first ? RivalLead / 2 : 0;
+            if (Math.Abs(other - first) < 0.9 * Mark.LeastSymbols && otherScore > score + lead)
             {
                 return false;
             }

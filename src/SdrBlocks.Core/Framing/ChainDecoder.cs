@@ -141,7 +141,7 @@ internal sealed class ChainDecoder
         {
             bool holds = _steps[i].Decode(FrameOf(i), FromAir(i)), isCheck = _chain.CheckPlaces.Contains(i);
             passes &= holds || !(isCheck || i == _chain.HdlcPlace);
-            passes &= _steps[i] is not ReedSolomonStep.Correcting { EndsInZeros: true } || !_hasBareLength;
+            passes &= _steps[i] is not ReedSolomonStep.Correcting { MayBeShorter: true } || !_hasBareLength;
             foreach (float llr in isCheck ? FromAir(i + 1) : [])
             {
                 decisions.Add(llr < 0);
@@ -149,7 +149,7 @@ internal sealed class ChainDecoder
         }
 
         (Payload, Fingerprint) = (Decide(FromAir(0)), decisions.ToHashCode());
-        return passes && (_chain.Payload.Length?.Read(Payload) ?? Payload.Length) == Payload.Length;
+        return passes && (_chain.Payload.Length?.Read(Payload) ?? Payload.Length) == Payload.Length && !IsIdle();
     }
 
     /// <summary>Renews the <see cref="Priors"/> after a failed pass.</summary>
@@ -162,6 +162,24 @@ internal sealed class ChainDecoder
             _steps[i].Feed(FrameOf(i), told);
             TensorPrimitives.Multiply(told, _chain.Steps[i] is ConvolutionalStep ? weight : 1, told);
         }
+    }
+
+    /// <summary>
+    /// Equal bytes are a Reed-Solomon codeword, and so is CCSDS's randomiser. If only that code checks, a preamble or a carrier would pass.
+    /// </summary>
+    private bool IsIdle()
+    {
+        if (_chain.CheckPlaces is not [int place, ..] || _chain.Steps[place] is not ReedSolomonStep)
+        {
+            return false;
+        }
+
+        do
+        {
+            _steps[place].Feed(FrameOf(place), FromPayload(place + 1));
+        }
+        while (++place < _steps.Length && _chain.Steps[place] is AdditiveScrambler);
+        return FromPayload(place)[8..].SequenceEqual(FromPayload(place)[..^8]);
     }
 
     private byte[] Decide(ReadOnlySpan<float> llrs)

@@ -83,8 +83,10 @@ public sealed class ReedSolomonStep(ReedSolomon code, BitOrder order = BitOrder.
         private float[] _found = [];
         private bool _hasDecoded;
 
-        /// <summary>Whether the last codeword ends in two zeros, as a shorter one does if zeros follow it.</summary>
-        public bool EndsInZeros { get; private set; }
+        /// <summary>
+        /// Whether the last codeword ends in zeros. The code is cyclic, so a shorter one with anything behind it is "corrected" to that.
+        /// </summary>
+        public bool MayBeShorter { get; private set; }
 
         public override void Reset() => _hasDecoded = false;
 
@@ -144,13 +146,7 @@ public sealed class ReedSolomonStep(ReedSolomon code, BitOrder order = BitOrder.
             {
                 if (code.Decode(word, places[..erasures]))
                 {
-                    // The code is cyclic, so a shorter codeword with anything behind it is "corrected" to one that ends in zeros.
-                    if (word[^1] == 0 && last != 0)
-                    {
-                        return false;
-                    }
-
-                    EndsInZeros = word is [.., 0, 0];
+                    MayBeShorter = word is [.., 0, 0] || (word[^1] == 0 && last != 0);
                     for (int i = 0; i < 8 * length; i++)
                     {
                         _found[Place(first, i / 8, i % 8)] = Llr.Of((step._toAir[word[i / 8]] >> (i % 8)) & 1);

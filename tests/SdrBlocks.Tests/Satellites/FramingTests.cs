@@ -64,6 +64,31 @@ public sealed class FramingTests
         Assert.Null(new FrameDecoder(chain).Decode(Llrs(onAir, 2200)));
     }
 
+    [Theory]
+    [InlineData("CCSDS", 0x55)]
+    [InlineData("CCSDS", 0xff)]
+    [InlineData("none", 0)]
+    public void A_preamble_or_a_carrier_behind_a_sync_word_is_no_frame(string scrambler, byte idle)
+    {
+        CodingChain chain =
+            Downlink.Of(Keys("CCSDS Reed-Solomon") with { RsBasis = "conventional", Scrambler = scrambler }).Codings[0].Chain;
+        byte[] bits = chain.Encode(Counting(223));
+        Assert.NotNull(new FrameDecoder(chain).Decode(Llrs(bits, 2200)));
+        Bits.Unpack(Signals.Make(250, _ => idle), bits.AsSpan(32 + 40));
+        Assert.Null(new FrameDecoder(chain).Decode(Llrs(bits, 2200)));
+    }
+
+    [Fact]
+    public void A_wrong_last_bit_is_corrected_also_where_the_codeword_ends_in_zero()
+    {
+        CodingChain chain = Chain("CCSDS Reed-Solomon");
+        byte[] sent = Enumerable.Range(0, 256).Select(first => (byte[])[(byte)first, .. Counting(222)])
+            .First(payload => !chain.Trace(payload)[1].AsSpan()[^8..].Contains((byte)1));
+        byte[] bits = chain.Encode(sent);
+        bits[^1] ^= 1;
+        Assert.Equal(sent, new FrameDecoder(chain).Decode(Llrs(bits, 2200)));
+    }
+
     [Fact]
     public void Each_kind_of_U482C_frame_is_read_by_its_own_chain_alone()
     {
