@@ -1,7 +1,7 @@
 name: anastasopoulos-6
-summary: Adaptive against finite-memory detection of a serial code on 8PSK in phase noise (Anastasopoulos and others 2007, figure 6)
+summary: Adaptive against finite-memory detection of 8PSK in phase noise (Anastasopoulos and others 2007, figure 6)
 target: 1e-3
-stop: { errors: 1500, frame-errors: 10, bits: 120k, ber: 1e-3 }
+stop: { errors: 1500, frame-errors: 10, bits: 80k, ber: 1e-3 }
 quick: { errors: 100, frame-errors: 1, bits: 2k, ber: 1 }
 parameters:
   weight: 0.7   # the paper does not give its weights

@@ -1,7 +1,7 @@
 name: anastasopoulos-9
 summary: An LDPC code in fading, by the finite-memory graph (Anastasopoulos and others 2007, figure 9)
 target: 1e-2
-stop: { errors: 1000, frame-errors: 10, bits: 400k, ber: 3e-3 }
+stop: { errors: 1000, frame-errors: 10, bits: 250k, ber: 3e-3 }
 quick: { errors: 100, frame-errors: 1, bits: 2k, ber: 1 }
 parameters:
   # 50 passes of 4 rounds make the paper's 200 rounds. The paper runs the detector after every round.

@@ -1,5 +1,5 @@
 name: ferrari-5
-summary: A serial turbo code in fading, by prediction with coupled and decoupled recursions (Ferrari, Colavolpe and Raheli 2005, figure 5)
+summary: A serial code in fading, with coupled and decoupled recursions (Ferrari, Colavolpe and Raheli 2005, figure 5)
 target: 1e-3
 stop: { errors: 5000, frame-errors: 150, bits: 1M, ber: 1e-3 }
 quick: { errors: 100, frame-errors: 3, bits: 5k, ber: 1e-2 }

@@ -1,6 +1,6 @@
 name: ferrari-7
 summary: A serial turbo code on 8PSK as the phase noise grows (Ferrari, Colavolpe and Raheli 2005, figure 7)
-stop: { errors: 2000, frame-errors: 60, bits: 40k }
+stop: { errors: 2000, frame-errors: 60, bits: 25k }
 quick: { errors: 50, frame-errors: 1, bits: 500 }
 parameters:
   weight: 0.7   # the paper does not give its weights

@@ -30,6 +30,13 @@ internal sealed class TurboLink : ILink
             throw new ArgumentException("Detectors follow a turbo code only on bpsk, with no 'interleaver' behind it.");
         }
 
+        if (setup.Channel is { Fading: > 0 } or { PhaseNoise: > 0 } || setup.Receiver is { Genie: true } or { DetectorWeight: not 1 })
+        {
+            throw new ArgumentException(
+                "Detectors follow a turbo code only at a constant gain, a 'fading' or 'phase-noise' of 0, and take no 'genie' "
+                + "or 'detector-weight'. For a gain that moves, give 'pilots' or 'differential'.");
+        }
+
         if (setup.Receiver.Iterations is < 1 or > 200)
         {
             throw new ArgumentException("The iterations must lie between 1 and 200.");

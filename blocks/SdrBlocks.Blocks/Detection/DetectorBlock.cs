@@ -168,6 +168,12 @@ public sealed record DetectorBlock : Block<Complex32, float>
         }
 
         var detector = new Detector(constellation, channel.Example, Options);
+        if (channel is { Taps: 1, Shape: { Gain: not null, Code: null } } && periods is not { Training.IsEmpty: false })
+        {
+            throw new ArgumentException(
+                "Nothing tells how an unknown gain has turned the constellation. It needs 'pilots', a training, or 'differential'.");
+        }
+
         int steps = periods?.Length / detector.SamplesPerStep ?? StepBuffer.MostSteps;
         int dataBits = (steps * detector.BitsPerStep) - (periods?.Training.Length ?? 0);
         StreamFormat format = input.Derive(input.Rate * dataBits / steps / detector.SamplesPerStep);

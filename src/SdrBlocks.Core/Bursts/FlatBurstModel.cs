@@ -46,7 +46,8 @@ internal sealed class FlatBurstModel : IBurstModel
         Require.That(plan.Code.Check is not null, "The burst receiver needs a code with a check.");
         hints = options.Detector.Algorithm.NeedsSteadySize ? hints with { Fades = hints.Fades ?? false } : hints;
         (_constellation, _shape) = (plan.Outline.Constellation, new() { Gain = hints.Example, Code = plan.Inner });
-        (_detector, _loop) = (new(_constellation, new([1], 1) { Shape = _shape }, options.Detector), new(plan.Code, options));
+        _detector = new(_constellation, new([1], 1) { Shape = _shape }, Fitted(options.Detector, plan));
+        _loop = new(plan.Code, options);
         (_estimator, _alphabet) = (new(_constellation, plan.Symbols, hints), new(_constellation, 1));
         _reestimates = options.Reestimate && plan.Inner is null;
         _knownMeans = plan.Inner is { IsDifferential: true } ? [] : [.. plan.Known.Select(symbol => symbol ?? 0)];
@@ -91,6 +92,23 @@ internal sealed class FlatBurstModel : IBurstModel
 
     public IEnumerable<BurstResult> Results() =>
         [new(_loop.IsOk(), _loop.Payload(), 10 * Math.Log10(_fit.Amplitude * _fit.Amplitude / (_fit.NoiseVariance + 1e-30)), _loop.Passes)];
+
+    /// <summary>A detector that takes each block on its own needs a known symbol in every one.</summary>
+    private static DetectorOptions Fitted(DetectorOptions options, FlatBurstPlan plan)
+    {
+        if (options.Algorithm.Unknown != UnknownGain.Block)
+        {
+            return options;
+        }
+
+        int[] known = [.. Enumerable.Range(0, plan.Symbols).Where(n => plan.Known[n] is not null)];
+        int spacing = known.Zip(known.Skip(1), (first, next) => next - first).Max();
+        Require.That(
+            !(options.Window + (2 * (options.Lag ?? 0)) < spacing),
+            $"Each block of {options.Algorithm} needs a known symbol, so its window must be at least {spacing}.",
+            nameof(options.Window));
+        return options with { Window = options.Window ?? spacing };
+    }
 
     private IEnumerable<float> LlrsOf(Complex32? known) => Enumerable.Range(1, _alphabet.Bits)
         .Select(bit => known is Complex32 point ? Llr.Of((_alphabet.Nearest(point) >> (_alphabet.Bits - bit)) & 1) : 0);

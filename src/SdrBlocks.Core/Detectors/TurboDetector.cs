@@ -12,6 +12,7 @@ namespace SdrBlocks.Core.Detectors;
 public sealed class TurboDetector
 {
     private readonly Interleaver _interleaver;
+    private readonly int _codedBits;
     private readonly float _weight;
     private readonly (Detector Detector, int[] Places, Complex32[] Samples)[] _components;
     private readonly float[] _fromSecond;
@@ -28,6 +29,7 @@ public sealed class TurboDetector
         Require.InRange(weight, 0, 1);
         Require.That(options.Algorithm.IsSoft, $"{options.Algorithm} gives no soft bits to iterate on.", nameof(options.Algorithm));
         (_interleaver, _weight, _components) = (code.Interleaver, weight, new (Detector, int[], Complex32[])[2]);
+        _codedBits = code.CodedBits;
         for (int index = 0; index < _components.Length; index++)
         {
             (ConvolutionalCode component, int[] places) = code.Component(index);
@@ -41,6 +43,7 @@ public sealed class TurboDetector
     /// <summary>Starts on a block, with a sample for each coded bit.</summary>
     public void Load(ReadOnlySpan<Complex32> samples)
     {
+        Require.Length(samples.Length, _codedBits, nameof(samples));
         Array.Clear(_fromSecond);
         foreach ((_, int[] places, Complex32[] own) in _components)
         {
@@ -54,6 +57,7 @@ public sealed class TurboDetector
     /// <summary>One more round of both detectors. Writes the second one's posterior of each data bit.</summary>
     public void Iterate(Span<float> data)
     {
+        Require.Length(data.Length, _priors.Length, nameof(data));
         TensorPrimitives.Multiply(_fromSecond, _weight, _priors);
         _components[0].Detector.Detect(_components[0].Samples, _priors, data, FrameEdge.Silence);
         TensorPrimitives.Multiply(data, _weight, data);

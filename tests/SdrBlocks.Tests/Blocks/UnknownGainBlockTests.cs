@@ -16,7 +16,7 @@ public sealed class UnknownGainBlockTests
     [Theory]
     [MemberData(nameof(Algorithms))]
     public void Every_detector_serves_the_burst_receiver(string algorithm) => Assert.True(
-        Assert.Single(DetectorBlockTests.Receive("ldpc-link", ["frames=1", "snr=10", "phase-noise=2"], Detector(algorithm))).Ok);
+        Assert.Single(DetectorBlockTests.Receive("ldpc-link", ["frames=1", "snr=10", "phase-noise=2"], $"detector={algorithm}")).Ok);
 
     [Theory]
     [InlineData("fading-link", "snr=6", "iterations=1")]
@@ -77,6 +77,10 @@ public sealed class UnknownGainBlockTests
     [InlineData("gain-estimator: { constellation: bpsk, pilots: 9 }, detector: { algorithm: tikhonov }", "fades: false")]
     [InlineData("gain-estimator: { constellation: bpsk, gain: { doppler: 600 } }", "half the symbol rate")]
     [InlineData("gain-estimator: { constellation: bpsk, gain: { doppler: 6, fades: false } }", "Give 'doppler'")]
+    [InlineData("gain-estimator: { constellation: bpsk }, detector: { algorithm: tm-fb }", "It needs 'pilots'")]
+    [InlineData(
+        $"burst-finder: {{ burst: {{ {Burst}, pilots: 8 }} }}, burst-receiver: {{ detector: {{ algorithm: polynomial, window: 8 }} }}",
+        "at least 9")]
     [InlineData("gain-estimator: { constellation: bpsk }, detector: { constellation: bpsk }", "Take tm-fb")]
     [InlineData("gain-estimator: { constellation: bpsk }, detector: { algorithm: tm-fb-decoupled, memory: 12 }", "the limit is 2^20")]
     [InlineData($"burst-finder: {{ burst: {{ {Burst}, pilots: 8 }}, taps: 2 }}", "one tap")]
@@ -93,12 +97,6 @@ public sealed class UnknownGainBlockTests
         Assert.StartsWith("x.yaml:2:", message);
         Assert.Contains(cause, message);
     }
-
-    /// <summary>A block of the polynomial detectors must hold a pilot.</summary>
-    private static string Detector(string algorithm) =>
-        algorithm.StartsWith("polynomial", StringComparison.Ordinal)
-            ? $"detector={{algorithm: {algorithm}, window: 24, samples: 16}}"
-            : $"detector={algorithm}";
 
     private static float[] Detect(Complex32[] samples, (int, Mark)[] marks, string algorithm, GainEstimatorBlock estimator) =>
     [
