@@ -11,6 +11,9 @@ namespace SdrBlocks.Core.Gains;
 /// symbols within its depth, so the cost is linear in that. Each round takes the symbols in the order of time: one hears all its
 /// factors with earlier symbols, and then answers them. The lanes run across those factors.
 /// </summary>
+/// <remarks>
+/// In fading, all factors hear the beliefs of the round before. A sweep would carry the turn that it took in a fade past the next pilots.
+/// </remarks>
 internal abstract class PairGraph(int depth) : IGainMessages
 {
     private readonly GainPredictor _predictor = new(depth);
@@ -18,11 +21,16 @@ internal abstract class PairGraph(int depth) : IGainMessages
     private readonly double[] _noises = new double[depth];
     private readonly double[] _weights = new double[depth];
     private readonly float[] _couplings = new float[depth];
+    private bool _floods;
 
     public static PairGraph Create(int capacity, int points, int depth, int rounds, Semiring semiring, int maxLanes) =>
         new Factory(capacity, points, depth, rounds).For(LaneMemory.LanesUpTo(maxLanes), semiring);
 
-    public void SetStatistics(GainStatistics statistics) => _predictor.SetStatistics(statistics);
+    public void SetStatistics(GainStatistics statistics)
+    {
+        _predictor.SetStatistics(statistics);
+        _floods = statistics.Fades;
+    }
 
     /// <summary>The weight of Re y[k] conj(c[k]) conj(y[k − i]) c[k − i] in the joint metric, for i from 1.</summary>
     public ReadOnlySpan<float> Couplings(float amplitude)
@@ -69,6 +77,7 @@ internal abstract class PairGraph(int depth) : IGainMessages
 
         /// <summary>For each point, that of every symbol.</summary>
         private readonly float[] _beliefs;
+        private readonly float[] _lastBeliefs;
 
         /// <summary>For each symbol, a line of its factors' messages to it for each point, and then those to the earlier symbols.</summary>
         private readonly float[] _messages;
@@ -83,6 +92,7 @@ internal abstract class PairGraph(int depth) : IGainMessages
             Trellis.RequireWorkspace(((2L * capacity) + points) * _line * points);
             (_held, _lineCouplings, _messages) = (_line + capacity, new float[_line], new float[2 * capacity * points * _line]);
             (_samples, _beliefs, _scratch) = (new float[2 * _held], new float[points * _held], new float[(points + 2) * points * _line]);
+            _lastBeliefs = new float[_beliefs.Length];
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -101,6 +111,7 @@ internal abstract class PairGraph(int depth) : IGainMessages
             float amplitude = -1;
             for (int round = 0; round < _rounds; round++)
             {
+                _beliefs.CopyTo(_lastBeliefs, 0);
                 for (int later = 1; later < stretch.Samples.Length; later++)
                 {
                     if (stretch.Amplitudes[later] != amplitude)
@@ -149,23 +160,27 @@ internal abstract class PairGraph(int depth) : IGainMessages
         {
             int size = _points * _line, toLater = 2 * later * size, toEarlier = toLater + size;
             int ofEarlier = _points * size, ofLater = ofEarlier + size;
+            float[] heard = _floods ? _lastBeliefs : _beliefs;
             for (int point = 0, place = 0; point < _points; point++)
             {
                 _beliefs[(point * _held) + _line + later] -= TensorPrimitives.Sum<float>(_messages.AsSpan(toLater + place, _line));
                 for (int i = 0; i < _line; i += TLanes.Count, place += TLanes.Count)
                 {
-                    At(_scratch, ofEarlier + place) = At(_beliefs, (point * _held) + later + i) - At(_messages, toEarlier + place);
+                    int earlier = (point * _held) + later + i;
+                    At(_scratch, ofEarlier + place) = At(heard, earlier) - At(_messages, toEarlier + place);
+                    At(_scratch, ofLater + place) = TLanes.Broadcast(heard[earlier - i + _line]) - At(_messages, toLater + place);
+                    At(_beliefs, earlier) -= At(_messages, toEarlier + place);
                 }
             }
 
             Pass(ofEarlier, size, _line, toLater);
-            for (int point = 0, place = 0; point < _points; point++)
+            for (int point = 0, place = 0; point < _points; point++, place += _line)
             {
                 ref float belief = ref _beliefs[(point * _held) + _line + later];
                 belief += TensorPrimitives.Sum<float>(_messages.AsSpan(toLater + place, _line));
-                for (int i = 0; i < _line; i += TLanes.Count, place += TLanes.Count)
+                for (int i = 0; !_floods && i < _line; i += TLanes.Count)
                 {
-                    At(_scratch, ofLater + place) = TLanes.Broadcast(belief) - At(_messages, toLater + place);
+                    At(_scratch, ofLater + place + i) = TLanes.Broadcast(belief) - At(_messages, toLater + place + i);
                 }
             }
 
@@ -174,7 +189,7 @@ internal abstract class PairGraph(int depth) : IGainMessages
             {
                 for (int i = 0; i < _line; i += TLanes.Count, place += TLanes.Count)
                 {
-                    At(_beliefs, (point * _held) + later + i) = At(_scratch, ofEarlier + place) + At(_messages, toEarlier + place);
+                    At(_beliefs, (point * _held) + later + i) += At(_messages, toEarlier + place);
                 }
             }
         }

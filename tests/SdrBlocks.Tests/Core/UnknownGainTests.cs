@@ -224,6 +224,21 @@ public sealed class UnknownGainTests
     }
 
     [Fact]
+    public void In_fading_the_graph_keeps_the_turn_of_its_pilots()
+    {
+        var random = new RandomSource(2);
+        (byte[] bits, var gains) = (random.Bits(4000), new Complex32[4000]);
+        new RayleighFading(0.01, random).Fill(gains);
+        Complex32[] samples = gains.Zip(Constellation.Bpsk.Map(bits), Complex32.Multiply).ToArray().Plus(random.Samples(4000, 0.3));
+        float[] priors = [.. bits.Select((bit, i) => i % 21 == 0 ? Llr.Of(bit) : 0)], llrs = new float[bits.Length];
+        new Detector(Constellation.Bpsk, new([1], 0.3f) { Shape = new() { Gain = GainStatistics.Fading(0.01) } }, Parse("fm-graph"))
+            .Detect(samples, priors, llrs);
+
+        // A known gain would make 6 % errors. None of them may be as sure as a whole run in the wrong turn is.
+        Assert.InRange(bits.Zip(llrs).Count(pair => pair.Second * (1 - (2 * pair.First)) < -3), 0, 40);
+    }
+
+    [Fact]
     public void The_pairs_add_up_to_the_unsplit_predictive_metric()
     {
         const int Depth = 4;
