@@ -9,6 +9,7 @@ public sealed class Interleaver
     public const int MaxLength = 1 << 20;
 
     private readonly int[] _order;
+    private readonly bool _keepsOrder;
 
     /// <summary>Output i is input <c>order[i]</c>, counted from 0.</summary>
     public Interleaver(IEnumerable<int> order)
@@ -19,6 +20,7 @@ public sealed class Interleaver
             _order.Order().SequenceEqual(Enumerable.Range(0, _order.Length)),
             "The order must name each position once, from 0.",
             nameof(order));
+        _keepsOrder = _order.SequenceEqual(Enumerable.Range(0, _order.Length));
     }
 
     /// <summary>The items in a block.</summary>
@@ -63,6 +65,12 @@ public sealed class Interleaver
     /// <summary>Permutes one block.</summary>
     public void Interleave<T>(ReadOnlySpan<T> input, Span<T> output)
     {
+        if (_keepsOrder)
+        {
+            input[..Length].CopyTo(output);
+            return;
+        }
+
         for (int i = 0; i < _order.Length; i++)
         {
             output[i] = input[_order[i]];
@@ -72,6 +80,12 @@ public sealed class Interleaver
     /// <summary>Undoes <see cref="Interleave"/>.</summary>
     public void Deinterleave<T>(ReadOnlySpan<T> input, Span<T> output)
     {
+        if (_keepsOrder)
+        {
+            input[..Length].CopyTo(output);
+            return;
+        }
+
         for (int i = 0; i < _order.Length; i++)
         {
             output[_order[i]] = input[i];
