@@ -4,9 +4,7 @@ using SdrBlocks.Lab.Sweeps;
 namespace SdrBlocks.Cluster;
 
 /// <summary>Gives sweeps and recordings to a server's workers.</summary>
-/// <param name="server">The server.</param>
-/// <param name="build">Tells builds of one version apart, so that a changed detector never gets the stored results of the old one.</param>
-public sealed class ClusterWork(Server server, string build)
+public sealed class ClusterWork(Server server)
 {
     private const int MostCurveBytes = 1_500_000;
 
@@ -29,7 +27,7 @@ public sealed class ClusterWork(Server server, string build)
     public Task SweepAsync(Experiment experiment, Results results, Action changed, CancellationToken cancellation) => WatchedAsync(
         async ending =>
         {
-            string key = SweepPlan.Digest(results.Plan.Fingerprint, results.Shard, build)[..16];
+            string key = SweepPlan.Digest(results.Plan.Fingerprint, results.Shard, server.Queue)[..16];
             using var sweep = new ClusterSweep(server, experiment, results, changed, ending);
             await sweep.RunAsync(curve => $"{Label(experiment.Name)}-curve-{curve + 1}-{key}");
         },
@@ -57,7 +55,7 @@ public sealed class ClusterWork(Server server, string build)
             {
                 foreach ((RecordingJob job, string stamp) in jobs.Skip(taken + running.Count).Take(Window - running.Count))
                 {
-                    string id = $"{Label(Path.GetFileName(job.Path))}-{SweepPlan.Digest(job, stamp, build)[..16]}";
+                    string id = $"{Label(Path.GetFileName(job.Path))}-{SweepPlan.Digest(job, stamp, server.Queue)[..16]}";
                     running.Enqueue(server.RunAsync<RecordingJob, byte[]?>(RecordingWorkflow.Name, id, () => job, ending.Token));
                 }
 

@@ -31,9 +31,6 @@ public readonly record struct ServerAddress(string Host, int Port)
 /// <summary>A Temporal server. Once it has been reached, any outage is waited out.</summary>
 public sealed class Server
 {
-    /// <summary>Only workers of the same version take the work, since another may count differently.</summary>
-    internal static readonly string Queue = $"sdrblocks-{SweepPlan.ToolVersion}";
-
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1), CallLimit = TimeSpan.FromSeconds(10);
 
     /// <summary>A stopped client ends within three seconds, whether or not the server has heard of it.</summary>
@@ -43,17 +40,21 @@ public sealed class Server
     private readonly Action<string> _warn;
     private int _isAway, _missedStop;
 
-    private Server(TemporalClient client, ServerAddress address, Action<string> warn) =>
-        (Client, _address, _warn) = (client, address, warn);
+    private Server(TemporalClient client, ServerAddress address, string build, Action<string> warn) =>
+        (Client, _address, Queue, _warn) = (client, address, $"sdrblocks-{SweepPlan.ToolVersion}-{build}", warn);
 
     internal TemporalClient Client { get; }
 
+    /// <summary>Only workers of the same build take the work, since another may count differently.</summary>
+    internal string Queue { get; }
+
     /// <summary>Connects. The namespace, TLS and any API key come from Temporal's own environment variables.</summary>
     /// <param name="address">The server.</param>
+    /// <param name="build">Tells builds of one version apart.</param>
     /// <param name="warn">Is told of trouble that the work survives.</param>
     /// <param name="cancellation">Gives up.</param>
     /// <exception cref="IOException">It cannot be reached, or lacks the namespace.</exception>
-    public static async Task<Server> ConnectAsync(ServerAddress address, Action<string> warn, CancellationToken cancellation)
+    public static async Task<Server> ConnectAsync(ServerAddress address, string build, Action<string> warn, CancellationToken cancellation)
     {
         try
         {
@@ -68,7 +69,7 @@ public sealed class Server
             options.Runtime = new(new(new TelemetryOptions { Logging = new(new TelemetryFilterOptions("off")) }));
             TemporalClient client = await TemporalClient.ConnectAsync(options).WaitAsync(CallLimit, cancellation);
             await client.WorkflowService.DescribeNamespaceAsync(new() { Namespace = options.Namespace }, Call(cancellation));
-            return new(client, address, warn);
+            return new(client, address, build, warn);
         }
         catch (Exception failure) when (failure is InvalidOperationException or RpcException or TimeoutException)
         {
@@ -147,7 +148,7 @@ public sealed class Server
             }
         }
 
-        _warn($"No worker of version {SweepPlan.ToolVersion} is known to the server. Start some: sdrblocks worker --temporal {_address}");
+        _warn($"No worker of this build is known to the server. Start some: sdrblocks worker --temporal {_address}");
     }
 
     /// <summary>A server that has lost its database no longer finds the workflow, which is then started again.</summary>

@@ -22,7 +22,7 @@ public static class Worker
     public static async Task RunAsync(
         Server server, int threads, RecordingDecoder decode, Action<string> log, CancellationToken cancellation)
     {
-        var options = new TemporalWorkerOptions(Server.Queue)
+        var options = new TemporalWorkerOptions(server.Queue)
         {
             MaxConcurrentActivities = 1,
             MaxHeartbeatThrottleInterval = Activities.Pulse,

@@ -13,13 +13,14 @@ namespace SdrBlocks.Plots;
 public static partial class Drawing
 {
     private const string FontName = "DejaVu Sans";
-    private const int PlotWidth = 640, LeastHeight = 480, LegendRow = 21, LongestName = 70, LongestTitle = 120, MostInLegend = 64;
+    private const int PlotWidth = 640, LeastHeight = 480, LegendRow = 21, LongestName = 70, LongestTitle = 160, MostInLegend = 64;
 
     /// <summary>
-    /// The colours of Okabe and Ito, which stay apart for most colour-blind readers, with three more in place of their yellow.
+    /// The colours of Okabe and Ito, which stay apart for most colour-blind readers, with five more in place of their yellow.
     /// </summary>
     private static readonly Color[] Colours =
-        [.. "0072B2 D55E00 009E73 CC79A7 E69F00 56B4E9 000000 7F3C8D 8C6D31 808080".Split(' ').Select(hex => Color.FromHex(hex))];
+        [.. "0072B2 D55E00 009E73 CC79A7 E69F00 56B4E9 000000 7F3C8D 8C6D31 808080 B2182B 6B8E23".Split(' ')
+            .Select(hex => Color.FromHex(hex))];
 
     private static readonly MarkerShape[] Marks =
     [

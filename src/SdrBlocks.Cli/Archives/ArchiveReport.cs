@@ -28,7 +28,14 @@ internal sealed class ArchiveReport : IDisposable
             // Other shards' headings count too, since they share the parts.
             foreach (string heading in _folder?.Headings() ?? [])
             {
-                RequireAlike(Archive.Load(heading), archive, heading, "They are kept; choose another --out, or remove them.");
+                const string Advice = "They are kept; choose another --out, or remove them.";
+                Archive stored = Archive.Load(heading);
+                RequireAlike(stored, archive, heading, Advice);
+                if (stored.Recordings.ExceptBy(archive.Recordings.Select(entry => entry.Path), entry => entry.Path).FirstOrDefault()
+                    is Entry dropped)
+                {
+                    throw new BadInputException($"{heading}: These frames include {dropped.Path}, which this run lacks. {Advice}");
+                }
             }
 
             _allFrames = _folder is null ? null : File.Create(_folder.PathOf("jsonl.part"));

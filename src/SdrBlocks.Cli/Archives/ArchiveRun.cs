@@ -1,5 +1,5 @@
-using SdrBlocks.Cli.Options;
 using SdrBlocks.Cluster;
+using SdrBlocks.IO;
 using SdrBlocks.Lab.Sweeps;
 
 namespace SdrBlocks.Cli.Archives;
@@ -14,53 +14,37 @@ internal sealed class ArchiveRun(Archive archive, ArchiveReport report, Func<int
 
     public async Task RunLocallyAsync(CancellationToken stop)
     {
-        foreach (int index in Open().TakeWhile(_ => !stop.IsCancellationRequested))
-        {
-            await TakeAsync(index, null, stop);
-        }
-
-        Finish(stop);
-    }
-
-    public async Task RunOnAsync(Server server, Func<int, RecordingJob> jobOf, CancellationToken stop)
-    {
-        int[] open = Open();
-        await new ClusterWork(server, SpreadOptions.Build()).DecodeAsync(
-            [.. open.Select(index => (jobOf(index), archive.Recordings[index].Stamp))],
-            (place, decoded) => TakeAsync(open[place], decoded, stop),
-            stop);
-        Finish(stop);
-    }
-
-    private int[] Open() => [.. _left.Where(index => report.Stored(archive.Recordings[index]) is null)];
-
-    /// <summary>Without frames from a worker, it decodes the recording here. One that was cut short is not kept.</summary>
-    private async Task TakeAsync(int index, Decoded? decoded, CancellationToken stop)
-    {
-        ReportStoredBefore(index, stop);
-        decoded ??= await decode(index);
-        if (!stop.IsCancellationRequested)
-        {
-            report.Add(archive.Recordings[_left.Dequeue()], decoded);
-        }
-    }
-
-    private void ReportStoredBefore(int end, CancellationToken stop)
-    {
-        while (!stop.IsCancellationRequested && _left.TryPeek(out int index) && index < end)
-        {
-            Entry entry = archive.Recordings[_left.Dequeue()];
-            report.Add(
-                entry, report.Stored(entry) ?? throw new IOException($"The stored frames of {entry.Path} have gone."), isStored: true);
-        }
-    }
-
-    private void Finish(CancellationToken stop)
-    {
-        ReportStoredBefore(int.MaxValue, stop);
+        await TakeUpToAsync(int.MaxValue, null, stop);
         if (!stop.IsCancellationRequested)
         {
             report.Finish();
+        }
+    }
+
+    /// <summary>A file that is missing, or that a worker could not use, is tried here: the server would keep a refusal.</summary>
+    public async Task RunOnAsync(Server server, Func<int, RecordingJob> jobOf, CancellationToken stop)
+    {
+        int[] open = [.. _left.Where(index => report.Stored(archive.Recordings[index]) is null
+            && RecordingList.FilesOf(archive.Recordings[index].Path).Any(file => HeldFiles.SignatureOf(file) is not null))];
+        await new ClusterWork(server).DecodeAsync(
+            [.. open.Select(index => (jobOf(index), archive.Recordings[index].Stamp))],
+            (place, decoded) => TakeUpToAsync(open[place], decoded is { Refusal: null } ? decoded : null, stop),
+            stop);
+        await RunLocallyAsync(stop);
+    }
+
+    /// <summary>Reports the recordings up to one, for which a worker may have sent frames. One that was cut short is not kept.</summary>
+    private async Task TakeUpToAsync(int last, Decoded? sent, CancellationToken stop)
+    {
+        while (!stop.IsCancellationRequested && _left.TryPeek(out int index) && index <= last)
+        {
+            Entry entry = archive.Recordings[_left.Dequeue()];
+            Decoded? stored = report.Stored(entry);
+            Decoded decoded = stored ?? (index == last ? sent : null) ?? await decode(index);
+            if (!stop.IsCancellationRequested)
+            {
+                report.Add(entry, decoded, isStored: stored is not null);
+            }
         }
     }
 }

@@ -39,9 +39,9 @@ internal sealed class CombineCommand : Command
             .Order(StringComparer.Ordinal).ToArray() is [_, ..] files ? files
         : throw new BadInputException($"{source}: The folder holds no results. Those come from --out.");
 
-    private static Results Join(IReadOnlyList<(string Path, Results Results)> parts, bool isPartial)
+    private static Results Join(IReadOnlyList<(string Path, Results Results)> parts, double? target, bool isPartial)
     {
-        var whole = new Results(parts[0].Results.Plan, Shard.Whole);
+        var whole = new Results(parts[0].Results.Plan with { Target = target ?? parts[0].Results.Plan.Target }, Shard.Whole);
         foreach ((string path, Results part) in parts)
         {
             SweepReport.Merge(whole, part, path, $"They do not go with {parts[0].Path}.");
@@ -68,14 +68,14 @@ internal sealed class CombineCommand : Command
         ArchiveJoin[] archives = [.. files[true].Select(path => (Path: path, Archive: Archive.Load(path)))
             .GroupBy(shard => shard.Archive.Flowgraph).Select(shards => new ArchiveJoin([.. shards], parsed.GetValue(_partial)))];
         Results[] sweeps = [.. files[false].Select(path => (Path: path, Results: ResultsFile.Load(path)))
-            .GroupBy(part => part.Results.Plan.Experiment).Select(parts => Join([.. parts], parsed.GetValue(_partial)))];
+            .GroupBy(part => part.Results.Plan.Experiment).Select(parts => Join([.. parts], target, parsed.GetValue(_partial)))];
         foreach (Results results in sweeps)
         {
             using var report = new SweepReport(results, parsed.GetValue(_json), parsed.GetValue(_out));
             report.Flush();
             report.Draw();
             Terminal.Report($"{results.Plan.Experiment}: {results.Wanted.Count(results.IsFinished)} points");
-            report.Summarize(target ?? results.Plan.Target);
+            report.Summarize(results.Plan.Target);
         }
 
         Array.ForEach(archives, archive => archive.Report(parsed.GetValue(_json), parsed.GetValue(_out)));

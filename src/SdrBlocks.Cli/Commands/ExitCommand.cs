@@ -15,7 +15,7 @@ internal sealed class ExitCommand : Command
     private readonly Argument<string> _experiment = new("EXPERIMENT") { Description = "A YAML file or a shipped name, as for sweep." };
     private readonly Option<string> _at = Valued.One("--at", "VALUE", "The value of the experiment's axis, such as its Eb/N0.");
     private readonly Option<string> _bits = Valued.One("--bits", "COUNT", "The coded bits for each point; by default 100k.");
-    private readonly Option<string> _out = Valued.One("--out", "DIR", "Writes NAME.exit.json there, with its CSV and its plots.");
+    private readonly Option<string> _out = Valued.One("--out", "DIR", "Writes NAME.exit-VALUE.json there, with its CSV and its plots.");
     private readonly Option<string[]> _set = Valued.Many("--set", "NAME=VALUE", "Sets a parameter, or the list of a swept one.");
     private readonly MeasuringOptions _measuring = new();
 
@@ -58,7 +58,8 @@ internal sealed class ExitCommand : Command
         Experiment experiment = SweepCommand.Load(name, settings);
         (var chart, ulong seed, int threads) =
             (new ExitChart(experiment, value), _measuring.Seed(parsed) ?? experiment.Seed, _measuring.Threads(parsed));
-        using OutputFolder? folder = parsed.GetValue(_out) is string path ? new(path, $"{experiment.Name}.exit", Shard.Whole) : null;
+        string stem = $"{experiment.Name}.exit-{Numbers.Format(value)}";
+        using OutputFolder? folder = parsed.GetValue(_out) is string path ? new(path, stem, Shard.Whole) : null;
         chart.Skipped.ToList().ForEach(curve => Terminal.Report($"warning: {curve} has no soft detector of its own, and is left out."));
 
         using var signals = new StopSignals();

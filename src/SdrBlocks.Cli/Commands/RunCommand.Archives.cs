@@ -90,11 +90,12 @@ internal sealed partial class RunCommand
             : parsed.GetResult(given)!.Tokens.SelectMany(value => new[] { given.Name, value.Value }))];
         string[] own = Library.FlowgraphNames.Contains(FlowgraphName(parsed)) ? [] : [FlowgraphName(parsed)];
         IEnumerable<string> texts = own.Concat(flowgraph.IncludedFiles).Where(File.Exists).Select(File.ReadAllText);
+        Guid[] plugins = SpreadOptions.BuildsOf(flowgraph.Blocks.Select(block => block.GetType()), areOurs: false);
         return new(
             SweepPlan.ToolVersion,
             flowgraph.Name,
             options,
-            SweepPlan.Digest(SweepPlan.ToolVersion, flowgraph.Name, options, texts),
+            SweepPlan.Digest(SweepPlan.ToolVersion, flowgraph.Name, options, texts, plugins),
             _spread.Shard(parsed).ToString(),
             [.. jobs.Select(job => Entry.Of(PathOf(job, option), isNamed: job.Name is not null))]);
     }

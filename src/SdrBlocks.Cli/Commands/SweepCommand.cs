@@ -91,7 +91,7 @@ internal sealed class SweepCommand : Command
                 }
                 else
                 {
-                    await new ClusterWork(server, SpreadOptions.Build()).SweepAsync(experiment, results, report.Update, signals.Token);
+                    await new ClusterWork(server).SweepAsync(experiment, results, report.Update, signals.Token);
                 }
             }
             finally

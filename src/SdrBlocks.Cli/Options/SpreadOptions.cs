@@ -19,7 +19,7 @@ internal sealed class SpreadOptions
     {
         try
         {
-            return await Server.ConnectAsync(address, warning => Terminal.Report($"warning: {warning}"), cancellation);
+            return await Server.ConnectAsync(address, Build(), warning => Terminal.Report($"warning: {warning}"), cancellation);
         }
         catch (OperationCanceledException)
         {
@@ -27,12 +27,16 @@ internal sealed class SpreadOptions
         }
     }
 
-    /// <summary>A digest of the code that does the work, with any plug-ins.</summary>
-    public static string Build() => SweepPlan.Digest(Library.Catalog.Blocks.Values.Select(block => block.Type)
-        .Concat([typeof(Core.Detectors.Detector), typeof(SweepPlan), typeof(SpreadOptions)])
-        .Select(type => type.Module.ModuleVersionId).Distinct().Order());
+    /// <summary>What tells the builds of some types' assemblies apart: of ours, or of the plug-ins among them.</summary>
+    public static Guid[] BuildsOf(IEnumerable<Type> types, bool areOurs) => [.. types
+        .Where(type => type.Assembly.GetName().Name!.StartsWith("SdrBlocks", StringComparison.OrdinalIgnoreCase) == areOurs)
+        .Select(type => type.Module.ModuleVersionId).Distinct().Order()];
 
     public Shard Shard(ParseResult parsed) => parsed.Read(_shard, Lab.Sweeps.Shard.Parse) ?? Lab.Sweeps.Shard.Whole;
 
     public ServerAddress? Address(ParseResult parsed) => parsed.Read(Temporal, ServerAddress.Parse);
+
+    private static string Build() => SweepPlan.Digest(BuildsOf(
+        [.. Library.Catalog.Blocks.Values.Select(block => block.Type), typeof(Core.Detectors.Detector), typeof(SweepPlan), typeof(Library)],
+        areOurs: true))[..8];
 }

@@ -32,7 +32,8 @@ internal sealed class OutputFolder : IDisposable
 
     /// <summary>A name that is safe in any folder. A file system counts its bytes.</summary>
     public static string StemOf(string name) =>
-        string.Concat(name.Take(Ascii.IsValid(name) ? 100 : 60).Select(c => char.IsLetterOrDigit(c) || c is '-' or '.' ? c : '_'));
+        string.Concat(name.Take(Ascii.IsValid(name) ? 100 : 60).Select(c => char.IsLetterOrDigit(c) || c is '-' or '.' ? c : '_')
+            .DefaultIfEmpty('_'));
 
     /// <summary>Whole or not at all, so that a kill or a power cut leaves the file before.</summary>
     public static void Replace(string path, ReadOnlySpan<byte> content)

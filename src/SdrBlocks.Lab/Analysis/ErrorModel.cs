@@ -9,7 +9,7 @@ namespace SdrBlocks.Lab.Analysis;
 /// </summary>
 internal readonly record struct Contest(double Margin, double Variance, Interference Interference)
 {
-    public double SquaredDistance => Margin * Margin / Variance;
+    public double SquaredDistance => Variance > 0 ? Margin * Margin / Variance : 0;
 
     public double Deviation(double noise) => Math.Sqrt(2 * noise * Variance);
 

@@ -34,6 +34,11 @@ public readonly record struct Crossing(double? Value, double? Low, double? High)
         // An edge that has not passed the rate by the first or last point goes on as it runs beside the crossing.
         double? Edge(double[] rates) => Between(rates, Fall(rates) is >= 0 and int own ? own : Fall(middle));
         double? near = Edge(lower) ?? (Fall(lower) is >= 0 and int last ? at[last] : null);
-        return new(Between(middle, Fall(middle)), rises ? Edge(upper) : near, rises ? near : Edge(upper));
+
+        // A point without errors tells too little of its own height to draw a line to it.
+        double? far = Fall(upper) is >= 0 and int clean && middle[clean + 1] == 0 ? at[clean + 1]
+            : Fall(upper) < 0 && Between(middle, Fall(middle)) is null ? null
+            : Edge(upper);
+        return new(Between(middle, Fall(middle)), rises ? far : near, rises ? near : far);
     }
 }

@@ -39,8 +39,8 @@ public sealed class ArchiveTests : IDisposable
         Assert.Equal(before, again.Output);
         Assert.Equal([true, false, true], again.Errors.Trim().Split('\n').Select(line => line.Contains("from an earlier run")));
 
-        Outcome changed = Tool.Run([.. run, "--duration", "0.1"]);
-        Assert.Equal((2, ""), (changed.ExitCode, changed.Output));
+        Outcome[] changed = [Tool.Run([.. run, "--duration", "0.1"]), Tool.Run("run", "qpsk-link", Fixtures.Qpsk, "--out", _folder["out"])];
+        Assert.All(changed, outcome => Assert.Equal((2, ""), (outcome.ExitCode, outcome.Output)));
         Assert.Equal(before, File.ReadAllText(_folder["out/qpsk-link.jsonl"]));
     }
 

@@ -15,7 +15,7 @@ public sealed class ClusterTests
         channel: { taps: [0.5, 0.7, 0.5], ebn0: $ebn0 }
         receivers:
           - { name: turbo, set: { code: { octal: [7, 5] } }, iterations: 2, sweep: { ebn0: [0, 2] } }
-          - { name: long, detector: { algorithm: m-bcjr, survivors: 4, semiring: log-sum }, sweep: { ebn0: [6, 10.5, 11, 12] } }
+          - { name: long, detector: { algorithm: m-bcjr, survivors: 16, semiring: log-sum }, sweep: { ebn0: [6, 10.5, 11, 12] } }
           - { name: many, detector: mlse }
         """;
 
@@ -25,15 +25,15 @@ public sealed class ClusterTests
         using var server = new TemporalServer();
         using var folder = new TemporaryFolder();
         string[] sweep = ["sweep", folder.Write("mine.yaml", Example), "--json"];
-        Running doomed = server.AddWorker(), other = server.AddWorker();
+        Running[] workers = [server.AddWorker(), server.AddWorker()];
         using var client = new Running(Tool.Executable, [.. sweep, "--temporal", server.Address, "--out", folder["cluster"]]);
 
-        // A worker says what it starts on, and then has that in hand.
-        doomed.Until(() => Regex.Count(doomed.Errors, "trials from") >= 3);
-        doomed.Process.Kill();
-        other.Until(() => client.Lines > 0);
-        Assert.False(client.Process.HasExited);
+        // A worker says what it starts on: here a range of trials in the middle of the long point.
+        static bool HoldsRange(Running worker) => Regex.IsMatch(worker.Errors, "-curve-2-.*trials from [1-9]");
+        client.Until(() => workers.Any(HoldsRange));
+        workers.First(HoldsRange).Process.Kill();
         server.KillAndRestart();
+        Assert.False(client.Process.HasExited);
         server.AddWorker();
 
         string expected = Tool.Run([.. sweep, "--threads", "1", "--out", folder["one"]]).Succeeded().Output;
@@ -53,7 +53,8 @@ public sealed class ClusterTests
     {
         using var server = new TemporalServer();
         using var folder = new TemporaryFolder();
-        string[] run = ["run", "qpsk-link", ArchiveTests.Fill(folder), "--json"], remote = [.. run, "--temporal", server.Address];
+        string[] run = ["run", "qpsk-link", folder["typo.wav"], ArchiveTests.Fill(folder), "--json"];
+        string[] remote = [.. run, "--temporal", server.Address];
         using (var idle = new Running(Tool.Executable, remote))
         {
             idle.Until(() => idle.Errors.Contains("No worker"));
@@ -66,7 +67,7 @@ public sealed class ClusterTests
         (Outcome here, Outcome there) = (Tool.Run(run), Tool.Run(remote));
         Assert.NotEmpty(here.Output);
         Assert.Equal((2, here.Output), (there.ExitCode, there.Output));
-        Assert.Contains("broken.wav", there.Errors);
+        Assert.All(["typo.wav", "broken.wav", "2 of 5"], words => Assert.Contains(words, there.Errors));
         Assert.All([first.Stop(), second.Stop()], worker => Assert.Equal((130, ""), (worker.ExitCode, worker.Output)));
     }
 

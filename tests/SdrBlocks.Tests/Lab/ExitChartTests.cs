@@ -34,8 +34,8 @@ public sealed class ExitChartTests
 
         // The area under an outer decoder's line is one less its rate (Ashikhmin, Kramer and ten Brink 2004).
         Assert.Equal(0.5, (outputs["decoder"].Sum() - 0.5) / 20, 0.015);
-        Assert.Equal(84, JsonElement.Parse(File.ReadAllText(folder["out/mine.exit.json"])).List("points").Length);
-        Assert.Contains(">decoder<", File.ReadAllText(folder["out/mine.exit.svg"]));
+        Assert.Equal(84, JsonElement.Parse(File.ReadAllText(folder["out/mine.exit-0.187.json"])).List("points").Length);
+        Assert.Contains(">decoder<", File.ReadAllText(folder["out/mine.exit-0.187.svg"]));
     }
 
     [Theory]

@@ -157,9 +157,8 @@ public sealed class SweepTests : IDisposable
     {
         var curve = new CurvePlan("", "", [1, 2], [1, 2]);
         Result Row(int point, long errors) => new(curve, point, 1, new(new(1000, 1_000_000, errors, 2 * errors), default));
-        Crossing crossing = Crossing.Of([Row(0, 1000), Row(1, 0)], 1e-4);
-        Assert.Equal((null, 1), (crossing.Value, crossing.Low));
-        Assert.InRange(crossing.High.Value, 1.5, 2);
+        Assert.Equal(new(null, 1, 2), Crossing.Of([Row(0, 1000), Row(1, 0)], 1e-4));
+        Assert.Equal(new(null, 1, null), Crossing.Of([Row(0, 1000), Row(1, 0)], 1e-6));
     }
 
     private static Results Measure(Shard shard, ulong seed = 1)
