@@ -34,10 +34,4 @@ receivers:
   - name: 16 states, weights 1
     detector: { algorithm: bcjr, semiring: hybrid, window: 4200 }
     iterations: 6
-  - name: 8 states, weights 1
-    detector: { algorithm: rs-bcjr, memory: 3, semiring: hybrid, window: 4200 }
-    iterations: 6
-  - name: 4 states, weights 1
-    detector: { algorithm: rs-bcjr, memory: 2, semiring: hybrid, window: 4200 }
-    iterations: 6
   - { name: no interference, set: { taps: 1 }, detector: { semiring: hybrid } }

@@ -4,7 +4,7 @@ summary: A pulse's whitening filter against a receiver that needs none (Hafeez's
 whitening: { rrc: 0.35, span: 10, samples-per-symbol: 2, taps: 600 }
 # The thesis gives no error rates for it. These are on the half-symbol paths of its figure 4.10.
 target: 1e-3
-stop: { errors: 1000, bits: 2M, ber: 1e-3 }
+stop: { errors: 600, bits: 600k, ber: 1e-3 }
 quick: { errors: 100, frame-errors: 5, bits: 20k, ber: 1e-2 }
 sweep:
   reach: [8, 16, 64]   # symbols

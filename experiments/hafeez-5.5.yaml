@@ -1,7 +1,7 @@
 name: hafeez-5.5
 summary: Soft compensation of the leading term, on fifteen taps (Hafeez's thesis, figure 5.5)
 target: 1e-3
-stop: { errors: 1500, bits: 2M, ber: 1e-3 }
+stop: { errors: 1000, bits: 1M, ber: 1e-3 }
 quick: { errors: 100, frame-errors: 5, bits: 20k, ber: 1e-2 }
 parameters:
   # The thesis does not print its taps, only that their correlation has 1.94 times as much energy beside its peak as in it.

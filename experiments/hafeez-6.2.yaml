@@ -1,7 +1,7 @@
 name: hafeez-6.2
 summary: Soft detectors of four coded users of equal power; the errors of the first (Hafeez's thesis, figure 6.2)
 target: 1e-3
-stop: { errors: 3000, bits: 3M, ber: 5e-4 }
+stop: { errors: 2000, bits: 2M, ber: 1e-3 }
 quick: { errors: 100, frame-errors: 10, bits: 20k, ber: 2e-3 }
 parameters:
   spectrum:

@@ -1,6 +1,6 @@
 name: hafeez-6.3
 summary: The first of four coded users at 3 dB, against stronger and stronger others (Hafeez's thesis, figure 6.3)
-stop: { errors: 4000, bits: 1M }
+stop: { errors: 1200, bits: 120k }
 quick: { errors: 100, frame-errors: 10, bits: 20k }
 parameters:
   spectrum:

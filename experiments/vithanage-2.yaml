@@ -1,6 +1,6 @@
 name: vithanage-2
 summary: Four of 256 states, on uncoded 2 x 2 BPSK (Vithanage, Andrieu and Piechocki 2007, figure 2)
-stop: { errors: 10k, frame-errors: 300, bits: 6M }
+stop: { errors: 10k, frame-errors: 300, bits: 1M }
 quick: { errors: 300, frame-errors: 20, bits: 30k }
 sweep:
   powers: [[0.8, 0.12, 0.06, 0.015, 0.005], [0.0515, 0.2116, 0.4738, 0.2116, 0.0515]]   # channels 1 and 2

@@ -1,10 +1,10 @@
 name: vithanage-3
 summary: The look-ahead of 1A, on turbo-coded 2 x 2 8PSK (Vithanage, Andrieu and Piechocki 2007, figure 3)
-target: 1e-3
-stop: { errors: 2000, frame-errors: 300, bits: 3M, ber: 1e-3 }
+target: 3e-3
+stop: { errors: 2000, frame-errors: 150, bits: 600k, ber: 3e-3 }
 quick: { errors: 100, frame-errors: 5, bits: 6k, ber: 1e-2 }
 parameters:
-  lone: 8     # the paper does not say what LLR a bit without a rival gets
+  lone: ~     # the paper does not say what LLR a bit without a rival gets; by default, the beam's own estimate
 sweep:
   lag: [4, 8, 12]
   ebn0: [0, 2, 4, 6, 7, 8, 9, 10, 11, 12]

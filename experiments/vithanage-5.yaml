@@ -1,10 +1,10 @@
 name: vithanage-5
 summary: Beams on 2^24 states against MMSE, on turbo-coded 2 x 2 8PSK (Vithanage, Andrieu and Piechocki 2007, figure 5)
 target: 1e-3
-stop: { errors: 2000, frame-errors: 300, bits: 3M, ber: 1e-3 }
+stop: { errors: 2000, frame-errors: 150, bits: 1.5M, ber: 1e-3 }
 quick: { errors: 100, frame-errors: 5, bits: 6k, ber: 1e-2 }
 parameters:
-  lone: 8     # the paper does not say what LLR a bit without a rival gets
+  lone: ~     # the paper does not say what LLR a bit without a rival gets; by default, the beam's own estimate
 sweep:
   survivors: [8, 32]
   ebn0: [0, 2, 4, 6, 7, 8, 9, 10, 11, 12]
@@ -30,9 +30,3 @@ receivers:
   - name: MMSE
     detector: { algorithm: mmse, semiring: log-sum }
     sweep: { survivors: none }
-  - name: 1A with lone LLRs estimated
-    detector: { algorithm: fl-m-bcjr-1a, semiring: log-sum, survivors: $survivors }
-  - name: 2A with lone LLRs estimated
-    detector: { algorithm: fl-m-bcjr-2a, semiring: log-sum, survivors: $survivors }
-  - name: 2B with lone LLRs estimated
-    detector: { algorithm: fl-m-bcjr-2b, semiring: log-sum, survivors: $survivors }

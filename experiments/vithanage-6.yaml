@@ -1,14 +1,14 @@
 name: vithanage-6
 summary: 1A against 1B, on turbo-coded 2 x 2 8PSK (Vithanage, Andrieu and Piechocki 2007, figure 6)
 target: 1e-3
-stop: { errors: 2000, frame-errors: 150, bits: 6M, ber: 5e-5 }
+stop: { errors: 1000, frame-errors: 150, bits: 4M }
 quick: { errors: 100, frame-errors: 5, bits: 6k, ber: 1e-2 }
 parameters:
-  lone: 8     # the paper does not say what LLR a bit without a rival gets
+  survivors: 16
+  lone: ~     # the paper does not say what LLR a bit without a rival gets; by default, the beam's own estimate
   code: { octal: [7, 5], feedback: 7, end: truncated, turbo: { seed: 1 }, puncture: [[1, 1], [1, 0], [0, 1]] }
 sweep:
-  survivors: [16]
-  ebn0: [0, 2, 4, 6, 8, 9, 10, 11]
+  ebn0: [0, 2, 4, 6, 8, 10]
 transmitter:
   # The paper gives no interleavers, puncturing or tail. Without a tail, 144 bits fill 48 steps.
   constellation: 8psk
@@ -23,13 +23,9 @@ receivers:
     detector: { algorithm: fl-m-bcjr-1a, semiring: log-sum, survivors: $survivors, lone-llr: $lone }
   - name: 1B
     detector: { algorithm: fl-m-bcjr-1b, semiring: log-sum, survivors: $survivors }
-  - name: 1A with lone LLRs estimated
-    detector: { algorithm: fl-m-bcjr-1a, semiring: log-sum, survivors: $survivors }
   - name: 1A without the code
     set: { code: ~ }
-    sweep: { ebn0: [0, 2, 4, 6, 8, 10, 12, 14] }
     detector: { algorithm: fl-m-bcjr-1a, semiring: log-sum, survivors: $survivors }
   - name: 1B without the code
     set: { code: ~ }
-    sweep: { ebn0: [0, 2, 4, 6, 8, 10, 12, 14] }
     detector: { algorithm: fl-m-bcjr-1b, semiring: log-sum, survivors: $survivors }

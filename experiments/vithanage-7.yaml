@@ -1,7 +1,7 @@
 name: vithanage-7
 summary: 2B against MMSE on 3 and 10 equal taps, on turbo-coded 8PSK (Vithanage, Andrieu and Piechocki 2007, figure 7)
-target: 1e-3
-stop: { errors: 2000, frame-errors: 150, bits: 3M, ber: 1e-3 }
+target: 3e-3
+stop: { errors: 2000, frame-errors: 100, bits: 600k, ber: 3e-3 }
 quick: { errors: 100, frame-errors: 5, bits: 6k, ber: 1e-2 }
 parameters:
   short: [1, 1, 1]
