@@ -168,20 +168,21 @@ def measure_noise(bench: Bench, entries: list[score.Entry], minutes: int) -> boo
     families = {entry["family"]: entry for entry in reversed(entries)}
     descriptions = {family: score.describe(entry) for family, entry in families.items()}
     descriptions["usp"] = {"transmitters": {"usp": keys_of("usp")}}
-    checks = dict.fromkeys(descriptions, 0)
+    checks, frames = dict.fromkeys(descriptions, 0), 0
     for piece in range(0, minutes, 10):
         wavfile.write(wav, RATE, score.noise(60 * min(10, minutes - piece), 1000 + piece))
         for family, content in descriptions.items():
             description.write_text(json.dumps(content))
             done = bench.run(description, wav)
             checks[family] += int(re.findall(r"(\d+) checks", done.stderr)[0])
-            holds &= not done.stdout
+            frames += len(done.stdout.splitlines())
     for family, content in descriptions.items():
         # AX.25's CRC has a parity factor, which NRZI's errors always meet. Erasures stop where a Reed-Solomon check reaches 1e-8.
         hourly = (checks[family] + 3) * 60 / minutes * (2.0**-15 if family.endswith("ax25") else 2e-8)
         print(f"{family:20} {checks[family]:6} checks in {minutes} minutes: at most {hourly:.1g} false frames an hour")
         holds &= hourly <= 0.01
-    return holds
+    print(f"{frames} false frames")
+    return holds and frames == 0
 
 
 def main() -> None:
