@@ -7,8 +7,7 @@ namespace SdrBlocks.Tests.Lab;
 /// <summary>The results under docs/papers must be what the shipped experiments give today.</summary>
 public sealed class PapersTests
 {
-    public static TheoryData<string> Experiments =>
-        [.. Directory.GetFiles(Paths.InRepository("docs/papers"), "*.json").Select(Path.GetFileNameWithoutExtension).Order()];
+    public static TheoryData<string> Experiments => [.. SweepCommand.Shipped.Where(name => name.Any(char.IsAsciiDigit))];
 
     [Theory]
     [MemberData(nameof(Experiments))]
