@@ -109,7 +109,7 @@ public sealed class MeasurementTests
     [Theory]
     [MemberData(nameof(Shipped))]
     public void Every_curve_of_a_shipped_experiment_runs(string name) => Assert.All(
-        SweepCommand.Load(name).Curves, curve => Assert.InRange(Measure(curve.Points[^1].Setup, 1, threads: 1).OfBits.Rate, 0, 0.6));
+        ShippedExperiments.Named(name).Curves, curve => Assert.InRange(Measure(curve.Points[^1].Setup, 1, threads: 1).OfBits.Rate, 0, 0.6));
 
     private static ErrorCount Measure(ISetup setup, long bits, int threads = 2) =>
         new Measurement(setup, new() { Bits = bits, Errors = long.MaxValue }, 1).Run(threads)[^1];

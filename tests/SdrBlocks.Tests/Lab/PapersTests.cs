@@ -40,5 +40,5 @@ public sealed class PapersTests
     }
 
     private static (Experiment, Results) Load(string name) =>
-        (SweepCommand.Load(name), ResultsFile.Load(Paths.InRepository($"docs/papers/{name}.json")));
+        (ShippedExperiments.Named(name), ResultsFile.Load(Paths.InRepository($"docs/papers/{name}.json")));
 }
