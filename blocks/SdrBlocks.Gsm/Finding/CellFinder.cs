@@ -179,6 +179,11 @@ internal sealed class CellFinder
         {
             if (_cells.Count == MostCells)
             {
+                if (!cell.IsSure && _cells.TrueForAll(other => other.IsSure && other.IsFresh))
+                {
+                    return;
+                }
+
                 _cells.Remove(_cells.Find(other => !other.IsSure) ?? _cells.MaxBy(other => other.Misses)!);
             }
 

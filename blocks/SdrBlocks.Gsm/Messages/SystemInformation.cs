@@ -25,9 +25,12 @@ internal static class SystemInformation
         [0x1f] = "SI7",
     };
 
-    /// <summary>Paging and access grants. They share the BCCH's coding, so a wrong frame number could bring one here.</summary>
-    public static bool IsAddressedToSubscribers(ReadOnlySpan<byte> block) =>
-        block is [_, RadioResources, 0x21 or 0x22 or 0x24 or 0x39 or 0x3a or 0x3f, ..];
+    /// <summary>
+    /// Whether it has the type of a system information of the BCCH. Paging and subscribers' channels share that coding, so a wrong
+    /// frame number or another cell could bring one of theirs here.
+    /// </summary>
+    public static bool IsBroadcast(ReadOnlySpan<byte> block) => block is [_, RadioResources, byte type, ..]
+        && (Names.ContainsKey(type) || type is 0x01 or 0x3d or 0x3e or (>= 0x40 and <= 0x47) or 0x4f);
 
     /// <summary>Adds what a block says to what is known of it.</summary>
     public static GsmFields Parse(ReadOnlySpan<byte> block, GsmFields fields)

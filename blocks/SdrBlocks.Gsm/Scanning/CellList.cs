@@ -24,8 +24,9 @@ internal sealed class CellList(double? centre)
         {
             _entries.Add(found);
         }
-        else
+        else if (known.Offset == offset || Math.Abs(found.Error) < Math.Abs(known.Error))
         {
+            // Of two channels that lock on one carrier, the nearer one is its own.
             (known.Offset, known.Tracker, known.IsRead) = (offset, tracker, false);
         }
     }

@@ -34,6 +34,7 @@ public sealed class CrowdedCarrierTests
         strong.AsSpan(0, strong.Length / 4).Clear();
         Frame[] frames = Receive(air, air.Mix(-20, air.Cell(8, 0, 0, 102), strong));
         Assert.InRange(Numbers(frames, 1).Count(), 5, 7);
+        Assert.NotEmpty(Numbers(frames, 8));
         Assert.All(frames, frame =>
         {
             var cell = (GsmFields)frame.Fields;

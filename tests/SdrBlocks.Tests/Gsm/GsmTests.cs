@@ -47,8 +47,11 @@ public sealed class GsmTests
         Assert.Equal(
             new GsmFields(1, 2) { Type = type, Mcc = mcc, Mnc = mnc, Lac = lac, CellId = cellId }, Assert.Single(Parse(hex)).Fields);
 
-    [Fact]
-    public void A_paging_message_is_never_passed_on() => Assert.Empty(Parse("1506210001f02b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b"));
+    [Theory]
+    [InlineData("1506210001f02b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b")] // Paging
+    [InlineData("0106690001f02b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b")] // A packet assignment
+    [InlineData("0303012b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b")] // A subscriber channel's fill frame
+    public void Only_system_information_is_passed_on(string hex) => Assert.Empty(Parse(hex));
 
     [Theory]
     [InlineData(0)]
@@ -89,6 +92,7 @@ public sealed class GsmTests
     [InlineData("static", "-0.5", "50", "40")]
     [InlineData("TU50", "4", "20", "60")]
     [InlineData("HT100", "3.5", "-50", "60")]
+    [InlineData("EQ50", "2.5", "-20", "60")]
     [InlineData("RA250", "3", "50", "60")]
     [InlineData("sync", "-1", "-50", "30")]
     [InlineData("async", "-3", "35", "30")]
