@@ -1,4 +1,3 @@
-using SdrBlocks.Blocks;
 using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Modulation;
