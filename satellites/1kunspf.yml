@@ -1,4 +1,4 @@
-name: 1KUNS-PF
+name: 1kunspf
 summary: Receives the satellite 1KUNS-PF
 norad: 43466
 transmitters:

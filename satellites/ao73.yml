@@ -1,4 +1,4 @@
-name: AO-73
+name: ao73
 summary: Receives the satellite AO-73
 norad: 39444
 transmitters:

@@ -1,4 +1,4 @@
-name: Astrocast 0.1
+name: astrocast01
 summary: Receives the satellite Astrocast 0.1
 norad: 43798
 transmitters:

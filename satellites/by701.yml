@@ -1,4 +1,4 @@
-name: BY70-1
+name: by701
 summary: Receives the satellite BY70-1
 norad: 41909
 transmitters:

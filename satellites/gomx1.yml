@@ -1,4 +1,4 @@
-name: GOMX-1
+name: gomx1
 summary: Receives the satellite GOMX-1
 norad: 39430
 transmitters:

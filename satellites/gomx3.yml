@@ -1,4 +1,4 @@
-name: GOMX-3
+name: gomx3
 summary: Receives the satellite GOMX-3
 norad: 40949
 transmitters:

@@ -1,4 +1,4 @@
-name: IRAZU
+name: irazu
 summary: Receives the satellite IRAZU
 norad: 43468
 transmitters:

@@ -1,4 +1,4 @@
-name: ITASAT 1
+name: itasat1
 summary: Receives the satellite ITASAT 1
 norad: 43786
 transmitters:

@@ -1,4 +1,4 @@
-name: PicSat
+name: picsat
 summary: Receives the satellite PicSat
 norad: 43132
 transmitters:

@@ -1,4 +1,4 @@
-name: PW-Sat2
+name: pwsat2
 summary: Receives the satellite PW-Sat2
 norad: 43814
 transmitters:

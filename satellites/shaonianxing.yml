@@ -1,4 +1,4 @@
-name: Shaonian Xing
+name: shaonianxing
 summary: Receives the satellite Shaonian Xing
 norad: 43199
 transmitters:

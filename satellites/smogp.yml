@@ -1,4 +1,4 @@
-name: SMOG-P
+name: smogp
 summary: Receives the satellite SMOG-P
 norad: 44832
 transmitters:

@@ -1,4 +1,4 @@
-name: Swiatowid
+name: swiatowid
 summary: Receives the satellite Swiatowid
 norad: 44426
 transmitters:

@@ -1,4 +1,4 @@
-name: Tanusha-3
+name: tanusha3
 summary: Receives the satellite Tanusha-3
 norad: 43597
 transmitters:

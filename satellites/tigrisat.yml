@@ -1,4 +1,4 @@
-name: TIGRISAT
+name: tigrisat
 summary: Receives the satellite TIGRISAT
 norad: 40043
 transmitters:

@@ -1,4 +1,4 @@
-name: TRISAT
+name: trisat
 summary: Receives the satellite TRISAT
 norad: 46280
 transmitters:

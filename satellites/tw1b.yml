@@ -1,4 +1,4 @@
-name: TW-1B
+name: tw1b
 summary: Receives the satellite TW-1B
 norad: 40927
 transmitters:

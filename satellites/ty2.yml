@@ -1,4 +1,4 @@
-name: TY-2
+name: ty2
 summary: Receives the satellite TY-2
 norad: 43155
 transmitters:

@@ -1,4 +1,4 @@
-name: UBAKUSAT
+name: ubakusat
 summary: Receives the satellite UBAKUSAT
 norad: 43467
 transmitters:

@@ -1,4 +1,4 @@
-name: US01
+name: us01
 summary: Receives the satellite US01
 norad: 42721
 transmitters:

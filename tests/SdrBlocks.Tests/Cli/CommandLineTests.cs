@@ -11,6 +11,8 @@ public sealed class CommandLineTests : IDisposable
     private static readonly byte[] LinkSamples = File.ReadAllBytes(Path.ChangeExtension(Link, ".sigmf-data"));
     private static readonly string[] FromPipe = ["run", "qpsk-link", "-", "--format", "cs16", "--sample-rate", "0.12M", "--json"];
 
+    private static readonly Lazy<JsonElement[]> Listed = new(() => Tool.Run("blocks", "--json").Succeeded().Json);
+
     private readonly TemporaryFolder _folder = new();
 
     public static TheoryData<string> Shipped => [.. Library.FlowgraphNames];
@@ -169,7 +171,7 @@ public sealed class CommandLineTests : IDisposable
     {
         Assert.StartsWith($"{name} is valid.", Tool.Execute(Tool.Executable, ["check", name], folder: _folder.Root).Succeeded().Output);
         Assert.Empty(_folder.Names);
-        Assert.Contains(Tool.Run("blocks", "--json").Json, entry => entry.Text("name") == name && entry.Text("kind") == "flowgraph");
+        Assert.Contains(Listed.Value, entry => entry.Text("name") == name && entry.Text("kind") == "flowgraph");
         Assert.Contains("Parameters, for --set:", Tool.Run("describe", name).Succeeded().Output);
     }
 

@@ -148,7 +148,8 @@ public sealed class FlowgraphTests : IDisposable
     public void A_damaged_file_is_either_built_or_refused_with_its_place()
     {
         var random = new RandomSource(1);
-        string[] originals = [.. Library.FlowgraphNames.Select(name => File.ReadAllText(Paths.InRepository($"flowgraphs/{name}.yaml")))];
+        string[] originals = [.. Directory.GetFiles(Paths.InRepository("flowgraphs")).Order(StringComparer.Ordinal)
+            .Concat([Paths.InRepository("satellites/gomx1.yml"), Paths.InRepository("satellites/by701.yml")]).Select(File.ReadAllText)];
         string[] insertions =
             [.. "[]{}:,-$&*!|>'\"#%?\t\n 0".Select(character => $"{character}"), "", "9999", "e9", "e-9", "\n  - add", "\ufffe", "\ud83d"];
         int refused = 0;
