@@ -1,4 +1,5 @@
 using SdrBlocks.Blocks;
+using SdrBlocks.Core.Bursts;
 
 namespace SdrBlocks.Gsm;
 
@@ -17,44 +18,24 @@ public sealed record GsmFinderBlock : Block<Complex32, Burst>
     {
         const double Rate = Baseband.Rate;
         return Math.Abs((input.Rate / Rate) - 1) < 1e-5
-            ? new Finding(input.Derive(0).With(BurstFormats.Bcch), MaxOffset / Rate)
+            ? new Finding(input, MaxOffset / Rate)
             : throw new ArgumentException(
                 $"It needs a sample rate of {Numbers.Format(Rate)}, "
                 + $"but gets {Numbers.Format(input.Rate)}. Put a fractional-sampler before it.");
     }
 
-    private sealed class Finding : Stage<Complex32, Burst>
+    private sealed class Finding : FinderStage<FoundBlock>
     {
-        private readonly CellFinder _finder;
+        public Finding(StreamFormat input, double maxOffset)
+            : base(input, BurstFormats.Bcch) => Finder = new CellFinder(maxOffset, FinderCounts.Of(AddCounter));
 
-        public Finding(StreamFormat format, double maxOffset)
-            : base(format) => _finder = new(maxOffset, FinderCounts.Of(AddCounter));
+        protected override IFinder<FoundBlock> Finder { get; }
 
-        public override double Delay => CellFinder.Delay;
-
-        public override void Process(ReadOnlySpan<Complex32> input, Output<Burst> output)
-        {
-            _finder.Write(input);
-            Drain(output);
-        }
-
-        public override void Flush(Output<Burst> output)
-        {
-            _finder.Finish();
-            Drain(output);
-            _finder.Reset();
-        }
-
-        private void Drain(Output<Burst> output)
-        {
-            while (_finder.Read() is FoundBlock block)
+        protected override void Write(FoundBlock found, Output<Burst> output) =>
+            output.Write(new Burst(InputClock.TimeAt(found.Position), found.Signal)
             {
-                output.Write(new Burst(InputClock.TimeAt(block.Position), block.Signal)
-                {
-                    Fields = new GsmFields(block.FrameNumber, block.Cell.Bsic),
-                    Duration = (((Timing.BcchBursts - 1) * Timing.FrameBits) + Timing.BurstBits) / Timing.Baud,
-                });
-            }
-        }
+                Fields = new GsmFields(found.FrameNumber, found.Cell.Bsic),
+                Duration = (((Timing.BcchBursts - 1) * Timing.FrameBits) + Timing.BurstBits) / Timing.Baud,
+            });
     }
 }

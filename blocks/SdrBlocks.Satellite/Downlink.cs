@@ -17,6 +17,9 @@ internal sealed class Downlink
     /// <summary>A voice radio's usual peak deviation, in hertz.</summary>
     public const double FmDeviation = 3000;
 
+    /// <summary>How far off a carrier in I and Q may be by default, in hertz: a low orbit's Doppler shift at 70 cm, and a little.</summary>
+    public const double DopplerOffset = 12_500;
+
     /// <summary>Each modulation, and the steps that belong to it.</summary>
     private static readonly Dictionary<string, (Modem Modem, CodingStep[] Line)> Modulations = new(StringComparer.OrdinalIgnoreCase)
     {
@@ -65,7 +68,7 @@ internal sealed class Downlink
     /// <summary>The signal as a radio's audio has it, or else as I and Q have it.</summary>
     public BlindSignal SignalIn(bool isAudio, double? carrier, double? maxOffset)
     {
-        double offset = maxOffset ?? (!isAudio ? 12_500 : SymbolRate <= 2400 ? 750 : 1500);
+        double offset = maxOffset ?? (!isAudio ? DopplerOffset : SymbolRate <= 2400 ? 750 : 1500);
         (double, double)? InFm(double highest) => isAudio ? null : ((2 * FmDeviation) + (1.5 * highest), offset);
         return Modem switch
         {

@@ -81,14 +81,14 @@ public sealed record SatelliteFinderBlock : Block<Complex32, Burst>
         }
 
         var format = new BlindFormat([.. modes.Select(mode => mode.Mode)], input.Rate, input.IsReal) { Guesses = Guesses };
-        return new Finding(input.Derive(0).With<IBurstFormat>(format), new(format), [.. modes.Select(mode => mode.Fields)], skipped);
+        return new Finding(input, format, [.. modes.Select(mode => mode.Fields)], skipped);
     }
 
     /// <summary>Each signal filters all of the input, so a wide input is narrowed once before that.</summary>
     protected override Port<Complex32> Prepare(Port<Complex32> input)
     {
-        double width =
-            (2 * (MaxOffset ?? 12_500)) + 12_000 + (3 * Chosen().Select(each => each.Transmitter.Baudrate).DefaultIfEmpty().Max());
+        double baud = Chosen().Select(each => each.Transmitter.Baudrate).DefaultIfEmpty().Max();
+        double width = (2 * (MaxOffset ?? Downlink.DopplerOffset)) + (4 * Downlink.FmDeviation) + (3 * baud);
         while (!input.Format.IsReal && Math.Min(64, (int)(input.Format.Rate / width / 1.5)) is > 1 and int factor)
         {
             input = input.Then(new DecimatorBlock { Factor = factor, Bandwidth = width });
@@ -139,31 +139,14 @@ public sealed record SatelliteFinderBlock : Block<Complex32, Burst>
                 $"There is no such transmitter. {Names.Suggest(Transmitter, Transmitters.Keys)}", nameof(Transmitter));
     }
 
-    private sealed class Finding(StreamFormat format, BlindFinder finder, SatelliteFields[] fields, List<string> skipped)
-        : Stage<Complex32, Burst>(format)
+    private sealed class Finding(StreamFormat input, BlindFormat format, SatelliteFields[] fields, List<string> skipped)
+        : FinderStage<BlindCandidate>(input, format)
     {
-        public override double Delay => finder.Delay;
+        protected override IFinder<BlindCandidate> Finder { get; } = new BlindFinder(format);
 
         public override void Start() => skipped.ForEach(Warn);
 
-        public override void Process(ReadOnlySpan<Complex32> input, Output<Burst> output)
-        {
-            finder.Write(input);
-            Drain(output);
-        }
-
-        public override void Flush(Output<Burst> output)
-        {
-            finder.Finish();
-            Drain(output);
-        }
-
-        private void Drain(Output<Burst> output)
-        {
-            while (finder.Read() is BlindCandidate candidate)
-            {
-                output.Write(new Burst(InputClock.TimeAt(candidate.Position), candidate) { Fields = fields[candidate.Mode] });
-            }
-        }
+        protected override void Write(BlindCandidate found, Output<Burst> output) =>
+            output.Write(new Burst(InputClock.TimeAt(found.Position), found) { Fields = fields[found.Mode] });
     }
 }

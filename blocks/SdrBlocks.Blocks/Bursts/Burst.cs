@@ -3,7 +3,7 @@ using SdrBlocks.Core.Bursts;
 namespace SdrBlocks.Blocks;
 
 /// <summary>
-/// One candidate frame on its way from a finder to the burst receiver. The link's format has its <see cref="BurstFormat"/>.
+/// One candidate frame on its way from a finder to the burst receiver. The link's format has its <see cref="IBurstFormat"/>.
 /// </summary>
 /// <param name="Time">Seconds from the start of the input to its first symbol.</param>
 /// <param name="Signal">Its samples, its known bits and the finder's first estimates.</param>

@@ -3,7 +3,6 @@ using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Filters;
-using SdrBlocks.Core.Waveforms;
 
 namespace SdrBlocks.Blocks;
 
@@ -64,8 +63,7 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
     /// <inheritdoc/>
     public override ParallelStage<Burst, Frame> Bind(StreamFormat input)
     {
-        IBurstFormat format = input.Get<BurstFormat>() ?? input.Get<WaveformFormat>() ?? input.Get<IBurstFormat>()
-            ?? throw new ArgumentException("Its input does not state the format of its bursts.");
+        IBurstFormat format = input.Get<IBurstFormat>() ?? throw new ArgumentException("Its input does not state the format of its bursts.");
         if (format is not BurstFormat && (List > 0 || Whitening > 0 || Residue > 0))
         {
             throw new ArgumentException("'list', 'whitening' and 'residue' serve only the bursts of burst-finder and gsm-finder.");

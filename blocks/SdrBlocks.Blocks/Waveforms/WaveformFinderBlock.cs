@@ -1,3 +1,4 @@
+using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Waveforms;
 
 namespace SdrBlocks.Blocks;
@@ -30,8 +31,8 @@ public sealed record WaveformFinderBlock : Block<Complex32, Burst>
         WaveformFormat format = CreateFormat();
 
         // Here a detector that does not suit can still be blamed on its place in the description.
-        _ = WaveformSettings.Within("receiver.detector", () => new Core.Bursts.BurstReceiver(format));
-        return new Finding(input.Derive(0).With(format), new(format, input.Rate));
+        _ = WaveformSettings.Within("receiver.detector", () => new BurstReceiver(format));
+        return new Finding(input, format);
     }
 
     /// <summary>Each band of the search filters all of the input, so a wide input is narrowed once before that.</summary>
@@ -46,28 +47,11 @@ public sealed record WaveformFinderBlock : Block<Complex32, Burst>
         return input;
     }
 
-    private sealed class Finding(StreamFormat format, WaveformFinder finder) : Stage<Complex32, Burst>(format)
+    private sealed class Finding(StreamFormat input, WaveformFormat format) : FinderStage<Candidate>(input, format)
     {
-        public override double Delay => finder.Delay;
+        protected override IFinder<Candidate> Finder { get; } = new WaveformFinder(format, input.Rate);
 
-        public override void Process(ReadOnlySpan<Complex32> input, Output<Burst> output)
-        {
-            finder.Write(input);
-            Drain(output);
-        }
-
-        public override void Flush(Output<Burst> output)
-        {
-            finder.Finish();
-            Drain(output);
-        }
-
-        private void Drain(Output<Burst> output)
-        {
-            while (finder.Read() is Candidate candidate)
-            {
-                output.Write(new Burst(InputClock.TimeAt(candidate.Position), candidate));
-            }
-        }
+        protected override void Write(Candidate found, Output<Burst> output) =>
+            output.Write(new Burst(InputClock.TimeAt(found.Position), found));
     }
 }

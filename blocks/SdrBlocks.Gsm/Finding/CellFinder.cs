@@ -4,7 +4,7 @@ using SdrBlocks.Core.Synchronization;
 namespace SdrBlocks.Gsm;
 
 /// <summary>A BCCH block that is ready for the burst receiver. Its position is that of the start of its first bit.</summary>
-internal readonly record struct FoundBlock(double Position, int FrameNumber, CellTracker Cell, BurstSignal Signal);
+internal sealed record FoundBlock(double Position, int FrameNumber, CellTracker Cell, BurstSignal Signal);
 
 /// <summary>What the finder counts on its way to a block.</summary>
 internal sealed record FinderCounts(Counter Tones, Counter Locks, Counter SchSeen, Counter SchMissed)
@@ -17,10 +17,10 @@ internal sealed record FinderCounts(Counter Tones, Counter Locks, Counter SchSee
 /// Finds the cells of one carrier, follows each, and cuts their BCCH blocks in the order of time.
 /// Searching, following and cutting take turns in the order of the samples that they need, so how the input is cut changes nothing.
 /// </summary>
-internal sealed class CellFinder
+internal sealed class CellFinder : IFinder<FoundBlock>
 {
     /// <summary>The samples kept: a multiframe and a little, so that the block before the first FCCH is not lost.</summary>
-    public const int Delay = (Timing.MultiframeFrames + 5) * Baseband.FrameSamples;
+    private const int Kept = (Timing.MultiframeFrames + 5) * Baseband.FrameSamples;
 
     private const int ToneSamples = 128 * Baseband.SamplesPerBit, ToneWindows = 20;
     private const double Tone = 0.25 / Baseband.SamplesPerBit;
@@ -61,22 +61,17 @@ internal sealed class CellFinder
     /// <summary>Whether a cell's blocks are wanted at present; by default they are.</summary>
     public Predicate<CellTracker>? Wants { get; init; }
 
+    public double Delay => Kept;
+
+    private bool IsFinished => _end != long.MaxValue;
+
     /// <summary>A batch of the search ends with the SCH that may follow a tone in its last window.</summary>
     private int SearchReach => _fcch.Step + Baseband.FrameSamples + (SchSpan / 2) + BurstReach;
 
-    public void Reset()
+    public void Write(ReadOnlySpan<Complex32> input)
     {
-        _baseband.History.Reset(SchSpan + (2 * Baseband.Margin));
-        _cells.Clear();
-        Array.Fill(_lastBlocks, double.NegativeInfinity);
-        (_batch, _eagerUntil, _end, _now) = (0, 0, long.MaxValue, 0);
-    }
-
-    /// <summary>Takes more samples. Call <see cref="Read"/> until it gives null before writing more.</summary>
-    public void Write(ReadOnlySpan<Complex32> samples)
-    {
-        _baseband.History.DiscardBefore(_baseband.History.End - Delay - Baseband.FrameSamples);
-        _baseband.History.Append(samples);
+        _baseband.History.DiscardBefore(_baseband.History.End - Kept - Baseband.FrameSamples);
+        _baseband.History.Append(input);
     }
 
     /// <summary>Ends the input. Silence follows it, for the last batch, and because three bursts of a block can be enough.</summary>
@@ -103,6 +98,11 @@ internal sealed class CellFinder
             double next = Math.Min(search, Math.Min(sch, block));
             if (next > _baseband.History.End)
             {
+                if (IsFinished)
+                {
+                    Reset();
+                }
+
                 return null;
             }
 
@@ -122,8 +122,16 @@ internal sealed class CellFinder
         }
     }
 
+    private void Reset()
+    {
+        _baseband.History.Reset(SchSpan + (2 * Baseband.Margin));
+        _cells.Clear();
+        Array.Fill(_lastBlocks, double.NegativeInfinity);
+        (_batch, _eagerUntil, _end, _now) = (0, 0, long.MaxValue, 0);
+    }
+
     /// <summary>Timing that has coasted may be stale, so a block then waits until the SCH after it has been followed or found.</summary>
-    private int FramesBeforeCutting(CellTracker cell) => cell.Misses > 0 && _end == long.MaxValue ? 12 : Timing.BcchBursts - 1;
+    private int FramesBeforeCutting(CellTracker cell) => cell.Misses > 0 && !IsFinished ? 12 : Timing.BcchBursts - 1;
 
     private void Search()
     {
@@ -233,7 +241,7 @@ internal sealed class CellFinder
         double start = cell.NextBlockPosition - Baseband.SamplesPerBit;
 
         // After a new lock, the first block may lie before the samples kept, or before a block that has been passed on.
-        bool isDue = start > Math.Max(-Baseband.Margin, _now - Delay) && start + (2 * Baseband.FrameSamples) < _end
+        bool isDue = start > Math.Max(-Baseband.Margin, _now - Kept) && start + (2 * Baseband.FrameSamples) < _end
             && start >= _lastBlocks.Max() && start > _lastBlocks[cell.Training] + Baseband.FrameSamples;
         FoundBlock? found = null;
         if (isDue && Wants?.Invoke(cell) != false)

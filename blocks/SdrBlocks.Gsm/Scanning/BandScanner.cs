@@ -54,7 +54,6 @@ internal sealed class BandScanner
         {
             finder.Finish();
             Drain(finder);
-            finder.Reset();
         }
     }
 

@@ -1,11 +1,12 @@
+using SdrBlocks.Core.Bursts;
+
 namespace SdrBlocks.Core.Blind;
 
 /// <summary>
 /// Demodulates a stream, finds where frames begin in its soft symbols, and cuts each as a <see cref="BlindCandidate"/> for the burst
-/// receiver. Modes with the same signal share its demodulation. What it finds does not depend on how the stream is cut.
-/// One instance serves one thread.
+/// receiver. Modes with the same signal share its demodulation.
 /// </summary>
-public sealed class BlindFinder
+public sealed class BlindFinder : IFinder<BlindCandidate>
 {
     private readonly BandFinder[] _finders;
     private readonly PriorityQueue<BlindCandidate, (double Position, int Mode)> _waiting = new();
@@ -18,10 +19,10 @@ public sealed class BlindFinder
             modes => new BandFinder(format, [.. modes], candidate => _waiting.Enqueue(candidate, (candidate.Position, candidate.Mode)))),
     ];
 
-    /// <summary>The most input samples that follow a frame's start before it is found.</summary>
+    /// <inheritdoc/>
     public double Delay => _finders.Max(finder => finder.Delay) + BandFinder.PieceSamples;
 
-    /// <summary>Takes more of the stream.</summary>
+    /// <inheritdoc/>
     public void Write(ReadOnlySpan<Complex32> input)
     {
         for (int count; !input.IsEmpty; input = input[count..])
@@ -37,14 +38,14 @@ public sealed class BlindFinder
         }
     }
 
-    /// <summary>Ends the stream, with silence after it, and starts a new one. Candidates that were found can still be read.</summary>
+    /// <inheritdoc/>
     public void Finish()
     {
         Array.ForEach(_finders, finder => finder.Finish());
         Release(double.PositiveInfinity);
     }
 
-    /// <summary>The next candidate, in the order of their positions.</summary>
+    /// <inheritdoc/>
     public BlindCandidate? Read() => _found.TryDequeue(out BlindCandidate? candidate) ? candidate : null;
 
     private void Release(double position)

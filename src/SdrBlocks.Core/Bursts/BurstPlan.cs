@@ -10,7 +10,7 @@ namespace SdrBlocks.Core.Bursts;
 /// Every second piece inside the burst comes a quarter of a run of data late. Evenly spaced ones would look alike at carrier offsets
 /// that differ by one cycle from piece to piece.
 /// </remarks>
-public sealed class BurstPlan
+public sealed class BurstPlan : IBurstPlan
 {
     private readonly byte[][] _trainings;
     private readonly float[][] _codes;
@@ -69,13 +69,15 @@ public sealed class BurstPlan
     /// <summary>The symbols that each sender sends.</summary>
     public int Symbols => PieceStarts[^1] + PieceSymbols;
 
+    BurstPlan IBurstPlan.Outline => this;
+
     internal int PieceSymbols { get; }
 
     internal int[] PieceStarts { get; }
 
     private FrameTurns Turns => new(Frames, Constellation.BitsPerSymbol);
 
-    /// <summary>The chips of a burst, by time and then by sender, for a payload for each of its frames.</summary>
+    /// <inheritdoc/>
     public Complex32[] Modulate(IReadOnlyList<ReadOnlyMemory<byte>> payloads)
     {
         Require.Length(payloads.Count, Frames, nameof(payloads));

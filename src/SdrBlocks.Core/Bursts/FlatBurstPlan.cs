@@ -7,7 +7,7 @@ namespace SdrBlocks.Core.Bursts;
 /// A burst for a channel without echoes, whose one gain fades or turns too fast for a training to tell it. The training's pieces
 /// lie as in a <see cref="BurstPlan"/>, and serve to find it. One plan serves the transmitter, the finder and the receiver.
 /// </summary>
-public sealed class FlatBurstPlan
+public sealed class FlatBurstPlan : IBurstPlan
 {
     private readonly InnerCode _mapper;
 
@@ -41,7 +41,7 @@ public sealed class FlatBurstPlan
     /// <summary>The symbols of a burst.</summary>
     public int Symbols => Known.Length;
 
-    /// <summary>The training's places, with all else taken for data.</summary>
+    /// <inheritdoc/>
     public BurstPlan Outline { get; }
 
     /// <summary>Each known symbol, and null for the others. Behind a differential encoder they are known only up to its phase.</summary>
@@ -50,11 +50,12 @@ public sealed class FlatBurstPlan
     /// <summary>The inner code with the known symbols in it, if there is one.</summary>
     internal InnerCode? Inner { get; }
 
-    /// <summary>The symbols of a burst.</summary>
-    public Complex32[] Modulate(ReadOnlySpan<byte> payload)
+    /// <inheritdoc/>
+    public Complex32[] Modulate(IReadOnlyList<ReadOnlyMemory<byte>> payloads)
     {
+        Require.Length(payloads.Count, 1, nameof(payloads));
         var symbols = new Complex32[Symbols];
-        _mapper.Map(Code.Encode(payload), symbols);
+        _mapper.Map(Code.Encode(payloads[0].Span), symbols);
         return symbols;
     }
 }

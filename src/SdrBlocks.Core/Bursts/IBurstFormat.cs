@@ -1,6 +1,6 @@
 namespace SdrBlocks.Core.Bursts;
 
-/// <summary>What all bursts of a protocol share: a <see cref="BurstFormat"/>, or a <see cref="Waveforms.WaveformFormat"/>.</summary>
+/// <summary>What all bursts of a protocol share, such as a <see cref="BurstFormat"/>. Its finder states it.</summary>
 public interface IBurstFormat
 {
     internal IBurstModel CreateModel(BurstReceiverOptions options);

@@ -9,7 +9,7 @@ using static SdrBlocks.Core.Synchronization.TrainingScores;
 namespace SdrBlocks.Core.Synchronization;
 
 /// <summary>A candidate burst.</summary>
-/// <param name="Position">The sample, of one antenna, at which its earliest sender begins.</param>
+/// <param name="Position">The input sample, counted over all antennas, at which its earliest sender begins.</param>
 /// <param name="Signal">What the burst receiver needs.</param>
 /// <param name="Senders">The plan's number for each of the signal's senders.</param>
 public sealed record FoundBurst(long Position, IBurstSignal Signal, IReadOnlyList<int> Senders);
@@ -19,7 +19,7 @@ public sealed record FoundBurst(long Position, IBurstSignal Signal, IReadOnlyLis
 /// and carrier offset, and each spread user's own delay, and cuts them at one sample a chip. One instance serves one thread.
 /// </summary>
 /// <remarks>The senders share one carrier, and spread users begin within one symbol of each other.</remarks>
-public sealed class BurstFinder
+public sealed class BurstFinder : IFinder<FoundBurst>
 {
     /// <summary>The chance, at each position, that noise is cut as a burst.</summary>
     private const double FalseAlarm = 1e-8;
@@ -41,6 +41,8 @@ public sealed class BurstFinder
     private readonly BurstLayout _layout;
     private readonly FlatBurstCutter? _flat;
     private long _next;
+    private long _written;
+    private bool _isFinished;
 
     /// <summary>Prepares for one plan.</summary>
     /// <param name="plan">The burst.</param>
@@ -80,36 +82,33 @@ public sealed class BurstFinder
     /// <summary>What all its bursts share, unless they are flat.</summary>
     public BurstFormat Format { get; }
 
-    /// <summary>The most samples of one antenna that follow a burst's first before it is given.</summary>
-    public int Delay => _scores.Batch + _guard + (2 * _margin) + ((_plan.Symbols + _taps) * _scores.Step);
-
-    /// <summary>Starts a new stream.</summary>
-    public void Reset()
-    {
-        Array.ForEach(_antennas, samples => samples.Reset(_guard + _margin));
-        _scores.Reset(_guard + _margin);
-        _triggers.Reset(_guard + _margin);
-        _next = 0;
-    }
+    /// <inheritdoc/>
+    public double Delay => (_scores.Batch + _guard + (2 * _margin) + ((_plan.Symbols + _taps) * _scores.Step) + 1) * _antennas.Length;
 
     /// <summary>Takes samples, one from each antenna in turn.</summary>
-    public void Write(ReadOnlySpan<Complex32> samples)
+    public void Write(ReadOnlySpan<Complex32> input)
     {
-        Require.That(samples.Length % _antennas.Length == 0, "Each antenna needs as many samples as the others.", nameof(samples));
-        for (int antenna = 0; antenna < _antennas.Length; antenna++)
+        int antennas = _antennas.Length;
+        for (int first = 0; first < Math.Min(antennas, input.Length); first++)
         {
-            Span<Complex32> own = _antennas[antenna].Extend(samples.Length / _antennas.Length);
+            Span<Complex32> own = _antennas[(_written + first) % antennas].Extend((input.Length - first + antennas - 1) / antennas);
             for (int i = 0; i < own.Length; i++)
             {
-                own[i] = samples[(i * _antennas.Length) + antenna];
+                own[i] = input[first + (i * antennas)];
             }
 
             Llr.Clip(ComplexSpan.Floats(own), ComplexSpan.Floats(own), limit: 1e12f);
         }
+
+        _written += input.Length;
     }
 
-    /// <summary>Ends the stream, so that the last bursts can be read. Then call <see cref="Reset"/>.</summary>
-    public void Finish() => Array.ForEach(_antennas, samples => samples.AppendZeros(_scores.Batch + (2 * _guard) + (3 * _margin)));
+    /// <inheritdoc/>
+    public void Finish()
+    {
+        Array.ForEach(_antennas, samples => samples.AppendZeros(_scores.Batch + (2 * _guard) + (3 * _margin)));
+        _isFinished = true;
+    }
 
     /// <summary>The next candidate, if one is complete. Candidates may overlap, so a false one hides no true one.</summary>
     public FoundBurst? Read()
@@ -126,13 +125,26 @@ public sealed class BurstFinder
                 }
             }
 
-            if (_antennas[0].End < _scores.Needed + _margin)
+            if (_antennas[^1].End < _scores.Needed + _margin)
             {
+                if (_isFinished)
+                {
+                    Reset();
+                }
+
                 return null;
             }
 
             ScoreBatch();
         }
+    }
+
+    private void Reset()
+    {
+        Array.ForEach(_antennas, samples => samples.Reset(_guard + _margin));
+        _scores.Reset(_guard + _margin);
+        _triggers.Reset(_guard + _margin);
+        (_next, _written, _isFinished) = (0, 0, false);
     }
 
     /// <summary>Antennas send at the same moments, so their scores add up. Any one user may be the only one.</summary>
@@ -180,7 +192,7 @@ public sealed class BurstFinder
         double[] delays = [.. order.Select(sender => (double)(positions[sender] - start) / SamplesPerChip)];
         BurstSignal signal =
             _sharedPrior is null ? new(samples, _plan.Layout(order), PriorOfUsers(order, delays)) : new(samples, _layout, _sharedPrior);
-        return new(positions[order[0]], signal, order);
+        return new(positions[order[0]] * _antennas.Length, signal, order);
     }
 
     /// <summary>Each user's best position, within the stretch of one symbol around the peak in which those add up to most.</summary>

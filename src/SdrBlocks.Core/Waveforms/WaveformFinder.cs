@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Numerics;
 
@@ -7,9 +8,8 @@ namespace SdrBlocks.Core.Waveforms;
 
 /// <summary>
 /// Finds a waveform's bursts in a stream by their known symbols, and cuts each as a <see cref="Candidate"/> for the burst receiver.
-/// What it finds does not depend on how the stream is cut. One instance serves one thread.
 /// </summary>
-public sealed class WaveformFinder
+public sealed class WaveformFinder : IFinder<Candidate>
 {
     /// <summary>Noise gives at most one candidate in so many symbols, if there are enough known ones for that.</summary>
     private const double SymbolsPerFalseAlarm = 3e4;
@@ -58,7 +58,7 @@ public sealed class WaveformFinder
         Reset();
     }
 
-    /// <summary>The most input samples that follow a burst's start before it is found.</summary>
+    /// <inheritdoc/>
     public double Delay =>
         (Math.Max(_format.CandidateSamples, _span + _near + _blockSamples + BlockStep) * _bands[0].Filter.Step) + _bands[0].Filter.Delay
             + 2;
@@ -81,7 +81,7 @@ public sealed class WaveformFinder
         }
     }
 
-    /// <summary>Takes more of the stream.</summary>
+    /// <inheritdoc/>
     public void Write(ReadOnlySpan<Complex32> input)
     {
         for (int count; !input.IsEmpty; input = input[count..])
@@ -97,7 +97,7 @@ public sealed class WaveformFinder
         }
     }
 
-    /// <summary>Ends the stream, with silence after it, and resets.</summary>
+    /// <inheritdoc/>
     public void Finish()
     {
         foreach ((_, Resampler filter, History<Complex32> samples) in _bands)
@@ -110,7 +110,7 @@ public sealed class WaveformFinder
         Reset();
     }
 
-    /// <summary>The next candidate, in the order of their positions.</summary>
+    /// <inheritdoc/>
     public Candidate? Read() => _found.TryDequeue(out Candidate? candidate) ? candidate : null;
 
     /// <summary>Chernoff's bound on the beta distribution of the share that a few of noise's dimensions have of all.</summary>
