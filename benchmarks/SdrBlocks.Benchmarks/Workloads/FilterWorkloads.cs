@@ -14,10 +14,11 @@ internal static class FilterWorkloads
         var random = new RandomSource(1);
         float[] taps = [.. Enumerable.Range(0, 65).Select(_ => (float)(random.Gaussian() / 8))];
         Complex32[] input = [.. Enumerable.Range(0, Samples).Select(_ => (Complex32)random.ComplexGaussian())];
-        (Timing timing, Complex32[] output) = Time(new FirFilter(taps, centre: 0), input);
+        var filter = new FirFilter(taps, centre: 0);
+        (Timing timing, Complex32[] output) = Time(filter, input);
         double error = Enumerable.Range(taps.Length - 1, Samples - taps.Length + 1)
             .Max(n => (Sum(taps.Select((tap, k) => tap * input[n - k].ToComplex())) - output[n].ToComplex()).Magnitude);
-        return new(timing, "Msample/s", error, 1e-4, 1);
+        return new(timing, "Msample/s", error, 1e-4, filter.Delay + 1);
     }
 
     /// <summary>A tone through a 16-tap resampler; the error is the share of the output that is not the tone.</summary>

@@ -26,6 +26,6 @@ public sealed record DecimatorBlock : Block<Complex32, Complex32>
         }
 
         float[] taps = ImpulseResponse.LowPass(edge / input.Rate, (rate - edge) / input.Rate).Taps();
-        return new FilterStage(input.Derive(rate).With(input.Get<Signal>()), new FirFilter(taps, Factor));
+        return new FilterStage(input.Derive(rate).With(input.Get<Signal>()), FilterStage.Fir(input, taps, Factor));
     }
 }

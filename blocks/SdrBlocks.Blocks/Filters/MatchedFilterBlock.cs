@@ -51,6 +51,6 @@ public sealed record MatchedFilterBlock : Block<Complex32, Complex32>
         float[] taps = pulse.MatchedTaps(samplesPerSymbol);
         int decimation = Math.Max(1, (int)(samplesPerSymbol / AmpleSamplesPerSymbol));
         StreamFormat format = input.Derive(input.Rate / decimation).With(new Signal(baud, FrontEnd.PulseMatched, pulse));
-        return FilterStage.ForEachChannel(input, format, () => new FirFilter(taps, decimation));
+        return FilterStage.ForEachChannel(input, format, () => FilterStage.Fir(input, taps, decimation));
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 
@@ -20,9 +21,11 @@ public sealed class Channelizer
     private readonly Fft _narrow;
     private readonly (int Bin, Mixer Remainder, Resampler Resampler)[] _channels;
 
-    /// <summary>The filter at the bins of a channel, from the lowest frequency up.</summary>
+    /// <summary>The filter at the bins of a channel, from the lowest frequency up, each twice to match I and Q.</summary>
     private readonly float[] _response;
     private readonly Complex32[] _block;
+
+    /// <summary>The block's bins, and then its first ones again, so that no channel wraps around.</summary>
     private readonly Complex32[] _spectrum;
     private readonly Complex32[] _bins;
     private readonly Complex32[] _decimated;
@@ -48,7 +51,7 @@ public sealed class Channelizer
         _decimation = 1 << BitOperations.Log2((uint)Math.Max(1, step));
         _overlap = LaneMemory.RoundUp(filter.Reach, _decimation);
         int size = (int)BitOperations.RoundUpToPowerOf2((uint)(20 * _overlap)), bins = size / _decimation;
-        (_wide, _narrow, _block, _spectrum) = (new(size), new(bins), new Complex32[size], new Complex32[size]);
+        (_wide, _narrow, _block, _spectrum) = (new(size), new(bins), new Complex32[size], new Complex32[size + bins]);
         (_bins, _decimated) = (new Complex32[bins], new Complex32[bins]);
 
         for (int tap = -filter.Reach; tap <= filter.Reach; tap++)
@@ -57,7 +60,7 @@ public sealed class Channelizer
         }
 
         _wide.Forward(_block, _spectrum);
-        _response = [.. Enumerable.Range(-bins / 2, bins).Select(bin => _spectrum[bin & (size - 1)].Real / size)];
+        _response = [.. Enumerable.Range(-bins, 2 * bins).Select(part => _spectrum[(part >> 1) & (size - 1)].Real / size)];
         var between = new Interpolator(ImpulseResponse.LowPass(edge * _decimation, 1 - (lower / 2 * _decimation)));
         _channels = [.. centres.Select(centre => (Bin: (int)Math.Round(centre * size), Centre: centre)).Select(channel => (
             channel.Bin,
@@ -124,18 +127,16 @@ public sealed class Channelizer
     {
         (int size, int bins) = (_block.Length, _bins.Length);
         _wide.Forward(_block, _spectrum);
+        _spectrum.AsSpan(0, bins).CopyTo(_spectrum.AsSpan(size));
+        Span<float> filtered = ComplexSpan.Floats(_bins.AsSpan());
         Span<Complex32> decimated = _decimated.AsSpan(0, (samples + _decimation - 1) / _decimation);
         for (int channel = 0; channel < _channels.Length; channel++)
         {
-            // With the bins in reverse order, the forward transform is the inverse one.
             (int centre, Mixer remainder, Resampler resampler) = _channels[channel];
-            for (int i = 0; i < bins; i++)
-            {
-                Complex32 value = _spectrum[(centre - (bins / 2) + i) & (size - 1)];
-                _bins[((bins / 2) - i) & (bins - 1)] = new(value.Real * _response[i], value.Imaginary * _response[i]);
-            }
-
-            _narrow.Forward(_bins, _bins);
+            ReadOnlySpan<float> band = ComplexSpan.Floats(_spectrum.AsSpan((centre - (bins / 2)) & (size - 1), bins));
+            TensorPrimitives.Multiply(band[bins..], _response.AsSpan(bins), filtered[..bins]);
+            TensorPrimitives.Multiply(band[..bins], _response.AsSpan(..bins), filtered[bins..]);
+            _narrow.Inverse(_bins, _bins);
 
             // Moving bins is mixing with a tone that starts afresh in each block.
             decimated.Clear();

@@ -1,60 +1,64 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Filters;
 
 /// <summary>Real taps on complex samples, keeping every n-th output.</summary>
+/// <remarks>
+/// A filter with many taps for each input sample works by transforms of two to eight times its length, as far as the slack allows.
+/// That adds up to eight such blocks to its <see cref="StreamFilter.Delay"/>, and a sample that is not finite spoils its whole block.
+/// </remarks>
 public sealed class FirFilter : StreamFilter
 {
     /// <summary>The longest filter.</summary>
     public const int MaxTaps = 1 << 16;
 
-    private readonly int _length;
-    private readonly int _decimation;
+    /// <summary>For each input sample, where the two forms cost about the same.</summary>
+    private const int LeastTapsForTransforms = 28;
 
-    /// <summary>The taps reversed, each twice to match I and Q, behind enough zeros to fill whole vectors.</summary>
-    private readonly AlignedBuffer _taps;
+    private readonly Convolution _convolution;
+    private readonly int _centre;
 
     /// <summary>Makes a filter.</summary>
     /// <param name="taps">The impulse response.</param>
     /// <param name="decimation">Input samples for each output.</param>
     /// <param name="centre">The tap that meets the sample at an output's position: by default the middle one, and 0 for a causal
     /// filter.</param>
-    public FirFilter(ReadOnlySpan<float> taps, int decimation = 1, int? centre = null)
-        : this(taps, decimation, centre ?? (taps.Length / 2), LaneMemory.RoundUp(taps.Length, 2 * ComplexSpan.PerVector))
+    /// <param name="slack">The most samples by which the delay may grow for the sake of speed.</param>
+    public FirFilter(ReadOnlySpan<float> taps, int decimation = 1, int? centre = null, int slack = int.MaxValue)
+        : this(Choose(taps, decimation, centre ?? 0, slack), decimation, centre ?? (taps.Length / 2))
     {
     }
 
-    private FirFilter(ReadOnlySpan<float> taps, int decimation, int centre, int length)
-        : base(decimation, Math.Clamp(length - 1 - centre, 0, MaxTaps), centre)
+    private FirFilter(Convolution convolution, int decimation, int centre)
+        : base(decimation, convolution.Memory - centre, centre, convolution.Block) => (_convolution, _centre) = (convolution, centre);
+
+    private protected override void Filter(ReadOnlySpan<Complex32> input, long start, long first, Span<Complex32> output)
+    {
+        if (!output.IsEmpty)
+        {
+            (long blocks, long skipped) = Math.DivRem(first * (long)Step, _convolution.Block);
+            long from = (blocks * _convolution.Block) + _centre - _convolution.Memory;
+            _convolution.Filter(input[(int)(from - start)..], (int)skipped, (int)Step, output);
+        }
+    }
+
+    private static Convolution Choose(ReadOnlySpan<float> taps, int decimation, int centre, int slack)
     {
         Require.InRange(taps.Length, 1, MaxTaps, nameof(taps));
         Require.InRange(decimation, 1, MaxTaps);
         Require.InRange(centre, 0, taps.Length - 1);
-        (_length, _decimation, _taps) = (length, decimation, new(2 * length));
-        for (int tap = 0; tap < taps.Length; tap++)
-        {
-            _taps.Span.Slice(2 * (length - 1 - tap), 2).Fill(taps[tap]);
-        }
-    }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private protected override void Filter(ReadOnlySpan<Complex32> input, long start, long first, Span<Complex32> output)
-    {
-        (int length, int decimation, nint bytes) = (_length, _decimation, 2 * sizeof(float) * _length);
-        ref Vector<float> taps = ref LaneMemory.First<Vector<float>>(_taps.Span);
-        for (int i = 0, from = (int)((first * decimation) + Delay + 1 - length - start); i < output.Length; i++, from += decimation)
+        int memory = LaneMemory.RoundUp(taps.Length - 1, 4), size = (int)BitOperations.RoundUpToPowerOf2((uint)(4 * memory));
+        size /= size - memory > slack ? 2 : 1;
+        if (size - memory > slack || taps.Length / decimation < LeastTapsForTransforms)
         {
-            ref Vector<float> samples = ref LaneMemory.First<Vector<float>>(ComplexSpan.Floats(input.Slice(from, length)));
-            Vector<float> even = default, odd = default;
-            for (nint at = 0; at < bytes; at += 2 * Vector<byte>.Count)
-            {
-                even = Vector.MultiplyAddEstimate(samples.Plus(at), taps.Plus(at), even);
-                odd = Vector.MultiplyAddEstimate(samples.Plus(at).At(1), taps.Plus(at).At(1), odd);
-            }
-
-            output[i] = ComplexSpan.Sum(even + odd);
+            return new DirectConvolution(taps);
         }
+
+        (int lanes, int together) = (LaneMemory.LanesUpTo(Lanes256.Count), Lanes256.Count * (size - memory) <= slack ? Lanes256.Count : 1);
+        return lanes == Lanes256.Count ? new FastConvolution<Lanes256>(taps, memory, size, together)
+            : lanes == Lanes128.Count ? new FastConvolution<Lanes128>(taps, memory, size, together)
+            : new FastConvolution<ScalarLane>(taps, memory, size, together);
     }
 }

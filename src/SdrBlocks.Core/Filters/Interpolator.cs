@@ -9,11 +9,14 @@ namespace SdrBlocks.Core.Filters;
 /// </summary>
 public sealed class Interpolator
 {
-    private const int PlacesAtOnce = 64;
+    private const int PlacesAtOnce = 64, SampleBytes = 2 * sizeof(float);
+
+    /// <summary>Added to a whole number, this leaves it as an integer in the low bits. Few processors convert a vector of doubles.</summary>
+    private const double Integer = 1L << 52;
 
     private readonly int _arms;
 
-    /// <summary>For each arm, vector by vector: the taps, each twice to match I and Q, then their steps to the next arm.</summary>
+    /// <summary>For each arm: each tap, and its step to the next arm. The two lie as a sample's I and Q do.</summary>
     private readonly AlignedBuffer _bank;
 
     /// <summary>Tabulates a response, finely enough that the straight lines stay 70 dB down.</summary>
@@ -24,7 +27,7 @@ public sealed class Interpolator
         int length = LaneMemory.RoundUp(2 * response.Reach, ComplexSpan.PerVector);
         (Before, After) = (length - response.Reach - 1, response.Reach);
         _arms = (int)Math.Ceiling(96 * response.Bandwidth);
-        _bank = new(_arms * length * 4);
+        _bank = new(_arms * length * 2);
         Span<float> bank = _bank.Span;
         for (int tap = length - (2 * response.Reach); tap < length; tap++)
         {
@@ -32,10 +35,8 @@ public sealed class Interpolator
             for (int arm = 0; arm < _arms; arm++)
             {
                 double next = response.At(Before - tap + ((arm + 1.0) / _arms));
-                int index =
-                    (arm * length * 4) + (tap / ComplexSpan.PerVector * 2 * Vector<float>.Count) + (tap % ComplexSpan.PerVector * 2);
-                bank.Slice(index, 2).Fill((float)value);
-                bank.Slice(index + Vector<float>.Count, 2).Fill((float)(next - value));
+                int index = 2 * ((arm * length) + tap);
+                (bank[index], bank[index + 1]) = ((float)value, (float)(next - value));
                 value = next;
             }
         }
@@ -59,60 +60,106 @@ public sealed class Interpolator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Sample(ReadOnlySpan<Complex32> samples, long start, double origin, double step, long first, Span<Complex32> output)
     {
-        (int arms, int length) = (_arms, Before + 1 + After);
-        Span<Place> places = stackalloc Place[PlacesAtOnce + 1];
-        start += Before;
+        if (output.IsEmpty)
+        {
+            return;
+        }
+
+        // The positions rise or fall steadily, so the first and the last are enough to check.
+        (double lowest, double last, int length) = (start + Before, first + output.Length - 1, Before + 1 + After);
+        (double from, double to) = (Math.Floor(origin + (first * step)) - lowest, Math.Floor(origin + (last * step)) - lowest);
+        Require.That(
+            Math.Min(from, to) >= 0 && Math.Max(from, to) <= samples.Length - length, "A position lies outside the input.", nameof(samples));
+
+        Places places = default;
+        Vector<double> index = Vector<double>.Indices + new Vector<double>(first), arms = new(_arms), origins = new(origin);
+        Vector<double> steps = new(step), lasts = new(last), lastArm = new(_arms - 1), armBytes = new(length * SampleBytes);
+        Vector<double> firstSample = new(Integer - lowest);
         for (int done = 0, count; done < output.Length; done += count)
         {
             // Places and sums are found in loops of their own: together they are a chain too long for the processor to overlap.
             count = Math.Min(PlacesAtOnce, output.Length - done);
-            for (int i = 0; i < count; i++)
+            for (nint i = 0, end = (count + 3) & ~3; i < end; i += Vector<double>.Count, index += new Vector<double>(Vector<double>.Count))
             {
-                double position = origin + ((first + done + i) * step), whole = Math.Floor(position), phase = (position - whole) * arms;
-                int arm = Math.Min(double.ConvertToIntegerNative<int>(phase), arms - 1);
-                long from = double.ConvertToIntegerNative<long>(whole) - start;
-                _ = samples.Slice((int)from, length);
-                places[i] = new((int)from, 4 * arm * length, (float)(phase - arm));
+                Vector<double> position = origins + (Vector.MinNative(index, lasts) * steps), whole = Vector.Floor(position);
+                Vector<double> phase = (position - whole) * arms, arm = Vector.MinNative(Vector.Floor(phase), lastArm);
+                Vector.AsVectorInt64(whole + firstSample).StoreUnsafe(ref places.Samples[0], (nuint)i);
+                Vector.AsVectorInt64(Vector.MultiplyAddEstimate(arm, armBytes, new(Integer))).StoreUnsafe(ref places.Arms[0], (nuint)i);
+                Vector.Narrow(phase - arm, default).StoreUnsafe(ref Unsafe.As<long, float>(ref places.Shares[0]), (nuint)i);
             }
 
-            places[count] = places[count - 1];
-            Filter(ComplexSpan.Floats(samples), places, output.Slice(done, count));
+            Filter(ComplexSpan.Floats(samples), ref places, output.Slice(done, count));
         }
     }
 
     /// <summary>Writes the signal held in a history at <paramref name="origin"/> + k × <paramref name="step"/>, for k from 0.</summary>
     public void Sample(History<Complex32> history, double origin, double step, Span<Complex32> output) =>
-        Sample(history.Slice(history.Start, history.Count), history.Start, origin, step, 0, output);
+        Sample(history.Held, history.Start, origin, step, 0, output);
 
-    /// <summary>Two outputs at a time, so there is one more place than outputs. The places have been checked against the samples.</summary>
+    /// <summary>Four outputs at a time; the last place is repeated to fill them. The places have been checked against the samples.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Filter(ReadOnlySpan<float> samples, ReadOnlySpan<Place> places, Span<Complex32> output)
+    private void Filter(ReadOnlySpan<float> samples, ref Places places, Span<Complex32> output)
     {
-        const nint SampleBytes = 2 * sizeof(float);
         nint bytes = SampleBytes * (Before + 1 + After);
-        ref Vector<float> input = ref LaneMemory.First<Vector<float>>(samples);
-        ref Vector<float> bank = ref LaneMemory.First<Vector<float>>(_bank.Span);
-        for (int i = 0; i < output.Length; i += 2)
+        ref Vector<float> input = ref LaneMemory.First<Vector<float>>(samples), bank = ref LaneMemory.First<Vector<float>>(_bank.Span);
+        for (nint i = 0; i < output.Length; i += 4)
         {
-            (Place one, Place other) = (places[i], places[i + 1]);
-            ref Vector<float> oneInput = ref input.Plus(one.Sample * SampleBytes), otherInput = ref input.Plus(other.Sample * SampleBytes);
-            ref Vector<float> oneTaps = ref bank.Plus(one.Tap * sizeof(float)), otherTaps = ref bank.Plus(other.Tap * sizeof(float));
-            Vector<float> oneSum = default, oneSlope = default, otherSum = default, otherSlope = default;
-            for (nint at = 0; at < bytes; at += Vector<byte>.Count)
+            ref long from = ref places.Samples[0].At(i), arm = ref places.Arms[0].At(i);
+            Sums a = default, b = default, c = default, d = default;
+            (uint fromA, uint fromB, uint fromC, uint fromD) = ((uint)from, (uint)from.At(1), (uint)from.At(2), (uint)from.At(3));
+            (uint armA, uint armB, uint armC, uint armD) = ((uint)arm, (uint)arm.At(1), (uint)arm.At(2), (uint)arm.At(3));
+            ref Vector<float> values = ref input, taps = ref bank, end = ref bank.Plus(bytes);
+            do
             {
-                (Vector<float> oneValues, Vector<float> otherValues) = (oneInput.Plus(at), otherInput.Plus(at));
-                oneSum = Vector.MultiplyAddEstimate(oneValues, oneTaps.Plus(2 * at), oneSum);
-                oneSlope = Vector.MultiplyAddEstimate(oneValues, oneTaps.Plus(2 * at).At(1), oneSlope);
-                otherSum = Vector.MultiplyAddEstimate(otherValues, otherTaps.Plus(2 * at), otherSum);
-                otherSlope = Vector.MultiplyAddEstimate(otherValues, otherTaps.Plus(2 * at).At(1), otherSlope);
+                a.Add(values.Plus((nint)fromA * SampleBytes), taps.Plus((nint)armA));
+                b.Add(values.Plus((nint)fromB * SampleBytes), taps.Plus((nint)armB));
+                c.Add(values.Plus((nint)fromC * SampleBytes), taps.Plus((nint)armC));
+                d.Add(values.Plus((nint)fromD * SampleBytes), taps.Plus((nint)armD));
+                values = ref values.At(1);
+                taps = ref taps.At(1);
             }
+            while (Unsafe.IsAddressLessThan(ref taps, ref end));
 
-            output[Math.Min(i + 1, output.Length - 1)] =
-                ComplexSpan.Sum(Vector.MultiplyAddEstimate(otherSlope, new Vector<float>(other.Share), otherSum));
-            output[i] = ComplexSpan.Sum(Vector.MultiplyAddEstimate(oneSlope, new Vector<float>(one.Share), oneSum));
+            ref float share = ref Unsafe.As<long, float>(ref places.Shares[0]).At(i);
+            ComplexSpan.StoreSums(a.At(share), b.At(share.At(1)), c.At(share.At(2)), d.At(share.At(3)), output[(int)i..]);
         }
     }
 
-    /// <summary>An output's first sample, the start of its arm in the bank, and its share of the way to the next arm.</summary>
-    private readonly record struct Place(int Sample, int Tap, float Share);
+    /// <summary>One output's sums: of I × tap and Q × step, and of I × step and Q × tap.</summary>
+    private struct Sums
+    {
+        private Vector<float> _direct;
+        private Vector<float> _crossed;
+
+        private static Vector<float> RealOnes => Vector.AsVectorSingle(new Vector<ulong>(0x3f800000));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(Vector<float> samples, Vector<float> taps)
+        {
+            _direct = Vector.MultiplyAddEstimate(samples, taps, _direct);
+            _crossed = Vector.MultiplyAddEstimate(samples, ComplexSpan.Swap(taps), _crossed);
+        }
+
+        /// <summary>The terms of the output, a share of the way to the next arm.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly Vector<float> At(float share)
+        {
+            Vector<float> weights = Vector.MaxNative(new(share), RealOnes);
+            return Vector.MultiplyAddEstimate(_direct, weights, _crossed * ComplexSpan.Swap(weights));
+        }
+    }
+
+    /// <summary>For some outputs: the first sample, the bytes to the arm, and as floats, the shares of the way to the next arm.</summary>
+    private struct Places
+    {
+        public Row Samples;
+        public Row Arms;
+        public Row Shares;
+    }
+
+    [InlineArray(PlacesAtOnce)]
+    private struct Row
+    {
+        private long _first;
+    }
 }

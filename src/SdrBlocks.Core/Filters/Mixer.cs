@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Filters;
@@ -7,12 +9,13 @@ namespace SdrBlocks.Core.Filters;
 /// </summary>
 public sealed class Mixer
 {
-    private const int BlockSamples = 256;
+    private const int BlockSamples = 256, BurstBlockSamples = 32, CirclePoints = 256;
     private const double PhaseUnits = 18446744073709551616.0;
+
+    private static readonly Complex[] Circle = DivideCircle();
 
     private readonly ulong _phaseStep;
     private readonly Complex32[] _blockTone = new Complex32[BlockSamples];
-    private readonly Complex32[] _tone = new Complex32[BlockSamples];
     private ulong _position;
 
     /// <summary>Makes a mixer that moves the signal up by a frequency of −½ to ½ cycles a sample.</summary>
@@ -27,23 +30,26 @@ public sealed class Mixer
     }
 
     /// <summary>exp(2πj × <paramref name="cycles"/>).</summary>
-    public static Complex32 Phasor(double cycles)
-    {
-        (double sin, double cos) = Math.SinCos(2 * Math.PI * (cycles - Math.Floor(cycles)));
-        return new((float)cos, (float)sin);
-    }
+    public static Complex32 Phasor(double cycles) => Narrow(WidePhasor(cycles));
 
     /// <summary>
     /// Turns one burst in place: its first sample by <paramref name="startCycles"/>, and each further one by a step more.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Rotate(Span<Complex32> samples, double startCycles, double cyclesPerSample)
     {
-        Complex32 turn = Phasor(cyclesPerSample), tone = default;
-        for (int i = 0; i < samples.Length; i++)
+        // The recurrences run in double precision, where their rounding errors never add up to a float's.
+        Span<Complex32> blockTone = stackalloc Complex32[BurstBlockSamples];
+        (Complex turn, Complex blockTurn, Complex start) = (WidePhasor(cyclesPerSample), Complex.One, WidePhasor(startCycles));
+        for (int i = 0; i < Math.Min(BurstBlockSamples, samples.Length); i++, blockTurn *= turn)
         {
-            // Starting afresh now and then keeps the rounding errors of the recurrence from adding up.
-            tone = i % 64 == 0 ? Phasor(startCycles + (cyclesPerSample * i)) : tone * turn;
-            samples[i] *= tone;
+            blockTone[i] = Narrow(blockTurn);
+        }
+
+        for (int done = 0; done < samples.Length; done += BurstBlockSamples, start *= blockTurn)
+        {
+            Span<Complex32> block = samples.Slice(done, Math.Min(BurstBlockSamples, samples.Length - done));
+            ComplexSpan.Multiply(block, blockTone, Narrow(start), block);
         }
     }
 
@@ -56,15 +62,34 @@ public sealed class Mixer
         for (int done = 0; done < input.Length;)
         {
             int offset = (int)(_position % BlockSamples), count = Math.Min(BlockSamples - offset, input.Length - done);
-            if (offset == 0)
-            {
-                Array.Clear(_tone);
-                ComplexSpan.AddScaled(_blockTone, Phasor(_position * _phaseStep / PhaseUnits), _tone);
-            }
-
-            ComplexSpan.Multiply(input[done..], _tone.AsSpan(offset), output.Slice(done, count));
+            Complex32 start = Phasor((_position - (ulong)offset) * _phaseStep / PhaseUnits);
+            ComplexSpan.Multiply(input[done..], _blockTone.AsSpan(offset), start, output.Slice(done, count));
             done += count;
             _position += (ulong)count;
         }
+    }
+
+    /// <summary>The nearest tabulated point, turned by a short series: good to 1e-14, and several times faster than the library.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Complex WidePhasor(double cycles)
+    {
+        double place = cycles * CirclePoints, nearest = Math.Round(place);
+        double angle = (place - nearest) * (2 * Math.PI / CirclePoints), square = angle * angle;
+        return Circle[double.ConvertToIntegerNative<long>(nearest) & (CirclePoints - 1)]
+            * new Complex(1 - (square * (0.5 - (square * (1.0 / 24)))), angle * (1 - (square * ((1.0 / 6) - (square * (1.0 / 120))))));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Complex32 Narrow(Complex value) => new((float)value.Real, (float)value.Imaginary);
+
+    private static Complex[] DivideCircle()
+    {
+        var points = new Complex[CirclePoints];
+        for (int i = 0; i < CirclePoints; i++)
+        {
+            points[i] = new(double.CosPi(2.0 * i / CirclePoints), double.SinPi(2.0 * i / CirclePoints));
+        }
+
+        return points;
     }
 }

@@ -9,20 +9,26 @@ namespace SdrBlocks.Core.Filters;
 public abstract class StreamFilter
 {
     private readonly int _before;
+    private readonly int _after;
+    private readonly int _block;
     private readonly History<Complex32> _history = new();
     private long _next;
 
-    private protected StreamFilter(double step, int before, int after)
+    /// <param name="step">Input samples for each output.</param>
+    /// <param name="before">The samples that an output needs before its position.</param>
+    /// <param name="after">And after it.</param>
+    /// <param name="block">The filter takes the positions in blocks of this length, counted from the stream's start.</param>
+    private protected StreamFilter(double step, int before, int after, int block = 1)
     {
-        (Step, _before, Delay) = (step, before, after);
+        (Step, _before, _after, _block) = (step, before, after, block);
         _history.Reset(before);
     }
 
     /// <summary>Input samples for each output.</summary>
     public double Step { get; }
 
-    /// <summary>The input samples that must follow an output's position before it is written.</summary>
-    public int Delay { get; }
+    /// <summary>The most input samples that must follow an output's position before it is written.</summary>
+    public int Delay => _after + _block - 1;
 
     /// <summary>The samples taken since the stream began.</summary>
     private protected long Taken => _history.End;
@@ -41,14 +47,15 @@ public abstract class StreamFilter
     public int Process(ReadOnlySpan<Complex32> input, Span<Complex32> output)
     {
         _history.Append(input);
-        return Drain(output);
+        return Drain(Math.Max(0, Taken - _after) / _block * _block, output);
     }
 
     /// <summary>Ends the stream: writes the outputs held back, returns their number, and resets.</summary>
     public int Finish(Span<Complex32> output)
     {
+        long limit = Taken;
         _history.AppendZeros(Delay);
-        int count = Drain(output);
+        int count = Drain(limit, output);
         Reset();
         return count;
     }
@@ -58,19 +65,20 @@ public abstract class StreamFilter
     /// </summary>
     private protected abstract void Filter(ReadOnlySpan<Complex32> input, long start, long first, Span<Complex32> output);
 
-    private int Drain(Span<Complex32> output)
+    /// <summary>Writes the outputs that lie before a position.</summary>
+    private int Drain(long limit, Span<Complex32> output)
     {
         // The quotient is only a first guess: what counts is the product, as Filter will round it.
-        long limit = _history.End - Delay, end = Math.Max(_next, (long)(limit / Step) - 1);
+        long end = Math.Max(_next, (long)(limit / Step) - 1);
         while (end * Step < limit)
         {
             end++;
         }
 
         int count = (int)(end - _next);
-        Filter(_history.Slice(_history.Start, _history.Count), _history.Start, _next, output[..count]);
+        Filter(_history.Held, _history.Start, _next, output[..count]);
         _next = end;
-        _history.DiscardBefore((long)(end * Step) - _before);
+        _history.DiscardBefore(((long)(end * Step) / _block * _block) - _before);
         return count;
     }
 }

@@ -27,14 +27,15 @@ public static class ComplexSpan
     {
         ReadOnlySpan<Vector<float>> left = MemoryMarshal.Cast<Complex32, Vector<float>>(reference);
         ReadOnlySpan<Vector<float>> right = MemoryMarshal.Cast<Complex32, Vector<float>>(samples)[..left.Length];
-        Vector<float> direct = default, crossed = default;
+        Vector<float> direct = default, crossed = default, otherDirect = default, otherCrossed = default;
         for (int i = 0; i < left.Length; i++)
         {
-            direct = Vector.MultiplyAddEstimate(left[i], right[i], direct);
-            crossed = Vector.MultiplyAddEstimate(left[i], Swap(right[i]), crossed);
+            // Two pairs of sums take turns, so that no addition waits for the one before.
+            (direct, otherDirect) = (otherDirect, Vector.MultiplyAddEstimate(left[i], right[i], direct));
+            (crossed, otherCrossed) = (otherCrossed, Vector.MultiplyAddEstimate(left[i], Swap(right[i]), crossed));
         }
 
-        var sum = new Complex32(Vector.Sum(direct), -Vector.Sum(crossed * Signs));
+        var sum = new Complex32(Vector.Sum(direct + otherDirect), -Vector.Sum((crossed + otherCrossed) * Signs));
         for (int i = left.Length * PerVector; i < reference.Length; i++)
         {
             sum += reference[i].Conjugate() * samples[i];
@@ -68,19 +69,33 @@ public static class ComplexSpan
         Span<Vector<float>> target = MemoryMarshal.Cast<Complex32, Vector<float>>(product);
         ReadOnlySpan<Vector<float>> a = MemoryMarshal.Cast<Complex32, Vector<float>>(left)[..target.Length];
         ReadOnlySpan<Vector<float>> b = MemoryMarshal.Cast<Complex32, Vector<float>>(right)[..target.Length];
-        Vector<float> signs = Signs;
-        Vector<float> isReal = Vector.AsVectorSingle(Vector.LessThan(signs, Vector<float>.Zero));
         for (int i = 0; i < target.Length; i++)
         {
-            Vector<float> swapped = Swap(b[i]);
-            Vector<float> real = Vector.ConditionalSelect(isReal, b[i], swapped);
-            Vector<float> imaginary = Vector.ConditionalSelect(isReal, swapped, b[i]) * signs;
-            target[i] = (a[i] * real) + (Swap(a[i]) * imaginary);
+            target[i] = Multiply(a[i], b[i]);
         }
 
         for (int i = target.Length * PerVector; i < product.Length; i++)
         {
             product[i] = left[i] * right[i];
+        }
+    }
+
+    /// <summary>As <see cref="Multiply(ReadOnlySpan{Complex32}, ReadOnlySpan{Complex32}, Span{Complex32})"/>, times a factor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal static void Multiply(ReadOnlySpan<Complex32> left, ReadOnlySpan<Complex32> right, Complex32 factor, Span<Complex32> product)
+    {
+        Span<Vector<float>> target = MemoryMarshal.Cast<Complex32, Vector<float>>(product);
+        ReadOnlySpan<Vector<float>> a = MemoryMarshal.Cast<Complex32, Vector<float>>(left)[..target.Length];
+        ReadOnlySpan<Vector<float>> b = MemoryMarshal.Cast<Complex32, Vector<float>>(right)[..target.Length];
+        Vector<float> real = new(factor.Real), imaginary = Signs * factor.Imaginary;
+        for (int i = 0; i < target.Length; i++)
+        {
+            target[i] = Multiply(a[i], (b[i] * real) + (Swap(b[i]) * imaginary));
+        }
+
+        for (int i = target.Length * PerVector; i < product.Length; i++)
+        {
+            product[i] = left[i] * (right[i] * factor);
         }
     }
 
@@ -94,7 +109,7 @@ public static class ComplexSpan
             sums += vector;
         }
 
-        Complex32 sum = Sum(sums);
+        Complex32 sum = Unsafe.BitCast<double, Complex32>(Sums(sums, default).ToScalar());
         foreach (Complex32 sample in samples[^(samples.Length % PerVector)..])
         {
             sum += sample;
@@ -131,21 +146,57 @@ public static class ComplexSpan
         get => Vector.AsVectorSingle(new Vector<ulong>(0x3f800000_bf800000));
     }
 
-    /// <summary>The sum of the complex values in a vector.</summary>
+    /// <summary>Writes the sum of the complex values in each of four vectors, as far as there is room.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal static Complex32 Sum(Vector<float> values)
+    internal static void StoreSums(Vector<float> a, Vector<float> b, Vector<float> c, Vector<float> d, Span<Complex32> sums)
+    {
+        (Vector128<double> first, Vector128<double> second) = (Sums(a, b), Sums(c, d));
+        Span<double> pairs = MemoryMarshal.Cast<Complex32, double>(sums);
+        if (pairs.Length >= 4)
+        {
+            first.StoreUnsafe(ref pairs[0]);
+            second.StoreUnsafe(ref pairs[2]);
+            return;
+        }
+
+        pairs[Math.Min(2, pairs.Length - 1)] = second[0];
+        pairs[Math.Min(1, pairs.Length - 1)] = first[1];
+        pairs[0] = first[0];
+    }
+
+    /// <summary>Trades each value's real and imaginary part.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static Vector<float> Swap(Vector<float> values) => Vector<float>.Count switch
+    {
+        4 => Vector128.Shuffle(values.AsVector128(), Vector128.Create(1, 0, 3, 2)).AsVector(),
+        8 => Vector256.Shuffle(values.AsVector256(), Vector256.Create(1, 0, 3, 2, 5, 4, 7, 6)).AsVector(),
+        _ => Vector.AsVectorSingle((Vector.AsVectorUInt64(values) << 32) | (Vector.AsVectorUInt64(values) >>> 32)),
+    };
+
+    /// <summary>The sums of the complex values in two vectors, each in the bits of a double.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<double> Sums(Vector<float> first, Vector<float> second)
+    {
+        Vector128<float> one = Fold(first), other = Fold(second);
+        one += Vector128.Shuffle(one, Vector128.Create(2, 3, 0, 1));
+        other += Vector128.Shuffle(other, Vector128.Create(2, 3, 0, 1));
+        return one.AsDouble().WithElement(1, other.AsDouble().ToScalar());
+    }
+
+    /// <summary>Adds a vector's parts of 128 bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Fold(Vector<float> values)
     {
         Vector256<float> eight = Vector<float>.Count == 16 ? values.AsVector512().GetLower() + values.AsVector512().GetUpper() : default;
         eight = Vector<float>.Count == 8 ? values.AsVector256() : eight;
-        Vector128<float> four = Vector<float>.Count == 4 ? values.AsVector128() : eight.GetLower() + eight.GetUpper();
-        Vector128<float> two = four + Vector128.Shuffle(four, Vector128.Create(2, 3, 0, 1));
-        return new Complex32(two[0], two[1]);
+        return Vector<float>.Count == 4 ? values.AsVector128() : eight.GetLower() + eight.GetUpper();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Swap(Vector<float> values)
+    private static Vector<float> Multiply(Vector<float> left, Vector<float> right)
     {
-        Vector<ulong> pairs = Vector.AsVectorUInt64(values);
-        return Vector.AsVectorSingle((pairs << 32) | (pairs >>> 32));
+        Vector<float> isReal = Vector.AsVectorSingle(new Vector<ulong>(uint.MaxValue)), swapped = Swap(right);
+        return (left * Vector.ConditionalSelect(isReal, right, swapped))
+            + (Swap(left) * (Vector.ConditionalSelect(isReal, swapped, right) * Signs));
     }
 }

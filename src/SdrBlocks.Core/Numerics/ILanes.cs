@@ -40,6 +40,9 @@ internal interface ILanes<TSelf>
     /// </summary>
     static abstract TSelf Lookup(ref float table, int length, TSelf indices);
 
+    /// <summary>Transposes a square of <see cref="Count"/> rows, which lie so many floats apart, into another place.</summary>
+    static abstract void Transpose(ref float source, nint sourceRow, ref float target, nint targetRow);
+
     /// <summary>Interleaves two vectors: even[0], odd[0], even[1], ...</summary>
     static abstract void Zip(TSelf even, TSelf odd, out TSelf first, out TSelf second);
 

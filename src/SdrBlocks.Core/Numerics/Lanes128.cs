@@ -61,6 +61,18 @@ internal readonly struct Lanes128(Vector128<float> lanes) : ILanes<Lanes128>
         Vector128.Create(table.At(at[0]), table.At(at[1]), table.At(at[2]), table.At(at[3]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Transpose(ref float source, nint sourceRow, ref float target, nint targetRow)
+    {
+        Zip(Row(ref source, 0), Row(ref source, 2 * sourceRow), out Lanes128 evenLow, out Lanes128 evenHigh);
+        Zip(Row(ref source, sourceRow), Row(ref source, 3 * sourceRow), out Lanes128 oddLow, out Lanes128 oddHigh);
+        Zip(evenLow, oddLow, out Row(ref target, 0), out Row(ref target, targetRow));
+        Zip(evenHigh, oddHigh, out Row(ref target, 2 * targetRow), out Row(ref target, 3 * targetRow));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static ref Lanes128 Row(ref float first, nint offset) => ref Unsafe.As<float, Lanes128>(ref first.At(offset));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Zip(Lanes128 even, Lanes128 odd, out Lanes128 first, out Lanes128 second)
     {
         first = new(Sse.IsSupported ? Sse.UnpackLow(even._lanes, odd._lanes) : AdvSimd.Arm64.ZipLow(even._lanes, odd._lanes));

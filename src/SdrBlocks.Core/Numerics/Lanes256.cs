@@ -72,6 +72,27 @@ internal readonly struct Lanes256(Vector256<float> lanes) : ILanes<Lanes256>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Transpose(ref float source, nint sourceRow, ref float target, nint targetRow)
+    {
+        // Loading half a vector into place is free, so four columns at a time need no shuffle across the halves.
+        for (nint column = 0; column < 8; column += 4)
+        {
+            ref float upper = ref source.At(column), lower = ref upper.At(4 * sourceRow), row = ref target.At(column * targetRow);
+            Vector256<float> a = Halves(ref upper, ref lower, 0), b = Halves(ref upper, ref lower, sourceRow);
+            Vector256<float> c = Halves(ref upper, ref lower, 2 * sourceRow), d = Halves(ref upper, ref lower, 3 * sourceRow);
+            (a, b, c, d) = (Avx.UnpackLow(a, c), Avx.UnpackLow(b, d), Avx.UnpackHigh(a, c), Avx.UnpackHigh(b, d));
+            Avx.UnpackLow(a, b).StoreUnsafe(ref row);
+            Avx.UnpackHigh(a, b).StoreUnsafe(ref row, (nuint)targetRow);
+            Avx.UnpackLow(c, d).StoreUnsafe(ref row, (nuint)(2 * targetRow));
+            Avx.UnpackHigh(c, d).StoreUnsafe(ref row, (nuint)(3 * targetRow));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector256<float> Halves(ref float upper, ref float lower, nint offset) =>
+            Vector256.Create(Vector128.LoadUnsafe(ref upper, (nuint)offset), Vector128.LoadUnsafe(ref lower, (nuint)offset));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Zip(Lanes256 even, Lanes256 odd, out Lanes256 first, out Lanes256 second)
     {
         // AVX unpacks within each 128-bit half.

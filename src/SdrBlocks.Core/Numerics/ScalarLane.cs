@@ -48,6 +48,9 @@ internal readonly struct ScalarLane(float value) : ILanes<ScalarLane>
         new(table.At(indices.Bits));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Transpose(ref float source, nint sourceRow, ref float target, nint targetRow) => target = source;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Zip(ScalarLane even, ScalarLane odd, out ScalarLane first, out ScalarLane second) => (first, second) = (even, odd);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

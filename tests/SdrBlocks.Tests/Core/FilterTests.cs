@@ -21,15 +21,73 @@ public sealed class FilterTests
     [InlineData(65, 1, 0)]
     [InlineData(50, 7, 25)]
     [InlineData(3, 20, 2)]
-    public void A_fir_filter_is_a_convolution(int length, int decimation, int centre)
+    [InlineData(30, 1, 29)]
+    [InlineData(163, 5, 81)]
+    [InlineData(700, 3, 100)]
+    public void A_fir_filter_is_a_convolution_in_either_form_however_its_input_is_cut(int length, int decimation, int centre)
     {
         var random = new RandomSource(1);
-        (float[] taps, Complex32[] input) = (random.Llrs(length), random.Samples(503));
+        (float[] taps, Complex32[] input) = ([.. random.Llrs(length).Select(tap => tap / MathF.Sqrt(length))], random.Samples(4003));
         Complex32[] full = Signals.Convolve(input, [.. taps.Select(tap => (Complex32)tap)]);
+        foreach (int slack in (int[])[0, 3 * length, int.MaxValue])
+        {
+            var filter = new FirFilter(taps, decimation, centre, slack);
+            Complex32[] whole = Run(filter, input);
+            Signals.AssertClose([.. full.Skip(centre).Take(input.Length).Where((_, n) => n % decimation == 0)], whole, 1e-4);
+            Assert.InRange(filter.Delay - centre, 0, slack);
+            Assert.Equal(whole, RunInPieces(filter, input, random));
+        }
+    }
+
+    [Theory]
+    [InlineData(0.37)]
+    [InlineData(1.229)]
+    [InlineData(5.1)]
+    public void A_resampler_sums_its_response_at_each_position_however_its_input_is_cut(double step)
+    {
+        var random = new RandomSource(1);
+        (ImpulseResponse response, Complex32[] input) = (ImpulseResponse.LowPass(0.1, 0.3), random.Samples(300));
+        Complex32[] whole = Run(new Resampler(response, step), input);
         Signals.AssertClose(
-            [.. full.Skip(centre).Take(input.Length).Where((_, n) => n % decimation == 0)],
-            Run(new FirFilter(taps, decimation, centre), input),
-            1e-4);
+            Signals.Make(whole.Length, k => input.Select((sample, n) => sample * (float)response.At((k * step) - n)).Aggregate(Complex32.Add)),
+            whole,
+            1e-3);
+        Assert.Equal(whole, RunInPieces(new Resampler(response, step), input, random));
+    }
+
+    [Theory]
+    [InlineData(-3, 1)]
+    [InlineData(50, 10)]
+    [InlineData(50, -10)]
+    [InlineData(double.NaN, 1)]
+    public void An_interpolator_refuses_positions_outside_its_input(double origin, double step) => Assert.Throws<ArgumentException>(
+        () => new Interpolator(ImpulseResponse.Interpolating(0.2)).Sample(new Complex32[100], 0, origin, step, 0, new Complex32[7]));
+
+    [Fact]
+    public void The_fast_transform_is_the_plain_sum_at_every_size()
+    {
+        for (int size = 1; size <= 512; size *= 2)
+        {
+            (var fft, Complex32[] samples, var spectrum) = (new Fft(size), new RandomSource(1).Samples(size - (size / 8)), new Complex32[size]);
+            fft.Forward(samples, spectrum);
+            Signals.AssertClose(
+                Signals.Make(size, bin => samples.Select((sample, n) => sample * Tone(-(double)bin * n / size)).Aggregate(Complex32.Add)),
+                spectrum,
+                1e-4);
+            fft.Inverse(spectrum, spectrum);
+            Signals.AssertClose(samples, [.. spectrum.Take(samples.Length).Select(sample => sample / size)], 1e-5);
+        }
+    }
+
+    [Fact]
+    public void A_burst_is_turned_exactly_at_any_length()
+    {
+        foreach (int length in (int[])[0, 1, 31, 33, 100_003])
+        {
+            Complex32[] samples = new RandomSource(1).Samples(length), turned = [.. samples];
+            Mixer.Rotate(turned, -1234.567, 0.3217);
+            Signals.AssertClose([.. samples.Select((sample, n) => sample * Tone(-1234.567 + (0.3217 * n)))], turned, 2e-6);
+        }
     }
 
     [Theory]
@@ -74,8 +132,7 @@ public sealed class FilterTests
             mixer.Process(input, output);
         }
 
-        Complex32 Tone(long n) => (Complex32)Complex.FromPolarCoordinates(1, 2 * Math.PI * Frequency * n);
-        Signals.AssertClose([.. input.Select((sample, n) => sample * Tone(((Calls - 1L) * CallSamples) + n))], output, 1e-5);
+        Signals.AssertClose([.. input.Select((sample, n) => sample * Tone(Frequency * (((Calls - 1L) * CallSamples) + n)))], output, 1e-5);
     }
 
     [Theory]
@@ -138,7 +195,8 @@ public sealed class FilterTests
     public void Filters_allocate_nothing()
     {
         var whitening = new WhiteningFilter(3);
-        StreamFilter[] filters = [new FirFilter(new float[33], 2), new Resampler(ImpulseResponse.Interpolating(0.3), 1.37), whitening];
+        StreamFilter[] filters =
+            [new FirFilter(new float[33], 2), new FirFilter(new float[65]), new Resampler(ImpulseResponse.Interpolating(0.3), 1.37), whitening];
         (Complex32[] input, Complex32[] output) = (new RandomSource(5).Samples(1000), new Complex32[2000]);
         Assert.Equal(0, Signals.SteadyAllocation(() =>
         {
@@ -148,5 +206,21 @@ public sealed class FilterTests
                 filter.Process(input, output);
             }
         }));
+    }
+
+    private static Complex32 Tone(double cycles) => (Complex32)Complex.FromPolarCoordinates(1, 2 * Math.PI * cycles);
+
+    /// <summary>Also checks that the filter holds back no more than it declares.</summary>
+    private static Complex32[] RunInPieces(StreamFilter filter, Complex32[] input, RandomSource random)
+    {
+        (var output, int written) = (new Complex32[filter.MaxOutput(input.Length)], 0);
+        for (int taken = 0, count; taken < input.Length; taken += count)
+        {
+            count = Math.Min(random.Below(1 << random.Below(10)), input.Length - taken);
+            written += filter.Process(input.AsSpan(taken, count), output.AsSpan(written));
+            Assert.True(written * filter.Step >= taken + count - filter.Delay);
+        }
+
+        return output[..(written + filter.Finish(output.AsSpan(written)))];
     }
 }
