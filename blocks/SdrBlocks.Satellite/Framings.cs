@@ -31,10 +31,10 @@ internal static class Framings
     private static readonly byte[] DualBasis = [0x7b, 0xaf, 0x99, 0xfa, 0x86, 0xec, 0xef, 0x8d];
     private static readonly int[] AnyFlags = [.. Enumerable.Range(0, 16)];
     private static readonly int[] GolayRows = [0x8ed, 0x1db, 0x3b5, 0x769, 0xed1, 0xda3, 0xb47, 0x68f, 0xd1d, 0xa3b, 0x477, 0xffe];
-    private static readonly CodingStep Randomiser = new AdditiveScrambler(Polynomial.Parse("x^8+x^7+x^5+x^3+1"), 0xff);
+    private static readonly CodingStep Randomiser = new AdditiveScrambler(BinaryPolynomial.Parse("x^8+x^7+x^5+x^3+1"), 0xff);
 
     /// <summary>The scrambler runs on between frames, so its state is the 17 bits before one.</summary>
-    private static readonly CodingStep G3ruh = new MultiplicativeScrambler(Polynomial.Parse("x^17+x^12+1"));
+    private static readonly CodingStep G3ruh = new MultiplicativeScrambler(BinaryPolynomial.Parse("x^17+x^12+1"));
 
     private static readonly Dictionary<string, Func<Transmitter, Framing[]>> Table = new(StringComparer.OrdinalIgnoreCase)
     {

@@ -25,6 +25,9 @@ internal static class Terminal
         }
     }
 
+    /// <summary>Trouble that the run survives, on standard error.</summary>
+    public static void Warn(string trouble) => Report($"warning: {trouble}");
+
     /// <summary>Two columns, with the second aligned.</summary>
     public static IEnumerable<string> Table(IEnumerable<(string Name, string Text)> rows)
     {

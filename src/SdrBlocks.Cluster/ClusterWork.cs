@@ -4,7 +4,7 @@ using SdrBlocks.Lab.Sweeps;
 namespace SdrBlocks.Cluster;
 
 /// <summary>Gives sweeps and recordings to a server's workers.</summary>
-public sealed class ClusterWork(Server server)
+internal sealed class ClusterWork(Server server)
 {
     private const int MostCurveBytes = 1_500_000;
 
@@ -15,7 +15,7 @@ public sealed class ClusterWork(Server server)
     /// <exception cref="BadInputException">It has one.</exception>
     public static void Check(Experiment experiment)
     {
-        static long Bytes(Point point) => (2L * point.Text.Length) + (CountConverter.Bytes * point.Setup.Iterations);
+        static long Bytes(CurvePoint point) => (2L * point.Text.Length) + (CountConverter.Bytes * point.Setup.Iterations);
         if (experiment.Curves.FirstOrDefault(curve => curve.Points.Sum(Bytes) > MostCurveBytes) is Curve large)
         {
             throw new BadInputException($"{large.Name}: This curve has too many points and iterations for Temporal. Use --shard.");

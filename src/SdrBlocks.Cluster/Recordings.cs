@@ -9,13 +9,13 @@ namespace SdrBlocks.Cluster;
 /// <param name="Path">The recording.</param>
 /// <param name="Name">What its frames call it, if it is one of several.</param>
 /// <param name="Fingerprint">A digest of the flowgraph and the options, which the worker checks.</param>
-public sealed record RecordingJob(string Flowgraph, IReadOnlyList<string> Options, string Path, string? Name, string Fingerprint);
+internal sealed record RecordingJob(string Flowgraph, IReadOnlyList<string> Options, string Path, string? Name, string Fingerprint);
 
 /// <summary>What came of a recording.</summary>
 /// <param name="Frames">Each frame as a line of JSON.</param>
 /// <param name="Warnings">What the blocks warned of.</param>
 /// <param name="Refusal">Why it could not be used, if that is so.</param>
-public sealed record Decoded(IReadOnlyList<string> Frames, IReadOnlyList<string> Warnings, string? Refusal)
+internal sealed record Decoded(IReadOnlyList<string> Frames, IReadOnlyList<string> Warnings, string? Refusal)
 {
     /// <summary>As base 64 this stays below the 2 MB of a Temporal message.</summary>
     private const int MostBytes = 1 << 20;

@@ -11,7 +11,7 @@ using Temporalio.Runtime;
 namespace SdrBlocks.Cluster;
 
 /// <summary>Where a Temporal server listens.</summary>
-public readonly record struct ServerAddress(string Host, int Port)
+internal readonly record struct ServerAddress(string Host, int Port)
 {
     /// <summary>Where 'temporal server start-dev' does.</summary>
     public static ServerAddress Local => new("127.0.0.1", 7233);
@@ -29,7 +29,7 @@ public readonly record struct ServerAddress(string Host, int Port)
 }
 
 /// <summary>A Temporal server. Once it has been reached, any outage is waited out.</summary>
-public sealed class Server
+internal sealed class Server
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1), CallLimit = TimeSpan.FromSeconds(10);
 

@@ -8,10 +8,10 @@ using Temporalio.Workflows;
 namespace SdrBlocks.Cluster;
 
 /// <summary>Decodes a recording on a worker.</summary>
-public delegate Task<Decoded> RecordingDecoder(RecordingJob job, CancellationToken cancellation);
+internal delegate Task<Decoded> RecordingDecoder(RecordingJob job, CancellationToken cancellation);
 
 /// <summary>Takes one piece of work at a time from a server, and gives it all its threads.</summary>
-public static class Worker
+internal static class Worker
 {
     /// <summary>Works until it is cancelled. What it has in hand then goes to another worker.</summary>
     /// <param name="server">The server.</param>

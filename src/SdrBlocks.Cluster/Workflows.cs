@@ -6,7 +6,7 @@ namespace SdrBlocks.Cluster;
 /// <summary>One curve of a sweep, which needs no file on any worker.</summary>
 /// <param name="Seed">Draws the trials.</param>
 /// <param name="Stop">The rule.</param>
-/// <param name="Setups">Each point's <see cref="Point.Text"/>.</param>
+/// <param name="Setups">Each point's <see cref="CurvePoint.Text"/>.</param>
 /// <param name="Counts">Each point's counts so far.</param>
 internal sealed record CurveJob(ulong Seed, StopRule Stop, string[] Setups, ErrorCount[][] Counts);
 

@@ -5,7 +5,7 @@ using System.Text.Json.Serialization;
 namespace SdrBlocks.Lab;
 
 /// <summary>What all files of results share.</summary>
-public static class Documents
+internal static class Documents
 {
     private const int MaxMebibytes = 512;
 

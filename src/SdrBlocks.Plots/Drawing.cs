@@ -10,7 +10,7 @@ using SkiaSharp;
 namespace SdrBlocks.Plots;
 
 /// <summary>Draws a chart. It needs no display, and no font or library of the system's.</summary>
-public static partial class Drawing
+internal static partial class Drawing
 {
     private const string FontName = "DejaVu Sans";
     private const int PlotWidth = 640, LeastHeight = 480, LegendRow = 21, LongestName = 70, LongestTitle = 160, MostInLegend = 64;

@@ -19,14 +19,16 @@ public sealed class ParameterException(string message, string property) : Argume
         new(Reason(refusal), refusal.ParamName is null ? key : $"{key}.{refusal.ParamName}");
 
     /// <summary>The message without the C# parameter name that .NET appends.</summary>
-    public static string Reason(Exception refusal) => BlockRefusedException.Reason(refusal);
+    public static string Reason(Exception refusal) => refusal is ArgumentException { ParamName: string name }
+        ? refusal.Message.Replace(new ArgumentException("", name).Message, "", StringComparison.Ordinal)
+        : refusal.Message;
 }
 
 /// <summary>A block refuses its parameters or its input.</summary>
 public sealed class BlockRefusedException : BadInputException
 {
     internal BlockRefusedException(string block, ArgumentException refusal)
-        : base($"{block}: {Reason(refusal)}", refusal) =>
+        : base($"{block}: {ParameterException.Reason(refusal)}", refusal) =>
             (Block, Parameter) = (block, refusal.ParamName is string name ? Names.Kebab(name) : null);
 
     /// <summary>The block's name.</summary>
@@ -34,11 +36,6 @@ public sealed class BlockRefusedException : BadInputException
 
     /// <summary>The key of the parameter at fault, if one is.</summary>
     public string? Parameter { get; }
-
-    /// <summary>The message without the C# parameter name that .NET appends.</summary>
-    internal static string Reason(Exception refusal) => refusal is ArgumentException { ParamName: string name }
-        ? refusal.Message.Replace(new ArgumentException("", name).Message, "", StringComparison.Ordinal)
-        : refusal.Message;
 }
 
 /// <summary>A block failed while the graph ran.</summary>

@@ -4,40 +4,6 @@ using SdrBlocks.Core.Modulation;
 
 namespace SdrBlocks.Blocks;
 
-/// <summary>An interleaver, as a file writes it. With neither rows nor an order, it is random.</summary>
-public sealed record InterleaverSettings
-{
-    /// <summary>With columns: a block that is written by rows and read by columns.</summary>
-    [Limits(1, Interleaver.MaxLength)]
-    public int? Rows { get; init; }
-
-    /// <summary>The length of a row.</summary>
-    [Limits(1, Interleaver.MaxLength)]
-    public int? Columns { get; init; }
-
-    /// <summary>A listed order: output i is input order[i], from 0.</summary>
-    public IReadOnlyList<int>? Order { get; init; }
-
-    /// <summary>The length of a random order; by default what it has to hold.</summary>
-    [Limits(1, Interleaver.MaxLength)]
-    public int? Length { get; init; }
-
-    /// <summary>Draws the random order.</summary>
-    public ulong Seed { get; init; } = 1;
-
-    /// <summary>Makes the random order S-random: outputs up to this far apart come from inputs further apart.</summary>
-    [Limits(0, 64)]
-    public int Spread { get; init; }
-
-    internal Interleaver Create(int? needed = null) => (Rows, Columns, Order, Length) switch
-    {
-        (int rows, int columns, null, null) => Interleaver.Block(rows, columns),
-        (null, null, { } order, null) => new(order),
-        (null, null, null, _) when (Length ?? needed) is int length => Interleaver.Random(length, Seed, Spread),
-        _ => throw new ArgumentException("Give either 'rows' and 'columns', or 'order', or 'length'."),
-    };
-}
-
 /// <summary>A convolutional code, a turbo code of two, or an LDPC code, as a file writes it.</summary>
 public sealed record CodeSettings
 {
@@ -70,7 +36,7 @@ public sealed record CodeSettings
     /// <param name="payloadBits">The bits of the payload.</param>
     /// <param name="check">The check, if there is one.</param>
     /// <param name="multiple">Zeros fill the coded bits up to a multiple of this.</param>
-    public static FrameCode Frame(CodeSettings? code, InterleaverSettings? interleaver, int payloadBits, FrameCheck? check, int multiple)
+    internal static FrameCode Frame(CodeSettings? code, InterleaverSettings? interleaver, int payloadBits, FrameCheck? check, int multiple)
     {
         int dataBits = payloadBits + (check?.Crc.Width ?? 0);
         BlockCode block = code?.Create(dataBits) ?? BlockCode.None(dataBits);
@@ -83,7 +49,7 @@ public sealed record CodeSettings
     }
 
     /// <summary>The encoder between a frame's coded bits and its symbols, if there is one.</summary>
-    public static InnerCode? CreateInner(bool differential, CodeSettings? inner, Constellation points) => (differential, inner) switch
+    internal static InnerCode? CreateInner(bool differential, CodeSettings? inner, Constellation points) => (differential, inner) switch
     {
         (false, null) => null,
         (true, null) => InnerCode.Differential(points),
@@ -92,7 +58,7 @@ public sealed record CodeSettings
     };
 
     /// <summary>The convolutional code alone.</summary>
-    public ConvolutionalCode CreateConvolutional() => CreateComponent(Pattern(Octal.Count > 0 ? Octal[0].Count : 0));
+    internal ConvolutionalCode CreateConvolutional() => CreateComponent(Pattern(Octal.Count > 0 ? Octal[0].Count : 0));
 
     /// <summary>The code for blocks of so many data bits.</summary>
     public BlockCode Create(int dataBits)

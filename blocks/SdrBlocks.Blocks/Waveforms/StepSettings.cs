@@ -127,7 +127,7 @@ public sealed record ScramblerSettings
     public required ScramblerKind Kind { get; init; }
 
     /// <summary>Such as x^9+x^5+1. Additive: the s[n+k] of its terms sum to 0. Multiplicative: each term x^k adds out[n−k].</summary>
-    public required Polynomial Polynomial { get; init; }
+    public required BinaryPolynomial Polynomial { get; init; }
 
     /// <summary>Additive: the sequence's first bits, the first one highest. Multiplicative: bit k−1 is out[−k]; by default 0.</summary>
     public ulong? Seed { get; init; }

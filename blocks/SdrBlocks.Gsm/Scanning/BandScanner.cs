@@ -1,6 +1,5 @@
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Filters;
-using SdrBlocks.IO;
 
 namespace SdrBlocks.Gsm;
 

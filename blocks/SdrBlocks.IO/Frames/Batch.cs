@@ -1,7 +1,7 @@
 namespace SdrBlocks.IO;
 
 /// <summary>Keeps frame outputs open over several graphs, so that the frames of many recordings go to one file or socket.</summary>
-public sealed class Batch : IDisposable
+internal sealed class Batch : IDisposable
 {
     private readonly Dictionary<string, FrameWriter> _writers = [];
     private readonly List<FrameWriter> _started = [];

@@ -79,7 +79,7 @@ internal sealed class FrameFileIntake(Recording file, ByteReader packed) : Intak
 
             JsonElement root = JsonElement.Parse(line);
             byte[] content = Convert.FromHexString(root.GetProperty("hex").GetString() ?? throw new FormatException());
-            return NamedFields.FrameOf(content, [.. root.EnumerateObject().Select(field => (field.Name, ValueOf(field.Value)))]);
+            return NamedFields.FrameOf(content, FrameLines.FieldsOf(root));
         }
         catch (Exception failure) when (failure is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
         {
@@ -93,12 +93,4 @@ internal sealed class FrameFileIntake(Recording file, ByteReader packed) : Intak
             return null;
         }
     }
-
-    private static object? ValueOf(JsonElement value) => value.ValueKind switch
-    {
-        JsonValueKind.String => value.GetString(),
-        JsonValueKind.Number => value.GetDouble(),
-        JsonValueKind.True or JsonValueKind.False => value.GetBoolean(),
-        _ => null,
-    };
 }

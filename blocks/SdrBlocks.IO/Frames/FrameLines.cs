@@ -45,7 +45,7 @@ internal sealed class FrameLines : IDisposable
         void Line(string text) => Encoding.UTF8.GetBytes($"{TerminalText.Escape(text)}\n", output);
         if (origin.Format.Get<FrameTable>() is not FrameTable table)
         {
-            Line(FormattableString.Invariant($"{frame.Time,10:F5} s  {Words(origin.FieldsOf(frame), frame)}"));
+            Line(Text(frame.Time, Words(origin.FieldsOf(frame), frame)));
             return;
         }
 
@@ -59,9 +59,32 @@ internal sealed class FrameLines : IDisposable
     }
 
     /// <summary>Fields as NAME=VALUE, and then the frame's bytes.</summary>
-    public static string Words(IEnumerable<(string Name, object Value)> fields, Frame frame) => string.Concat(fields.Select(
-        field => FormattableString.Invariant($"{field.Name}={(field.Value is bool flag ? (flag ? "true" : "false") : field.Value)} ")))
-        + $"hex={Convert.ToHexStringLower(frame.Content.Span)}";
+    public static string Words(IEnumerable<(string Name, object Value)> fields, Frame frame) =>
+        Words([.. fields, ("hex", Convert.ToHexStringLower(frame.Content.Span))]);
+
+    /// <summary>The line of text for a frame that was written as JSON.</summary>
+    public static string TextOf(string json)
+    {
+        (string Name, object? Value)[] fields = FieldsOf(JsonElement.Parse(json));
+        return fields is [("time", double time), .. var rest] ? Text(time, Words(rest)) : Words(fields);
+    }
+
+    /// <summary>The fields of a JSON object. A value that no frame's field can have is null.</summary>
+    public static (string Name, object? Value)[] FieldsOf(JsonElement line) =>
+        [.. line.EnumerateObject().Select(field => (field.Name, ValueOf(field.Value)))];
 
     public void Dispose() => _json.Dispose();
+
+    private static string Text(double time, string words) => FormattableString.Invariant($"{time,10:F5} s  {words}");
+
+    private static string Words((string Name, object? Value)[] fields) => string.Join(' ', fields.Select(
+        field => FormattableString.Invariant($"{field.Name}={(field.Value is bool flag ? (flag ? "true" : "false") : field.Value)}")));
+
+    private static object? ValueOf(JsonElement value) => value.ValueKind switch
+    {
+        JsonValueKind.String => value.GetString(),
+        JsonValueKind.Number => value.GetDouble(),
+        JsonValueKind.True or JsonValueKind.False => value.GetBoolean(),
+        _ => null,
+    };
 }

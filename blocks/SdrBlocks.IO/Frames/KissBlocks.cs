@@ -20,7 +20,7 @@ public sealed record KissOutputBlock : FrameOutputBlock
 public sealed record KissServerBlock : FrameOutputBlock
 {
     /// <summary>Where to listen, as PORT or HOST:PORT. Only this machine can connect unless a host such as 0.0.0.0 is named.</summary>
-    public Endpoint Listen { get; init; } = Endpoint.Parse("8100");
+    public Endpoint Address { get; init; } = Endpoint.Parse("8100");
 
     /// <summary>Put a time frame, as gr-satellites does, before each frame whose time is known.</summary>
     public bool Times { get; init; } = true;
@@ -42,7 +42,7 @@ public sealed record KissServerBlock : FrameOutputBlock
 
         public override void Start()
         {
-            _server = new(block.Listen.WithDefaultPort(8100), QueuedFrames, Warn);
+            _server = new(block.Address.WithDefaultPort(8100), QueuedFrames, Warn);
             _server.Open();
         }
 

@@ -3,7 +3,7 @@ using SdrBlocks.IO.Sigmf;
 namespace SdrBlocks.IO;
 
 /// <summary>Finds the recordings that a user means by some paths.</summary>
-public static class RecordingList
+internal static class RecordingList
 {
     private static readonly string[] Extensions =
     [

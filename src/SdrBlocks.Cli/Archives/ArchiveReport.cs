@@ -1,9 +1,8 @@
 using System.Text;
-using System.Text.Json;
 using SdrBlocks.Cli.Reports;
 using SdrBlocks.Cluster;
+using SdrBlocks.IO;
 using SdrBlocks.Lab.Sweeps;
-using static System.FormattableString;
 
 namespace SdrBlocks.Cli.Archives;
 
@@ -68,11 +67,11 @@ internal sealed class ArchiveReport : IDisposable
             Save();
         }
 
-        decoded.Warnings.ToList().ForEach(warning => Terminal.Report($"warning: {warning}"));
+        decoded.Warnings.ToList().ForEach(Terminal.Warn);
         foreach (string frame in decoded.Frames)
         {
             _allFrames?.Write(Encoding.UTF8.GetBytes(frame + "\n"));
-            Terminal.Print(_json ? frame : Text(JsonElement.Parse(frame)));
+            Terminal.Print(_json ? frame : FrameLines.TextOf(frame));
         }
 
         (_taken, _refused) = (_taken + 1, _refused + (decoded.Refusal is null ? 0 : 1));
@@ -106,13 +105,6 @@ internal sealed class ArchiveReport : IDisposable
 
         _folder?.Dispose();
     }
-
-    private static string Text(JsonElement frame) => string.Join(' ', frame.EnumerateObject().Select(field => field switch
-    {
-        { Name: "time", Value.ValueKind: JsonValueKind.Number } => Invariant($"{field.Value.GetDouble(),10:F5} s "),
-        { Value.ValueKind: JsonValueKind.String } => $"{field.Name}={field.Value.GetString()}",
-        _ => $"{field.Name}={field.Value.GetRawText()}",
-    }));
 
     private void Save()
     {

@@ -23,11 +23,7 @@ internal sealed class AnalyzeCommand : Command
             + "  sdrblocks analyze --taps 0.6335,0.5456,0.4479,0.3167 --set memory=1")
     {
         _channel.Taps.Required = true;
-        foreach (Option option in (Option[])[_channel.Taps, _channel.Modulation, _set, _ebn0, _out, _json])
-        {
-            Options.Add(option);
-        }
-
+        this.AddAll(_channel.Taps, _channel.Modulation, _set, _ebn0, _out, _json);
         SetAction(Analyze);
     }
 
@@ -76,7 +72,7 @@ internal sealed class AnalyzeCommand : Command
 
     private int Analyze(ParseResult parsed)
     {
-        AnalysisSettings settings = Experiment.ReadSettings<AnalysisSettings>("analyze", [
+        AnalysisSettings settings = SettingsReader.Read<AnalysisSettings>("analyze", [
             .. ChannelOptions.Given(parsed, _channel.Taps, "taps"),
             .. ChannelOptions.Given(parsed, _channel.Modulation, "constellation"),
             .. ChannelOptions.Given(parsed, _ebn0, "ebn0", isList: true),
@@ -88,7 +84,7 @@ internal sealed class AnalyzeCommand : Command
         }
         catch (ArgumentException refusal)
         {
-            throw new BadInputException($"sdrblocks analyze: {Experiment.Reason(refusal)}", refusal);
+            throw new BadInputException($"sdrblocks analyze: {ParameterException.Reason(refusal)}", refusal);
         }
 
         if (parsed.GetValue(_out) is string path)

@@ -32,26 +32,22 @@ internal sealed class BerCommand : Command
         _ebn0.Required = true;
         Option[] own =
             [_channel.Taps, _channel.Modulation, _detector, _set, _ebn0, _bits, _differential, _pilots, _fading, _phaseNoise];
-        foreach (Option option in own.Concat(_measuring.All))
-        {
-            Options.Add(option);
-        }
-
+        this.AddAll([.. own, .. _measuring.All]);
         SetAction(Measure);
     }
 
     private int Measure(ParseResult parsed)
     {
         StopRule stop =
-            Experiment.ReadSettings<StopRule>("ber", [("bits", "1M", ""), .. Given(parsed, _bits, "bits")]) with { Errors = long.MaxValue };
-        TransmitterSettings sending = Experiment.ReadSettings<TransmitterSettings>(
+            SettingsReader.Read<StopRule>("ber", [("bits", "1M", ""), .. Given(parsed, _bits, "bits")]) with { Errors = long.MaxValue };
+        TransmitterSettings sending = SettingsReader.Read<TransmitterSettings>(
             "ber", [.. Given(parsed, _channel.Modulation, "constellation"), .. Given(parsed, _pilots, "pilots")]);
         DetectorOptions detector =
-            Experiment.ReadSettings<DetectorOptions>("detector", [.. Given(parsed, _detector, "algorithm"), .. Settings(parsed, _set)]);
+            SettingsReader.Read<DetectorOptions>("detector", [.. Given(parsed, _detector, "algorithm"), .. Settings(parsed, _set)]);
         int frameBits = (int)Math.Clamp(stop.Bits / LeastFrames, 1, sending.Bits);
         var setup = new Setup(
             sending with { Bits = frameBits, Differential = parsed.GetValue(_differential) },
-            Experiment.ReadSettings<ChannelSettings>(
+            SettingsReader.Read<ChannelSettings>(
                 "ber",
                 new[] { _channel.Taps, _ebn0, _fading, _phaseNoise }.SelectMany(option => Given(parsed, option, option.Name[2..]))),
             new() { Detector = detector });
@@ -64,7 +60,7 @@ internal sealed class BerCommand : Command
             var measurement = new Measurement(setup, stop, _measuring.Seed(parsed) ?? 1);
             if (measurement.Warning is string warning)
             {
-                Terminal.Report($"warning: {warning}");
+                Terminal.Warn(warning);
             }
 
             using var status = new StatusLine(() => StatusLine.Bar(measurement.Progress, Stopwatch.GetElapsedTime(start)));
@@ -72,7 +68,7 @@ internal sealed class BerCommand : Command
         }
         catch (ArgumentException refusal)
         {
-            throw new BadInputException($"sdrblocks ber: {Experiment.Reason(refusal)}", refusal);
+            throw new BadInputException($"sdrblocks ber: {ParameterException.Reason(refusal)}", refusal);
         }
 
         if (parsed.GetValue(_measuring.Json))

@@ -24,11 +24,7 @@ internal sealed class CombineCommand : Command
         : base("combine", "Joins the results of shards, or shows stored ones again.\n\nExample:\n  sdrblocks combine a b c --out results")
     {
         Arguments.Add(_sources);
-        foreach (Option option in (Option[])[_out, _target, _partial, _json])
-        {
-            Options.Add(option);
-        }
-
+        this.AddAll(_out, _target, _partial, _json);
         SetAction(Combine);
     }
 

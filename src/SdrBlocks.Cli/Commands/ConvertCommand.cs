@@ -28,11 +28,7 @@ internal sealed class ConvertCommand : Command
     {
         Arguments.Add(_from);
         Arguments.Add(_to);
-        foreach (Option option in (Option[])[_format, .. _input.All, .. _tuning.All])
-        {
-            Options.Add(option);
-        }
-
+        this.AddAll([_format, .. _input.All, .. _tuning.All]);
         SetAction((parsed, _) => ConvertAsync(parsed));
     }
 

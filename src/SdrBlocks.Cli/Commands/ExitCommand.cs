@@ -25,11 +25,7 @@ internal sealed class ExitCommand : Command
     {
         _at.Required = true;
         Arguments.Add(_experiment);
-        foreach (Option option in (Option[])[_at, _bits, _out, _set, .. _measuring.All])
-        {
-            Options.Add(option);
-        }
-
+        this.AddAll([_at, _bits, _out, _set, .. _measuring.All]);
         SetAction(Measure);
     }
 
@@ -53,14 +49,14 @@ internal sealed class ExitCommand : Command
         string name = parsed.GetRequiredValue(_experiment);
         ArgumentErrors.RefuseOptions(this, [name]);
         (double value, Dictionary<string, string> settings) = (parsed.Number(_at)!.Value, parsed.Settings(_set));
-        long bits = Experiment.ReadSettings<StopRule>("exit", [("bits", "100k", ""), .. ChannelOptions.Given(parsed, _bits, "bits")]).Bits;
-        settings[SweepCommand.Load(name, settings).Curves[0].Axis] = value.ToString(CultureInfo.InvariantCulture);
-        Experiment experiment = SweepCommand.Load(name, settings);
+        long bits = SettingsReader.Read<StopRule>("exit", [("bits", "100k", ""), .. ChannelOptions.Given(parsed, _bits, "bits")]).Bits;
+        settings[Experiments.Load(name, settings).Curves[0].Axis] = value.ToString(CultureInfo.InvariantCulture);
+        Experiment experiment = Experiments.Load(name, settings);
         (var chart, ulong seed, int threads) =
             (new ExitChart(experiment, value), _measuring.Seed(parsed) ?? experiment.Seed, _measuring.Threads(parsed));
         string stem = $"{experiment.Name}.exit-{Numbers.Format(value)}";
         using OutputFolder? folder = parsed.GetValue(_out) is string path ? new(path, stem, Shard.Whole) : null;
-        chart.Skipped.ToList().ForEach(curve => Terminal.Report($"warning: {curve} has no soft detector of its own, and is left out."));
+        chart.Skipped.ToList().ForEach(curve => Terminal.Warn($"{curve} has no soft detector of its own, and is left out."));
 
         using var signals = new StopSignals();
         List<Transfer> transfers = [];

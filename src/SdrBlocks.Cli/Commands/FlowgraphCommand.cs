@@ -29,10 +29,7 @@ internal abstract class FlowgraphCommand : Command
     {
         Arguments.Add(_flowgraph);
         Arguments.Add(_inputs);
-        foreach (Option option in (Option[])[_set, .. _input.All, .. _tuning.All, Json])
-        {
-            Options.Add(option);
-        }
+        this.AddAll([_set, .. _input.All, .. _tuning.All, Json]);
     }
 
     protected Option<bool> Json { get; } = new("--json") { Description = "Prints one JSON object a line, and nothing else." };

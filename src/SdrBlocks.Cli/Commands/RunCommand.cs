@@ -1,5 +1,6 @@
 using System.CommandLine;
 using SdrBlocks.Cli.Options;
+using SdrBlocks.Gsm;
 using SdrBlocks.IO;
 using SdrBlocks.Runtime.Definitions;
 using SdrBlocks.Runtime.Flowgraphs;

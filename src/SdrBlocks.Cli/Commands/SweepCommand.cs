@@ -6,18 +6,15 @@ using SdrBlocks.Cluster;
 using SdrBlocks.Lab;
 using SdrBlocks.Lab.Charts;
 using SdrBlocks.Lab.Sweeps;
-using SdrBlocks.Runtime.Definitions;
 using static System.FormattableString;
 
 namespace SdrBlocks.Cli.Commands;
 
 internal sealed class SweepCommand : Command
 {
-    private const string Folder = "experiments/";
-
     private readonly Argument<string> _experiment = new("EXPERIMENT")
     {
-        Description = $"A YAML file, or one of {string.Join(", ", Shipped)}.",
+        Description = $"A YAML file, or one of {string.Join(", ", Experiments.Shipped)}.",
     };
     private readonly Option<bool> _quick = new("--quick") { Description = "Stops early, for a first look in seconds." };
     private readonly Option<string> _out = Valued.One("--out", "DIR", "Keeps the results and their plots there, and resumes from them.");
@@ -29,37 +26,15 @@ internal sealed class SweepCommand : Command
         : base("sweep", "Measures the error-rate curves of an experiment.\n\nExample:\n  sdrblocks sweep hafeez-4.8 --quick --out results")
     {
         Arguments.Add(_experiment);
-        foreach (Option option in (Option[])[_quick, _out, _set, .. _measuring.All, .. _spread.All])
-        {
-            Options.Add(option);
-        }
-
+        this.AddAll([_quick, _out, _set, .. _measuring.All, .. _spread.All]);
         SetAction((parsed, _) => SweepAsync(parsed));
-    }
-
-    public static IEnumerable<string> Shipped => typeof(SweepCommand).Assembly.GetManifestResourceNames()
-        .Where(resource => resource.StartsWith(Folder, StringComparison.Ordinal))
-        .Select(resource => Path.GetFileNameWithoutExtension(resource)).Order(StringComparer.Ordinal);
-
-    public static Experiment Load(string name, IReadOnlyDictionary<string, string>? settings = null)
-    {
-        if (Shipped.Contains(name))
-        {
-            using var text = new StreamReader(typeof(SweepCommand).Assembly.GetManifestResourceStream($"{Folder}{name}.yaml")!);
-            return Experiment.Parse(text.ReadToEnd(), $"{Folder}{name}.yaml", settings);
-        }
-
-        return Path.Exists(name)
-            ? Experiment.Load(name, settings)
-            : throw new BadInputException(
-                $"{name}: There is no such file, and no shipped experiment of that name. {Names.Suggest(name, Shipped)}");
     }
 
     private async Task<int> SweepAsync(ParseResult parsed)
     {
         string name = parsed.GetRequiredValue(_experiment);
         ArgumentErrors.RefuseOptions(this, [name]);
-        Experiment experiment = Load(name, parsed.Settings(_set));
+        Experiment experiment = Experiments.Load(name, parsed.Settings(_set));
         StopRule stop = parsed.GetValue(_quick) ? experiment.QuickStop : experiment.Stop;
         SweepPlan plan = SweepPlan.Of(experiment, stop, _measuring.Seed(parsed) ?? experiment.Seed);
         var results = new Results(
@@ -73,7 +48,7 @@ internal sealed class SweepCommand : Command
         using var signals = new StopSignals();
         Server? server = address is null ? null : await SpreadOptions.ConnectAsync(address.Value, signals.Token);
         using var report = new SweepReport(results, parsed.GetValue(_measuring.Json), parsed.GetValue(_out));
-        experiment.Warnings.ToList().ForEach(warning => Terminal.Report($"warning: {warning}"));
+        experiment.Warnings.ToList().ForEach(Terminal.Warn);
         if (results.Wanted.Any(point => results[point].Count > 0))
         {
             Terminal.Report($"{experiment.Name}: resuming, with {results.Wanted.Count(results.IsFinished)} points finished");

@@ -36,11 +36,7 @@ internal sealed class TransmitCommand : Command
     {
         Arguments.Add(_waveform);
         Arguments.Add(_output);
-        foreach (Option option in (Option[])[_sampleRate, _count, _payloads, _seed, _gap, _format, _set, _json])
-        {
-            Options.Add(option);
-        }
-
+        this.AddAll(_sampleRate, _count, _payloads, _seed, _gap, _format, _set, _json);
         SetAction((parsed, _) => TransmitAsync(parsed));
     }
 

@@ -23,7 +23,7 @@ internal sealed class MeasuringOptions
     public int Threads(ParseResult parsed) => Read(parsed, ThreadCount).Threads;
 
     private static Values Read(ParseResult parsed, Option<string> option) =>
-        Experiment.ReadSettings<Values>("sdrblocks", parsed.GetValue(option) is string text ? [(option.Name[2..], text, option.Name)] : []);
+        SettingsReader.Read<Values>("sdrblocks", parsed.GetValue(option) is string text ? [(option.Name[2..], text, option.Name)] : []);
 
     private sealed record Values
     {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using SdrBlocks.Gsm;
 using SdrBlocks.IO;
 using SdrBlocks.ZeroMQ;
 
@@ -36,8 +37,8 @@ internal sealed class OutputOptions
         (Option<string> Option, Func<string, Block> Create)[] outputs =
         [
             (_kiss, path => new KissOutputBlock { Path = path, Times = times }),
-            (_kissServer, text => new KissServerBlock { Times = times }.WithQuery("listen", text, $"{_kissServer.Name} {text}")),
-            (_gsmtap, text => new GsmtapOutputBlock().WithQuery("to", text, $"{_gsmtap.Name} {text}")),
+            (_kissServer, text => new KissServerBlock { Times = times }.WithQuery("address", text, $"{_kissServer.Name} {text}")),
+            (_gsmtap, text => new GsmtapOutputBlock().WithQuery("address", text, $"{_gsmtap.Name} {text}")),
             (_pcap, path => new PcapOutputBlock { Path = path }),
             (_zmq, text => Zmq(text, $"{_zmq.Name} {text}")),
         ];

@@ -19,7 +19,7 @@ internal sealed class SpreadOptions
     {
         try
         {
-            return await Server.ConnectAsync(address, Build(), warning => Terminal.Report($"warning: {warning}"), cancellation);
+            return await Server.ConnectAsync(address, Build(), Terminal.Warn, cancellation);
         }
         catch (OperationCanceledException)
         {

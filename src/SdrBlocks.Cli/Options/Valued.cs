@@ -14,6 +14,14 @@ internal static class Valued
 
     public static Option<bool> Json() => new("--json") { Description = "Prints one JSON object a line, and nothing else." };
 
+    public static void AddAll(this Command command, params IEnumerable<Option> options)
+    {
+        foreach (Option option in options)
+        {
+            command.Options.Add(option);
+        }
+    }
+
     /// <summary>Those of some options that the user has written.</summary>
     public static Option[] Given(this ParseResult parsed, params IEnumerable<Option> options) =>
         [.. options.Where(option => parsed.GetResult(option) is { Implicit: false })];

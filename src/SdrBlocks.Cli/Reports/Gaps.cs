@@ -9,6 +9,6 @@ internal static class Gaps
     public static void Report(string what, Shard owner, bool isAllowed)
     {
         string gap = $"{what}: {(owner.Count > 1 ? $"shard {owner} is missing or" : "the run is")} unfinished.";
-        Terminal.Report(isAllowed ? $"warning: {gap}" : throw new BadInputException($"{gap} With --partial, the rest is used."));
+        Terminal.Warn(isAllowed ? gap : throw new BadInputException($"{gap} With --partial, the rest is used."));
     }
 }

@@ -42,7 +42,7 @@ public sealed class ReedSolomonStep(ReedSolomon code, BitOrder order = BitOrder.
     /// <inheritdoc/>
     public override string ToString() =>
         $"reed-solomon: {code.Parity} parity bytes{(depth > 1 ? $" for each of {depth} codewords" : "")} in the field of "
-        + $"{Polynomial.Write((uint)code.Polynomial)}, with the roots a^({code.RootStep} i) for i from {code.FirstRoot} "
+        + $"{BinaryPolynomial.Write((uint)code.Polynomial)}, with the roots a^({code.RootStep} i) for i from {code.FirstRoot} "
         + $"to {code.FirstRoot + code.Parity - 1}{(basis is null ? "" : $", in the basis {Convert.ToHexStringLower([.. basis])}")}";
 
     internal override string? Objection(int inputBits) => inputBits % (8 * depth) != 0

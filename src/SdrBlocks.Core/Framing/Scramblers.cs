@@ -7,7 +7,7 @@ namespace SdrBlocks.Core.Framing;
 /// <summary>Adds a shift register's sequence s, in which the terms x^k of the polynomial make the s[n+k] sum to 0.</summary>
 public sealed class AdditiveScrambler : CodingStep
 {
-    private readonly Polynomial _polynomial;
+    private readonly BinaryPolynomial _polynomial;
     private readonly ulong _seed;
     private readonly bool _reversesBytes;
     private readonly int _skip;
@@ -16,7 +16,7 @@ public sealed class AdditiveScrambler : CodingStep
     /// <param name="seed">The first bits of the sequence, the first one highest.</param>
     /// <param name="reversesBytes">Reverses the sequence in groups of eight.</param>
     /// <param name="skip">The first bytes, which it leaves as they are.</param>
-    public AdditiveScrambler(Polynomial polynomial, ulong seed, bool reversesBytes = false, int skip = 0)
+    public AdditiveScrambler(BinaryPolynomial polynomial, ulong seed, bool reversesBytes = false, int skip = 0)
     {
         Require.That(seed != 0, "From a seed of 0 the sequence stays 0.", nameof(seed));
         (_polynomial, _seed, _reversesBytes, _skip) = (polynomial, polynomial.RequireSeed(seed), reversesBytes, skip);
@@ -78,7 +78,7 @@ public sealed class AdditiveScrambler : CodingStep
 /// <summary>A self-synchronising scrambler: out[n] is in[n] plus out[n−k] for each term x^k above 1.</summary>
 /// <param name="polynomial">The taps.</param>
 /// <param name="seed">Bit k−1 is out[−k].</param>
-public sealed class MultiplicativeScrambler(Polynomial polynomial, ulong seed = 0) : CodingStep
+public sealed class MultiplicativeScrambler(BinaryPolynomial polynomial, ulong seed = 0) : CodingStep
 {
     private readonly ulong _seed = polynomial.RequireSeed(seed);
     private readonly int[] _delays = [.. Enumerable.Range(1, polynomial.Degree).Where(delay => (polynomial.Terms >> delay & 1) != 0)];

@@ -8,7 +8,7 @@ using SdrBlocks.Lab.Charts;
 namespace SdrBlocks.Lab.Analysis;
 
 /// <summary>A channel to analyse, and the detectors' settings.</summary>
-public sealed record AnalysisSettings
+internal sealed record AnalysisSettings
 {
     /// <summary>The taps, which are scaled to unit energy.</summary>
     public required IReadOnlyList<Complex32> Taps { get; init; }
@@ -56,10 +56,10 @@ public sealed record AnalysisSettings
 /// <param name="Detector">Its id, and any settings.</param>
 /// <param name="Kind">union, glave, or estimate.</param>
 /// <param name="Ber">The rates.</param>
-public sealed record BoundRow(string Detector, string Kind, IReadOnlyList<double?> Ber);
+internal sealed record BoundRow(string Detector, string Kind, IReadOnlyList<double?> Ber);
 
 /// <summary>All that theory says of a channel. What it cannot say of a detector is left out, with a note.</summary>
-public sealed class ChannelReport
+internal sealed class ChannelReport
 {
     private const int MostTaps = 32, MostLevels = 100, Frequencies = 128;
 
@@ -203,7 +203,7 @@ public sealed class ChannelReport
         }
         catch (ArgumentException refusal)
         {
-            _gaps.Add((what, Experiment.Reason(refusal)));
+            _gaps.Add((what, ParameterException.Reason(refusal)));
         }
     }
 }

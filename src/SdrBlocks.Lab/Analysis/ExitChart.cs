@@ -17,7 +17,7 @@ public enum ReceiverHalf
 public sealed record Transfer(string Name, ReceiverHalf Half, IReadOnlyList<double> Outputs)
 {
     /// <summary>A row for each input, by the printed names.</summary>
-    public IEnumerable<JsonObject> ToJson() => ExitChart.Inputs.Zip(Outputs, (input, output) => new JsonObject
+    internal IEnumerable<JsonObject> ToJson() => ExitChart.Inputs.Zip(Outputs, (input, output) => new JsonObject
     {
         ["curve"] = Name,
         ["half"] = Half == ReceiverHalf.Detector ? "detector" : "decoder",
@@ -104,7 +104,7 @@ public sealed class ExitChart
         Enumerable.Range(0, 200).Aggregate(0.0, (prior, _) => transfers[pair.Decoder].At(transfers[pair.Detector].At(prior)))));
 
     /// <summary>The decoders have their axes swapped, so that iteration climbs the tunnel between the lines.</summary>
-    public Chart ToChart(IReadOnlyList<Transfer> transfers) => new(
+    internal Chart ToChart(IReadOnlyList<Transfer> transfers) => new(
         "", _title, "detector's input, decoder's output, bits", "detector's output, decoder's input, bits",
         [.. transfers.OrderBy(transfer => transfer.Half).Select((transfer, index) => transfer.Half == ReceiverHalf.Detector
             ? new Series(transfer.Name, index, Stroke.Marked, [.. Inputs.Zip(transfer.Outputs, (x, y) => new ChartPoint(x, y))])

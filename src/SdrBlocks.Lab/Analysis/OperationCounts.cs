@@ -1,7 +1,7 @@
 namespace SdrBlocks.Lab.Analysis;
 
 /// <summary>The sizes on which a detector's cost depends.</summary>
-public sealed record SearchSize
+internal sealed record SearchSize
 {
     /// <summary>The points of the constellation, or the inputs of an inner encoder.</summary>
     public required int Points { get; init; }
@@ -35,7 +35,7 @@ public sealed record SearchSize
 }
 
 /// <summary>The operations of one step, as a paper counts them. What it does not count is null.</summary>
-public sealed record Operations
+internal sealed record Operations
 {
     /// <summary>The branch metrics.</summary>
     public required double Branches { get; init; }
@@ -57,7 +57,7 @@ public sealed record Operations
 }
 
 /// <summary>The papers' tables of cost. They count the algorithms as printed, and say little of the speed of vector code.</summary>
-public static class OperationCounts
+internal static class OperationCounts
 {
     /// <summary>Each detector that has a count at this size, by its id.</summary>
     public static IEnumerable<(string Detector, Operations Operations)> Of(SearchSize size)

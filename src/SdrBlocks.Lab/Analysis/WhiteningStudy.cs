@@ -6,7 +6,7 @@ using SdrBlocks.Lab.Charts;
 namespace SdrBlocks.Lab.Analysis;
 
 /// <summary>What is lost by cutting short the filter that whitens a root raised cosine's noise: (3.13) of Hafeez's thesis.</summary>
-public sealed record WhiteningStudy
+internal sealed record WhiteningStudy
 {
     /// <summary>The zeros lie so near the unit circle that the factor needs this fine a grid.</summary>
     private const int Grid = 1 << 18;

@@ -1,7 +1,7 @@
 namespace SdrBlocks.Lab.Charts;
 
 /// <summary>How a series is drawn.</summary>
-public enum Stroke
+internal enum Stroke
 {
     /// <summary>A line with a mark at each point: something measured.</summary>
     Marked,
@@ -17,10 +17,10 @@ public enum Stroke
 }
 
 /// <summary>One point of a series, perhaps with the 95 % interval of its height.</summary>
-public sealed record ChartPoint(double X, double Y, double? Low = null, double? High = null);
+internal sealed record ChartPoint(double X, double Y, double? Low = null, double? High = null);
 
 /// <summary>One line of a chart. Those of one <paramref name="Family"/>, counted from 0, share a colour.</summary>
-public sealed record Series(string Name, int Family, Stroke Stroke, IReadOnlyList<ChartPoint> Points);
+internal sealed record Series(string Name, int Family, Stroke Stroke, IReadOnlyList<ChartPoint> Points);
 
 /// <summary>A chart as data. Drawing it is left to another assembly, so that the lab needs no graphics library.</summary>
 /// <param name="Name">What its files are called, after the name that they all share; empty for the main one.</param>
@@ -28,7 +28,7 @@ public sealed record Series(string Name, int Family, Stroke Stroke, IReadOnlyLis
 /// <param name="XLabel">What lies along.</param>
 /// <param name="YLabel">What lies up.</param>
 /// <param name="Series">Its lines.</param>
-public sealed record Chart(string Name, string Title, string XLabel, string YLabel, IReadOnlyList<Series> Series)
+internal sealed record Chart(string Name, string Title, string XLabel, string YLabel, IReadOnlyList<Series> Series)
 {
     /// <summary>Whether heights are drawn by their logarithm. Those of zero are then left out.</summary>
     public bool IsLogarithmic { get; init; }

@@ -17,14 +17,14 @@ public enum BoundKind
 /// <param name="Iterations">The earlier iterations that get a line of their own.</param>
 /// <param name="Bounds">Lines among the curves.</param>
 /// <param name="Charts">Further plots.</param>
-public sealed record Theory(IReadOnlyList<int> Iterations, IReadOnlyList<Series> Bounds, IReadOnlyList<Chart> Charts)
+internal sealed record Theory(IReadOnlyList<int> Iterations, IReadOnlyList<Series> Bounds, IReadOnlyList<Chart> Charts)
 {
     /// <summary>Nothing.</summary>
     public static Theory None { get; } = new([], [], []);
 }
 
 /// <summary>The charts of a sweep.</summary>
-public static class SweepCharts
+internal static class SweepCharts
 {
     /// <summary>Computes what an experiment's file asks for.</summary>
     public static Theory TheoryOf(Experiment experiment) => new(
@@ -106,7 +106,7 @@ public static class SweepCharts
     }
 
     /// <summary>The file was checked at its first point. At others, as on a sweep of taps, the bound may not exist.</summary>
-    private static ChartPoint[] PointsOf(Point point, BoundKind kind)
+    private static ChartPoint[] PointsOf(CurvePoint point, BoundKind kind)
     {
         try
         {

@@ -4,7 +4,7 @@ namespace SdrBlocks.Lab.Sweeps;
 /// <param name="Value">On the straight line between the logarithms of the two points around it.</param>
 /// <param name="Low">The least value of the axis at which the band of the points' intervals holds that rate.</param>
 /// <param name="High">The greatest.</param>
-public readonly record struct Crossing(double? Value, double? Low, double? High)
+internal readonly record struct Crossing(double? Value, double? Low, double? High)
 {
     /// <summary>
     /// The points of a curve meet the same noise, so their errors go together, and the edges of their band bound the crossing.

@@ -1,7 +1,7 @@
 namespace SdrBlocks.Lab.Sweeps;
 
 /// <summary>Measures a sweep's points one after the other, each on all the given threads.</summary>
-public static class LocalSweep
+internal static class LocalSweep
 {
     /// <summary>A long point reports its counts this often, so that little is lost to a kill.</summary>
     private static readonly TimeSpan Slice = TimeSpan.FromSeconds(2);

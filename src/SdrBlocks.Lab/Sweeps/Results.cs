@@ -3,10 +3,10 @@ using System.Text.Json.Nodes;
 namespace SdrBlocks.Lab.Sweeps;
 
 /// <summary>A point of a sweep, by its place; both count from 0.</summary>
-public readonly record struct PointIndex(int Curve, int Point);
+internal readonly record struct PointIndex(int Curve, int Point);
 
 /// <summary>What was measured at one point of a curve, after one iteration.</summary>
-public sealed record Result(CurvePlan Curve, int Point, int Iteration, ErrorCount Count)
+internal sealed record Result(CurvePlan Curve, int Point, int Iteration, ErrorCount Count)
 {
     /// <summary>The value of the curve's axis.</summary>
     public double Value => Curve.Values[Point];
@@ -44,7 +44,7 @@ public sealed record Result(CurvePlan Curve, int Point, int Iteration, ErrorCoun
 }
 
 /// <summary>The counts of a sweep, or of a shard of it, so far.</summary>
-public sealed class Results(SweepPlan plan, Shard shard)
+internal sealed class Results(SweepPlan plan, Shard shard)
 {
     private readonly Dictionary<PointIndex, IReadOnlyList<ErrorCount>> _counts = [];
 

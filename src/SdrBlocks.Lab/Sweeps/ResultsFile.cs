@@ -4,7 +4,7 @@ using System.Text.Json.Nodes;
 namespace SdrBlocks.Lab.Sweeps;
 
 /// <summary>The stored forms of a sweep's results: JSON, which can be resumed, combined and drawn, and CSV.</summary>
-public static class ResultsFile
+internal static class ResultsFile
 {
     /// <summary>The value of the key 'format'.</summary>
     public const string Format = "sdrblocks-sweep";

@@ -5,7 +5,7 @@ namespace SdrBlocks.Lab.Sweeps;
 /// <summary>One of several shares of some work, which need not hear of each other.</summary>
 /// <param name="Number">Which, from 1.</param>
 /// <param name="Count">Of how many.</param>
-public readonly record struct Shard(int Number, int Count)
+internal readonly record struct Shard(int Number, int Count)
 {
     /// <summary>All of the work.</summary>
     public static Shard Whole => new(1, 1);

@@ -7,7 +7,7 @@ using SdrBlocks.Lab.Charts;
 namespace SdrBlocks.Lab.Sweeps;
 
 /// <summary>What a sweep measures. It heads a results file, so that the file can be combined and drawn without its experiment.</summary>
-public sealed record SweepPlan
+internal sealed record SweepPlan
 {
     /// <summary>The version of SdrBlocks, on which the defaults and the counts depend.</summary>
     public static string ToolVersion { get; } = typeof(SweepPlan).Assembly.GetName().Version!.ToString(3);
@@ -81,4 +81,4 @@ public sealed record SweepPlan
 /// <param name="Axis">The parameter that is swept along it.</param>
 /// <param name="Values">That parameter's value at each point.</param>
 /// <param name="Ebn0Db">Each point's Eb/N₀, if its channel is stated so.</param>
-public sealed record CurvePlan(string Name, string Axis, IReadOnlyList<double> Values, IReadOnlyList<double?> Ebn0Db);
+internal sealed record CurvePlan(string Name, string Axis, IReadOnlyList<double> Values, IReadOnlyList<double?> Ebn0Db);

@@ -3,7 +3,7 @@ using SdrBlocks.Runtime.Definitions;
 namespace SdrBlocks.Runtime.Flowgraphs;
 
 /// <summary>Sets a block's parameters from text, by the rules of flowgraph files.</summary>
-public static class BlockSettings
+internal static class BlockSettings
 {
     /// <summary>The keys of a block's parameters.</summary>
     public static IEnumerable<string> Keys(this Block block) => ParameterDefinition.Of(block.GetType()).Select(parameter => parameter.Name);
@@ -29,7 +29,7 @@ public static class BlockSettings
         }
         catch (BadInputException error) when (error.InnerException is Exception cause)
         {
-            throw place.Error(BlockRefusedException.Reason(cause), cause);
+            throw place.Error(ParameterException.Reason(cause), cause);
         }
     }
 

@@ -10,10 +10,7 @@ public sealed class Flowgraph
 
     private Flowgraph(string text, string file, BlockCatalog catalog, IReadOnlyDictionary<string, string> settings)
     {
-        // Only brackets make a value YAML, so that a path with a colon or a hash in it stays as it was typed.
-        _file = new(text, file, settings.ToDictionary(setting => setting.Key, setting => setting.Value is ['[' or '{', ..]
-            ? YamlReader.ReadValue(setting.Value, $"--set {setting.Key}")
-            : new YamlScalar(new($"--set {setting.Key}", 0, 0), setting.Value, isPlain: setting.Value.Length == 0)), catalog);
+        _file = new(text, file, YamlReader.ReadSettings(settings), catalog);
         var inliner = new Inliner(catalog);
         foreach (BlockEntry entry in inliner.Inline(_file))
         {

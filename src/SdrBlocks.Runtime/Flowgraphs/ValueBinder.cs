@@ -44,7 +44,7 @@ internal static class ValueBinder
         }
         catch (ArgumentException refusal)
         {
-            throw node.Place.Error($"{owner}: {BlockRefusedException.Reason(refusal)}", refusal);
+            throw node.Place.Error($"{owner}: {ParameterException.Reason(refusal)}", refusal);
         }
 
         parameter.Property.SetValue(group, value);
@@ -86,7 +86,7 @@ internal static class ValueBinder
         catch (Exception failure) when (failure is FormatException or OverflowException or ArgumentException)
         {
             string subject = node is YamlScalar ? $"{what} cannot be {node}." : $"{what}:";
-            throw node.Place.Error($"{subject} {BlockRefusedException.Reason(failure)}", failure);
+            throw node.Place.Error($"{subject} {ParameterException.Reason(failure)}", failure);
         }
     }
 

@@ -29,6 +29,14 @@ internal sealed class YamlReader
     /// <summary>Reads a value that stands in no file; <paramref name="source"/> names it in messages.</summary>
     public static YamlNode ReadValue(string text, string source) => new YamlReader(text, (_, _) => new(source, 0, 0)).ReadDocument(text);
 
+    /// <summary>Reads an option's value. Only brackets make it YAML, so a path with a colon or a hash stays as it was typed.</summary>
+    public static YamlNode ReadTyped(string text, string source) =>
+        text is ['[' or '{', ..] ? ReadValue(text, source) : new YamlScalar(new(source, 0, 0), text, isPlain: text.Length == 0);
+
+    /// <summary>Reads the values of --set.</summary>
+    public static Dictionary<string, YamlNode> ReadSettings(IReadOnlyDictionary<string, string> settings) =>
+        settings.ToDictionary(setting => setting.Key, setting => ReadTyped(setting.Value, $"--set {setting.Key}"));
+
     private YamlNode ReadDocument(string text)
     {
         try

@@ -15,7 +15,8 @@ public sealed class FramingStepTests
     public void An_additive_scrambler_gives_the_published_sequence(string polynomial, ulong seed, bool reverses, string sequence) =>
         Assert.Equal(
         sequence,
-        Convert.ToHexStringLower(Bits.Pack(new AdditiveScrambler(Polynomial.Parse(polynomial), seed, reverses).Encode(new byte[32]))));
+        Convert.ToHexStringLower(
+            Bits.Pack(new AdditiveScrambler(BinaryPolynomial.Parse(polynomial), seed, reverses).Encode(new byte[32]))));
 
     [Theory]
     [InlineData(223, "2fbd4fb4748494b9")]

@@ -200,7 +200,7 @@ public sealed class AnalysisTests
         Assert.InRange(errors[450..500].Max() / errors[450..500].Min(), 10, 1e4);
     }
 
-    private static DetectorOptions Options(string text) => Experiment.ReadSettings<DetectorOptions>(
+    private static DetectorOptions Options(string text) => SettingsReader.Read<DetectorOptions>(
         "test", $"algorithm={text}".Split(' ').Select(setting => (setting.Split('=')[0], setting.Split('=')[1], setting)));
 
     private static DetectorAnalysis Analysis(string channel, string detector, string modulation = "bpsk") =>

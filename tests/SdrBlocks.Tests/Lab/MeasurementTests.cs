@@ -1,4 +1,4 @@
-using SdrBlocks.Cli.Commands;
+using SdrBlocks.Cli;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Simulation;
@@ -8,7 +8,7 @@ namespace SdrBlocks.Tests.Lab;
 
 public sealed class MeasurementTests
 {
-    public static TheoryData<string> Shipped => [.. SweepCommand.Shipped];
+    public static TheoryData<string> Shipped => [.. Experiments.Shipped];
 
     [Theory]
     [InlineData("bpsk")]
@@ -70,7 +70,7 @@ public sealed class MeasurementTests
     [Fact]
     public void Turbo_equalisation_on_colavolpes_channel_passes_1e_4_by_4_5_db_and_nears_the_code_without_interference()
     {
-        Experiment experiment = SweepCommand.Load("colavolpe-5", new Dictionary<string, string> { ["ebn0"] = "4.5" });
+        Experiment experiment = Experiments.Load("colavolpe-5", new Dictionary<string, string> { ["ebn0"] = "4.5" });
         IReadOnlyList<ErrorCount> Run(string curve) => new Measurement(
             experiment.Curves.Single(known => known.Name == curve).Points[0].Setup, new() { Bits = 3_000_000 }, experiment.Seed).Run(2);
         IReadOnlyList<ErrorCount> turbo = Run("16 states, weights 1");
@@ -102,7 +102,7 @@ public sealed class MeasurementTests
     public void The_shipped_experiments_meet_known_points(
         string name, string curve, string axis, string value, int bits, double ber, double tolerance)
     {
-        Experiment experiment = SweepCommand.Load(name, new Dictionary<string, string> { [axis] = value });
+        Experiment experiment = Experiments.Load(name, new Dictionary<string, string> { [axis] = value });
         Assert.Equal(1, Measure(experiment.Curves.Single(known => known.Name == curve).Points[0].Setup, bits).OfBits.Rate / ber, tolerance);
     }
 

@@ -1,4 +1,4 @@
-using SdrBlocks.Cli.Commands;
+using SdrBlocks.Cli;
 using SdrBlocks.Lab;
 using SdrBlocks.Lab.Sweeps;
 
@@ -7,10 +7,10 @@ namespace SdrBlocks.Tests.Lab;
 /// <summary>The results under docs/papers must be what the shipped experiments give today.</summary>
 public sealed class PapersTests
 {
-    public static TheoryData<string> Experiments => [.. SweepCommand.Shipped.Where(name => name.Any(char.IsAsciiDigit))];
+    public static TheoryData<string> Figures => [.. Experiments.Shipped.Where(name => name.Any(char.IsAsciiDigit))];
 
     [Theory]
-    [MemberData(nameof(Experiments))]
+    [MemberData(nameof(Figures))]
     public void A_published_result_is_of_the_shipped_file(string name)
     {
         (Experiment experiment, Results stored) = Load(name);

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Text.Json;
+using SdrBlocks.Gsm;
 using SdrBlocks.IO;
 
 namespace SdrBlocks.Tests.Pipelines;
@@ -157,7 +158,7 @@ public sealed class FramePipeTests : IDisposable
     [Fact]
     public void A_server_listens_only_on_loopback_and_a_taken_port_is_an_error()
     {
-        using var server = new Broadcaster(new KissServerBlock().Listen with { Port = _port }, 1, _ => { });
+        using var server = new Broadcaster(new KissServerBlock().Address with { Port = _port }, 1, _ => { });
         server.Open();
         Assert.All(
             System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners()

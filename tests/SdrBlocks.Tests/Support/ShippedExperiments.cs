@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using SdrBlocks.Cli.Commands;
+using SdrBlocks.Cli;
 using SdrBlocks.Lab;
 
 namespace SdrBlocks.Tests.Support;
@@ -9,5 +9,5 @@ internal static class ShippedExperiments
 {
     private static readonly ConcurrentDictionary<string, Lazy<Experiment>> Read = [];
 
-    public static Experiment Named(string name) => Read.GetOrAdd(name, _ => new(() => SweepCommand.Load(name))).Value;
+    public static Experiment Named(string name) => Read.GetOrAdd(name, _ => new(() => Experiments.Load(name))).Value;
 }

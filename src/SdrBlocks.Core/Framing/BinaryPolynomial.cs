@@ -4,9 +4,9 @@ using System.Numerics;
 namespace SdrBlocks.Core.Framing;
 
 /// <summary>A shift register's polynomial over GF(2), of degree 1 to 63.</summary>
-public sealed record Polynomial
+public sealed record BinaryPolynomial
 {
-    private Polynomial(ulong terms) => Terms = terms;
+    private BinaryPolynomial(ulong terms) => Terms = terms;
 
     /// <summary>Bit k is the term x^k.</summary>
     public ulong Terms { get; }
@@ -16,7 +16,7 @@ public sealed record Polynomial
 
     /// <summary>Reads a sum such as x^9+x^5+1, in any order.</summary>
     /// <exception cref="FormatException">It is none. A number is refused, since books disagree on what its bits mean.</exception>
-    public static Polynomial Parse(string text)
+    public static BinaryPolynomial Parse(string text)
     {
         ulong terms = 0;
         foreach (string term in text.Replace(" ", "", StringComparison.Ordinal).ToLowerInvariant().Split('+'))

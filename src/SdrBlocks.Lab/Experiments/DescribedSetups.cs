@@ -22,8 +22,8 @@ internal static class DescribedSetups
         YamlMap hints = receiver.Entries.Aggregate(file["receiver"]?.AsMap("receiver") ?? receiver, (map, entry) =>
             map.With(entry.Key, entry.Value));
         YamlMap settings = file.With(new(receiver.Place, "receiver"), hints);
-        var finder = (WaveformFinderBlock)ValueBinder.BindGroup(typeof(WaveformFinderBlock), settings, "A description");
-        var paths = (PathSettings)ValueBinder.BindGroup(typeof(PathSettings), channel, "channel");
+        WaveformFinderBlock finder = SettingsReader.Bind<WaveformFinderBlock>(settings, "A description");
+        PathSettings paths = SettingsReader.Bind<PathSettings>(channel, "channel");
         WaveformFormat? format = null;
         try
         {
@@ -34,7 +34,7 @@ internal static class DescribedSetups
         catch (ArgumentException refusal)
         {
             throw (format is null ? settings.PlaceOf(refusal.ParamName, file.Place) : channel.Place)
-                .Error(Experiment.Reason(refusal), refusal);
+                .Error(ParameterException.Reason(refusal), refusal);
         }
     }
 

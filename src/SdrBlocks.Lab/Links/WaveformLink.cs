@@ -7,46 +7,6 @@ using SdrBlocks.Core.Waveforms;
 
 namespace SdrBlocks.Lab;
 
-/// <summary>The way from a described waveform's transmitter to its receiver, which is told none of it.</summary>
-public sealed record PathSettings
-{
-    /// <summary>Eb is the received energy of a burst, with its known symbols, over its payload's bits.</summary>
-    [Unit("dB")]
-    [Limits(-100, 200)]
-    public required double Ebn0 { get; init; }
-
-    /// <summary>The gain of each path.</summary>
-    public IReadOnlyList<Complex32> Gains { get; init; } = [1];
-
-    /// <summary>The delay of each path, in symbols; by default they are one apart.</summary>
-    public IReadOnlyList<double>? Delays { get; init; }
-
-    /// <summary>The carrier's offset.</summary>
-    [Unit("Hz")]
-    public double Offset { get; init; }
-
-    /// <summary>By how many parts per million the transmitter's clock is fast.</summary>
-    [Limits(-1e5, 1e5)]
-    public double Ppm { get; init; }
-}
-
-/// <summary>A described waveform with its own finder and receiver, on a channel.</summary>
-/// <param name="Format">The waveform, and the receiver's hints.</param>
-/// <param name="Channel">The channel.</param>
-public sealed record WaveformSetup(WaveformFormat Format, PathSettings Channel) : ISetup
-{
-    int ISetup.Iterations => 1;
-
-    double? ISetup.Ebn0 => Channel.Ebn0;
-
-    double? ISetup.Snr => null;
-
-    string ISetup.ReceiverName => Format.Hints.Detector?.Algorithm.Name ?? "default";
-
-    /// <inheritdoc/>
-    public ILink CreateLink() => new WaveformLink(this);
-}
-
 /// <summary>Sends the longest burst at a random time and phase. A frame that is not delivered has half of its bits wrong.</summary>
 internal sealed class WaveformLink : ILink
 {
@@ -80,7 +40,7 @@ internal sealed class WaveformLink : ILink
 
     public void Run(ulong seed, long trial, Span<ErrorCount> counts)
     {
-        var random = new RandomSource(new RandomSource(new RandomSource(seed).Next() + (ulong)trial).Next());
+        RandomSource random = ILink.Draws(seed, trial);
         byte[] payload = [.. Enumerable.Range(0, BitsPerTrial / 8).Select(_ => (byte)random.Next())];
         _waveform.Coding.Payload.Length?.Write(payload);
         Send(_waveform.Symbols(payload), random);
@@ -95,8 +55,7 @@ internal sealed class WaveformLink : ILink
             }
         }
 
-        long wrong = errors ?? (BitsPerTrial / 2), lost = Math.Min(1, wrong);
-        counts[0] += new ErrorCount(new(1, BitsPerTrial, wrong, wrong * wrong), new(1, 1, lost, lost));
+        counts[0] += ErrorCount.OfFrame(BitsPerTrial, errors ?? (BitsPerTrial / 2));
     }
 
     private void Send(Complex32[] symbols, RandomSource random)

@@ -59,7 +59,7 @@ internal sealed class TurboLink : ILink
 
     public void Run(ulong seed, long trial, Span<ErrorCount> counts)
     {
-        RandomSource random = Link.Draws(seed, trial);
+        RandomSource random = ILink.Draws(seed, trial);
         foreach (ref byte bit in _bits.AsSpan())
         {
             bit = random.Bit();
@@ -80,8 +80,7 @@ internal sealed class TurboLink : ILink
                 errors = _bits.Zip(_decided).Count(pair => pair.First != pair.Second);
             }
 
-            long wrong = Math.Sign(errors);
-            counts[iteration] += new ErrorCount(new(1, BitsPerTrial, errors, errors * errors), new(1, 1, wrong, wrong));
+            counts[iteration] += ErrorCount.OfFrame(BitsPerTrial, errors);
         }
     }
 }

@@ -30,5 +30,5 @@ public sealed record StopRule
         1, Math.Max((double)count.Bits / Bits, Math.Min((double)count.Errors / Errors, (double)count.FrameErrors / FrameErrors)));
 
     /// <summary>The trials after which a point ends at the latest.</summary>
-    public long MostTrials(long bitsPerTrial) => (Bits + bitsPerTrial - 1) / bitsPerTrial;
+    internal long MostTrials(long bitsPerTrial) => (Bits + bitsPerTrial - 1) / bitsPerTrial;
 }

@@ -12,7 +12,7 @@ namespace SdrBlocks.Lab;
 /// A transmitter, a channel and a receiver, of the parts that run live. A trial depends only on the seed and its own number,
 /// so all receivers meet the same bits, taps and noise, on any number of threads. One instance serves one thread.
 /// </summary>
-public sealed partial class Link : ILink
+internal sealed partial class Link : ILink
 {
     private const int UncodedGuard = 64;
     private const long MaxSamples = 1 << 25;
@@ -112,7 +112,7 @@ public sealed partial class Link : ILink
     /// <summary>Sends and receives one frame from each user, and adds the errors after each iteration to its count.</summary>
     public void Run(ulong seed, long trial, Span<ErrorCount> counts)
     {
-        Send(Draws(seed, trial));
+        Send(ILink.Draws(seed, trial));
         _loop.Reset();
         (bool goesOn, ErrorCount count) = (true, default);
         for (int iteration = 0; iteration < Iterations; iteration++)
@@ -126,9 +126,6 @@ public sealed partial class Link : ILink
             counts[iteration] += count;
         }
     }
-
-    internal static RandomSource Draws(ulong seed, long trial) =>
-        new(new RandomSource(new RandomSource(seed).Next() + (ulong)trial).Next());
 
     private void Send(RandomSource random)
     {
@@ -205,6 +202,6 @@ public sealed partial class Link : ILink
             wrongFrames += errors > before ? 1 : 0;
         }
 
-        return new(new(1, BitsPerTrial, errors, errors * errors), new(1, frames, wrongFrames, wrongFrames * wrongFrames));
+        return ErrorCount.OfTrial(BitsPerTrial, errors, frames, wrongFrames);
     }
 }

@@ -23,9 +23,14 @@ public sealed class Measurement
     /// <param name="stop">When it ends.</param>
     /// <param name="seed">Draws the trials.</param>
     /// <param name="before">Counts to go on from, as <see cref="Run"/> returned them.</param>
-    /// <param name="trials">Whole batches to add, if not all that follow those counts.</param>
     /// <exception cref="ArgumentException">The settings do not go together.</exception>
-    public Measurement(ISetup setup, StopRule stop, ulong seed, IReadOnlyList<ErrorCount>? before = null, TrialRange? trials = null)
+    public Measurement(ISetup setup, StopRule stop, ulong seed, IReadOnlyList<ErrorCount>? before = null)
+        : this(setup, stop, seed, before, null)
+    {
+    }
+
+    /// <summary>Adds only a range of whole batches, if one is given.</summary>
+    internal Measurement(ISetup setup, StopRule stop, ulong seed, IReadOnlyList<ErrorCount>? before, TrialRange? trials)
     {
         (_setup, _stop, _seed, _links) = (setup, stop, seed, [setup.CreateLink()]);
         _counts = before is null or [] ? new ErrorCount[setup.Iterations] : [.. before];
@@ -51,7 +56,7 @@ public sealed class Measurement
     }
 
     /// <summary>The trials between two tries of the rule.</summary>
-    public static long TrialsPerBatch(long bitsPerTrial) => Math.Max(1, BatchBits / bitsPerTrial);
+    internal static long TrialsPerBatch(long bitsPerTrial) => Math.Max(1, BatchBits / bitsPerTrial);
 
     /// <summary>Returns the errors after each iteration. If it is cancelled, they are those so far, and another call goes on.</summary>
     public IReadOnlyList<ErrorCount> Run(int threads, CancellationToken cancellation = default)
@@ -120,4 +125,4 @@ public sealed class Measurement
 }
 
 /// <summary>The trials numbered from <paramref name="First"/> up to, but without, <paramref name="End"/>.</summary>
-public readonly record struct TrialRange(long First, long End);
+internal readonly record struct TrialRange(long First, long End);

@@ -1,7 +1,7 @@
-namespace SdrBlocks.IO;
+namespace SdrBlocks.Gsm;
 
 /// <summary>GSM's downlink channels (3GPP TS 45.005, table 2-2).</summary>
-public static class GsmBands
+internal static class GsmBands
 {
     /// <summary>The hertz from one carrier to the next. In every band, each carrier is a multiple of it.</summary>
     public const double Spacing = 200e3;

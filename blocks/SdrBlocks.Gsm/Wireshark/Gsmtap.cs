@@ -1,7 +1,8 @@
 using System.Globalization;
+using SdrBlocks.IO;
 using static System.Buffers.Binary.BinaryPrimitives;
 
-namespace SdrBlocks.IO;
+namespace SdrBlocks.Gsm;
 
 /// <summary>Wraps a GSM broadcast block for Wireshark: in GSMTAP version 2, and for a pcap file in UDP and IPv4 too.</summary>
 internal static class Gsmtap

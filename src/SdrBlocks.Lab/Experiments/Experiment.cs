@@ -6,24 +6,11 @@ using SdrBlocks.Runtime.Flowgraphs;
 
 namespace SdrBlocks.Lab;
 
-/// <summary>One set-up of an experiment.</summary>
-/// <param name="Value">The value of the curve's axis.</param>
-/// <param name="Setup">The set-up.</param>
-/// <param name="Text">The same as JSON, with every parameter written out, which <see cref="SetupText.Parse"/> reads.</param>
-public sealed record Point(double Value, ISetup Setup, string Text);
-
-/// <summary>One receiver over the values of one parameter.</summary>
-/// <param name="Name">The receiver's name, and the values of any other parameters that are swept.</param>
-/// <param name="Axis">The parameter.</param>
-/// <param name="Points">The points, in the order of the file.</param>
-/// <param name="Bounds">The bounds to draw beside it.</param>
-public sealed record Curve(string Name, string Axis, IReadOnlyList<Point> Points, IReadOnlyList<BoundKind> Bounds);
-
 /// <summary>An experiment file, read and checked down to every point. Every error starts FILE:LINE:COLUMN.</summary>
 public sealed class Experiment
 {
     /// <summary>The most points of all curves together.</summary>
-    public const int MaxPoints = 2000;
+    internal const int MaxPoints = 2000;
 
     private static readonly string[] HeadingKeys = ["name", "summary", "seed", "target", "stop", "quick", "show-iterations", "whitening"];
     private static readonly string[] Keys = [.. HeadingKeys, "parameters", "sweep", "transmitter", "waveform", "channel", "receivers"];
@@ -39,8 +26,8 @@ public sealed class Experiment
         YamlNode document = YamlReader.ReadFile(text, file);
         _root = document.IsNull ? throw document.Place.Error("The file is empty.") : document.AsMap("An experiment");
         _root.RequireKeys(Keys, "An experiment", "key");
-        _settings = settings.ToDictionary(setting => setting.Key, setting => ReadSetting(setting.Key, setting.Value));
-        Heading heading = Bind<Heading>(Only(_root, HeadingKeys.Contains), "An experiment");
+        _settings = YamlReader.ReadSettings(settings);
+        Heading heading = SettingsReader.Bind<Heading>(Only(_root, HeadingKeys.Contains), "An experiment");
         (Name, Summary, Seed, Target) =
             (heading.Name ?? Path.GetFileNameWithoutExtension(file), heading.Summary.Trim(), heading.Seed, heading.Target);
         (Stop, ShownIterations, Whitening) = (heading.Stop, [.. heading.ShowIterations.Where(pass => pass > 0)], heading.Whitening);
@@ -90,10 +77,10 @@ public sealed class Experiment
     public StopRule QuickStop { get; }
 
     /// <inheritdoc cref="Theory.Iterations"/>
-    public IReadOnlyList<int> ShownIterations { get; }
+    internal IReadOnlyList<int> ShownIterations { get; }
 
     /// <summary>A further plot, if it asks for one.</summary>
-    public WhiteningStudy? Whitening { get; }
+    internal WhiteningStudy? Whitening { get; }
 
     /// <summary>Its curves.</summary>
     public IReadOnlyList<Curve> Curves => _curves;
@@ -102,7 +89,7 @@ public sealed class Experiment
     public IReadOnlyCollection<string> Warnings => _warnings;
 
     /// <summary>The file as JSON, with a waveform's description in place of its name; under 'set', the user's settings.</summary>
-    public JsonObject Describe()
+    internal JsonObject Describe()
     {
         YamlMap set = new(_root.Place, [.. _settings.Select(setting => (new YamlScalar(_root.Place, setting.Key), setting.Value))]);
         YamlMap file = _root["waveform"] is YamlScalar { Text: not ['$', ..] } ? DescribedSetups.Inline(_root) : _root;
@@ -120,24 +107,6 @@ public sealed class Experiment
     public static Experiment Parse(string text, string file, IReadOnlyDictionary<string, string>? settings = null) =>
         new(text, file, settings ?? new Dictionary<string, string>());
 
-    /// <summary>Reads settings that a user typed, by the rules of files. Each error starts with its value's source.</summary>
-    /// <exception cref="BadInputException">A key or a value is wrong.</exception>
-    public static T ReadSettings<T>(string owner, IEnumerable<(string Key, string Text, string Source)> settings) => Bind<T>(
-        settings.Aggregate(
-            new YamlMap(new(owner, 0, 0), []),
-            (map, setting) => map.With(new(new(setting.Source, 0, 0), setting.Key), ReadValue(setting.Text, setting.Source))),
-        owner);
-
-    /// <summary>Why a set-up was refused, for the user.</summary>
-    public static string Reason(ArgumentException refusal) => BlockRefusedException.Reason(refusal);
-
-    private static YamlNode ReadSetting(string name, string text) => ReadValue(text, $"--set {name}");
-
-    private static YamlNode ReadValue(string text, string source) =>
-        text is ['[' or '{', ..] ? YamlReader.ReadValue(text, source) : new YamlScalar(new(source, 0, 0), text, isPlain: text.Length == 0);
-
-    internal static T Bind<T>(YamlNode node, string owner) => (T)ValueBinder.BindGroup(typeof(T), node.AsMap(owner), owner);
-
     private static bool Uses(YamlNode node, string parameter) => node switch
     {
         YamlMap map => map.Entries.Any(entry => Uses(entry.Value, parameter)),
@@ -151,9 +120,9 @@ public sealed class Experiment
     private static YamlMap Map(YamlMap owner, string key) => owner[key]?.AsMap(key) ?? new(owner.Place, []);
 
     /// <summary>A bound that the receiver does not have is refused here, before anything runs.</summary>
-    private static IReadOnlyList<BoundKind> ReadBounds(YamlMap receiver, Point[] curve)
+    private static IReadOnlyList<BoundKind> ReadBounds(YamlMap receiver, CurvePoint[] curve)
     {
-        IReadOnlyList<BoundKind> bounds = Bind<Drawn>(Only(receiver, key => key == "bounds"), "A receiver").Bounds;
+        IReadOnlyList<BoundKind> bounds = SettingsReader.Bind<Drawn>(Only(receiver, key => key == "bounds"), "A receiver").Bounds;
         try
         {
             foreach (BoundKind kind in bounds)
@@ -165,7 +134,7 @@ public sealed class Experiment
         }
         catch (ArgumentException refusal)
         {
-            throw receiver["bounds"]!.Place.Error(Reason(refusal), refusal);
+            throw receiver["bounds"]!.Place.Error(ParameterException.Reason(refusal), refusal);
         }
     }
 
@@ -200,8 +169,8 @@ public sealed class Experiment
         foreach ((YamlScalar Key, YamlNode Value)[] others in combinations)
         {
             (YamlScalar axis, IReadOnlyList<YamlNode> values) = swept[^1];
-            Point[] curve = [.. values.Select(value => ReadPoint(
-                Bind<Axis>(new YamlMap(value.Place, [(new(value.Place, "value"), value)]), $"{axis.Text}, the axis").Value,
+            CurvePoint[] curve = [.. values.Select(value => ReadPoint(
+                SettingsReader.Bind<Axis>(new YamlMap(value.Place, [(new(value.Place, "value"), value)]), $"{axis.Text}, the axis").Value,
                 receiver,
                 new(new(sweep.Place, [.. others, (axis, value), .. Map(_root, "parameters").Entries]), overrides)))];
             IEnumerable<string> labels = new ParameterScope(new(sweep.Place, others), new Dictionary<string, YamlNode>()).Listed
@@ -214,14 +183,14 @@ public sealed class Experiment
         }
     }
 
-    private Point ReadPoint(double value, YamlMap receiver, ParameterScope scope)
+    private CurvePoint ReadPoint(double value, YamlMap receiver, ParameterScope scope)
     {
         YamlMap parts = Only(_root, key => key is "transmitter" or "waveform" or "channel")
             .With(new(receiver.Place, "receiver"), Only(receiver, key => key is not ("name" or "set" or "sweep" or "bounds")));
         parts = DescribedSetups.Inline(scope.Substitute(parts).AsMap("A set-up"));
         (ISetup setup, string? warning) = SetupText.Read(parts);
         _warnings.UnionWith(warning is null ? [] : [warning]);
-        return new(value, setup, SetupText.Write(parts));
+        return new(value, setup) { Text = SetupText.Write(parts) };
     }
 
     private sealed record Heading

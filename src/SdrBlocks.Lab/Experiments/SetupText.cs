@@ -6,11 +6,11 @@ using SdrBlocks.Runtime.Flowgraphs;
 namespace SdrBlocks.Lab;
 
 /// <summary>Reads and writes the set-up of one point. Its text is what a sweep's fingerprint covers, and what a worker is sent.</summary>
-public static partial class SetupText
+internal static partial class SetupText
 {
     private const string FilesKey = "files";
 
-    /// <summary>Reads a <see cref="Point.Text"/>.</summary>
+    /// <summary>Reads a <see cref="CurvePoint.Text"/>.</summary>
     /// <exception cref="BadInputException">It is wrong, or a file that it names is not the same here.</exception>
     public static ISetup Parse(string text)
     {
@@ -36,9 +36,9 @@ public static partial class SetupText
         }
 
         var setup = new Setup(
-            Experiment.Bind<TransmitterSettings>(Part("transmitter"), "transmitter"),
-            Experiment.Bind<ChannelSettings>(Part("channel"), "channel"),
-            Experiment.Bind<ReceiverSettings>(Part("receiver"), "receiver"));
+            SettingsReader.Bind<TransmitterSettings>(Part("transmitter"), "transmitter"),
+            SettingsReader.Bind<ChannelSettings>(Part("channel"), "channel"),
+            SettingsReader.Bind<ReceiverSettings>(Part("receiver"), "receiver"));
         Place place = Part("channel").Place;
         try
         {
@@ -50,7 +50,7 @@ public static partial class SetupText
         }
         catch (ArgumentException refusal)
         {
-            throw place.Error(Experiment.Reason(refusal), refusal);
+            throw place.Error(ParameterException.Reason(refusal), refusal);
         }
     }
 

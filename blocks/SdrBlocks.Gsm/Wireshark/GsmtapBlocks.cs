@@ -1,7 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
+using SdrBlocks.IO;
 
-namespace SdrBlocks.IO;
+namespace SdrBlocks.Gsm;
 
 /// <summary>Sends GSM broadcast blocks to Wireshark, as GSMTAP over UDP.</summary>
 /// <remarks>The channel number is the one nearest to the centre frequency, and 0 if that is not known.</remarks>
@@ -9,13 +10,13 @@ namespace SdrBlocks.IO;
 public sealed record GsmtapOutputBlock : FrameOutputBlock
 {
     /// <summary>Where to send them, as HOST, PORT or HOST:PORT.</summary>
-    public Endpoint To { get; init; } = Endpoint.Parse("127.0.0.1:4729");
+    public Endpoint Address { get; init; } = Endpoint.Parse("127.0.0.1:4729");
 
     /// <inheritdoc/>
     protected override string Verb => "sent";
 
     /// <inheritdoc/>
-    protected override FrameWriter CreateWriter() => new Sending(To.WithDefaultPort(Gsmtap.Port));
+    protected override FrameWriter CreateWriter() => new Sending(Address.WithDefaultPort(Gsmtap.Port));
 
     private sealed class Sending(Endpoint to) : FrameWriter
     {

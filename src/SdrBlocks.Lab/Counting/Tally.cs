@@ -55,26 +55,3 @@ public readonly record struct Tally(long Trials, long Items, long Errors, long S
         : b > 1e5 ? Gamma.InvCDF(a, 1, chance) / (a + b)
         : Beta.InvCDF(a, b, chance);
 }
-
-/// <summary>The errors of a receiver after one of its iterations.</summary>
-public readonly record struct ErrorCount(Tally OfBits, Tally OfFrames)
-{
-    /// <summary>The trials.</summary>
-    public long Trials => OfBits.Trials;
-
-    /// <summary>The data bits counted.</summary>
-    public long Bits => OfBits.Items;
-
-    /// <summary>The wrong ones.</summary>
-    public long Errors => OfBits.Errors;
-
-    /// <summary>The frames with a wrong bit.</summary>
-    public long FrameErrors => OfFrames.Errors;
-
-    /// <summary>Both together.</summary>
-    public static ErrorCount operator +(ErrorCount left, ErrorCount right) =>
-        new(left.OfBits + right.OfBits, left.OfFrames + right.OfFrames);
-
-    /// <summary>The one without a part of it.</summary>
-    public static ErrorCount operator -(ErrorCount all, ErrorCount part) => new(all.OfBits - part.OfBits, all.OfFrames - part.OfFrames);
-}

@@ -11,8 +11,6 @@ public sealed record Setup(TransmitterSettings Transmitter, ChannelSettings Chan
 
     double? ISetup.Ebn0 => Channel.Ebn0;
 
-    double? ISetup.Snr => Channel.Snr;
-
     string ISetup.ReceiverName => Receiver.Detector.Algorithm.Name;
 
     ILink ISetup.CreateLink() => TurboLink.Suits(this) ? new TurboLink(this) : new Link(this);

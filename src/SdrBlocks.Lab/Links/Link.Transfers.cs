@@ -5,7 +5,7 @@ using SdrBlocks.Lab.Analysis;
 namespace SdrBlocks.Lab;
 
 /// <summary>The two halves of the receiver, each on its own, for EXIT charts.</summary>
-public sealed partial class Link
+internal sealed partial class Link
 {
     /// <summary>What one half's extrinsics tell of the coded bits, when its input is Gaussian LLRs that tell so much.</summary>
     /// <param name="half">The detector, on the link's channel; or one pass of the decoder.</param>
@@ -22,7 +22,7 @@ public sealed partial class Link
         var decoder = new TurboLoop(_code, _receiver with { Iterations = 2, Weight = 1, DetectorWeight = 1 }, _turns);
         for (long trial = 0; trial * _coded.Length < bits && !cancellation.IsCancellationRequested; trial++)
         {
-            RandomSource random = Draws(seed, trial);
+            RandomSource random = ILink.Draws(seed, trial);
             Send(random);
             MutualInformation.Draw(_coded, deviation, random, input);
             if (half == ReceiverHalf.Detector)
