@@ -24,13 +24,14 @@ public static class TextFile
         int limit = maxMebibytes << 20;
         byte[] bytes = [];
         int count = 0;
-        while (count == bytes.Length && count <= limit)
+        bool isTooLong = file.CanSeek && file.Length - file.Position > limit;
+        while (!isTooLong && count == bytes.Length && count <= limit)
         {
-            Array.Resize(ref bytes, Math.Clamp(8 * count, 1 << 14, limit + 1));
+            Array.Resize(ref bytes, (int)Math.Clamp(8L * count, 1 << 14, limit + 1));
             count += file.ReadAtLeast(bytes.AsSpan(count), bytes.Length - count, throwOnEndOfStream: false);
         }
 
-        if (count > limit)
+        if (isTooLong || count > limit)
         {
             throw new BadInputException($"{path}:1:1: The file is larger than {maxMebibytes} MiB, the limit for {kind}.");
         }

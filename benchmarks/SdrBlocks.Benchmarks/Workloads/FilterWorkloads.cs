@@ -14,7 +14,7 @@ internal static class FilterWorkloads
         var random = new RandomSource(1);
         float[] taps = [.. Enumerable.Range(0, 65).Select(_ => (float)(random.Gaussian() / 8))];
         Complex32[] input = [.. Enumerable.Range(0, Samples).Select(_ => (Complex32)random.ComplexGaussian())];
-        var filter = new FirFilter(taps, centre: 0);
+        var filter = new FirFilter(taps, center: 0);
         (Timing timing, Complex32[] output) = Time(filter, input);
         double error = Enumerable.Range(taps.Length - 1, Samples - taps.Length + 1)
             .Max(n => (Sum(taps.Select((tap, k) => tap * input[n - k].ToComplex())) - output[n].ToComplex()).Magnitude);

@@ -1,7 +1,5 @@
 using SdrBlocks.Core.Bursts;
-using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Modulation;
-using SdrBlocks.Runtime.Definitions;
 
 namespace SdrBlocks.Blocks;
 
@@ -45,7 +43,7 @@ public sealed record BurstSettings
     [Limits(1, 1 << 16)]
     public int? Pilots { get; init; }
 
-    /// <summary>The plan: a flat one if the channel is known to be flat, or if only a detector for an unknown gain can receive it.</summary>
+    /// <summary>The plan: a flat one if the channel is known to be flat, or only a detector for an unknown gain can receive it.</summary>
     internal IBurstPlan Create(bool isFlat = false) =>
         isFlat || Differential || Inner is not null || Pilots is not null ? CreateFlat() : CreateForEchoes();
 
@@ -65,10 +63,6 @@ public sealed record BurstSettings
             : throw new ArgumentException("A burst for a gain that fades or turns has one sender: one 'training', and no 'gold'.");
     }
 
-    private FrameCode CreateCode(int multiple)
-    {
-        Crc crc = Core.Codes.Crc.Named(Crc) ?? throw new ArgumentException(
-            $"The CRC '{Crc}' is not built in. {Names.Suggest(Crc, Core.Codes.Crc.Names)}");
-        return CodeSettings.Frame(Code, Interleaver, 8 * Bytes, new(crc), multiple);
-    }
+    private FrameCode CreateCode(int multiple) =>
+        CodeSettings.Frame(Code, Interleaver, 8 * Bytes, new(CrcStepSettings.Named(Crc, nameof(Crc))), multiple);
 }

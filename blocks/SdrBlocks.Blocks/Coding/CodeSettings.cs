@@ -86,7 +86,7 @@ public sealed record CodeSettings
             : throw new ParameterException($"The turbo code's interleaver must hold the {dataBits} data bits of a frame.", nameof(Turbo));
     }
 
-    private static int[] ReadOctal(IReadOnlyList<int> numbers, string parameter)
+    internal static int[] ReadOctal(IReadOnlyList<int> numbers, string parameter)
     {
         try
         {

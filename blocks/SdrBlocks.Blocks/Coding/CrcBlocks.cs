@@ -1,5 +1,4 @@
 using SdrBlocks.Core.Codes;
-using SdrBlocks.Runtime.Definitions;
 
 namespace SdrBlocks.Blocks;
 
@@ -39,19 +38,18 @@ public abstract record CrcBlock<TIn, TOut> : Block<TIn, TOut>
     /// <summary>Which bit of each byte is sent first.</summary>
     public BitOrder BitOrder { get; init; } = BitOrder.MsbFirst;
 
-    private protected FrameCheck CreateCheck()
+    /// <summary>Here a zero is the same as no value.</summary>
+    private protected FrameCheck CreateCheck() => new CrcStepSettings
     {
-        Crc crc = (Name, Width, Polynomial) switch
-        {
-            (string name, null, null) when (Init, ReflectIn, ReflectOut, XorOut) == default =>
-                Crc.Named(name) ?? throw new ParameterException(
-                    $"The CRC '{name}' is not built in; any can be given by its 'width' and 'polynomial'. {Names.Suggest(name, Crc.Names)}",
-                    nameof(Name)),
-            (null, int width, ulong polynomial) => new(width, polynomial, Init, ReflectIn, ReflectOut, XorOut),
-            _ => throw new ArgumentException("Give either 'name' alone, or 'width' and 'polynomial' with the rest."),
-        };
-        return new(crc, BitOrder, ByteOrder);
-    }
+        Name = Name,
+        Width = Width,
+        Polynomial = Polynomial,
+        Init = Init == 0 ? null : Init,
+        ReflectIn = ReflectIn ? true : null,
+        ReflectOut = ReflectOut ? true : null,
+        XorOut = XorOut == 0 ? null : XorOut,
+        ByteOrder = ByteOrder,
+    }.CreateCheck(BitOrder);
 }
 
 /// <summary>Turns each frame into bits, and appends their CRC.</summary>

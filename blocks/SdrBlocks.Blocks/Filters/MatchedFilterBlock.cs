@@ -1,5 +1,4 @@
 using SdrBlocks.Core.Detectors;
-using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Modulation;
 
 namespace SdrBlocks.Blocks;

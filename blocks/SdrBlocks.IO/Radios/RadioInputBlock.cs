@@ -8,7 +8,8 @@ public abstract record RadioInputBlock : SignalInputBlock
     [Limits(-100, 200)]
     public double? Gain { get; init; }
 
-    /// <summary>How fast the radio's crystal is, in parts per million.</summary>
+    /// <summary>By how much the radio's crystal is fast.</summary>
+    [Unit("ppm")]
     [Limits(-1000, 1000)]
     public double Ppm { get; init; }
 

@@ -48,9 +48,6 @@ public sealed record SampleFormat
     /// <summary>Whether a sample has two parts.</summary>
     public bool IsComplex { get; internal init; }
 
-    /// <summary>The bytes of one sample.</summary>
-    public int Bytes => Coding.Bytes * Parts;
-
     /// <summary>Bits are bytes that are zero or not, whatever a file calls them.</summary>
     internal static SampleFormat Bits { get; } = new(ValueCoding.I8, isComplex: false);
 

@@ -20,6 +20,8 @@ public enum ByteOrder
 /// order.</param>
 public sealed record FrameCheck(Crc Crc, BitOrder BitOrder = BitOrder.MsbFirst, ByteOrder? ByteOrder = null)
 {
+    internal bool IsLittleEndian => ByteOrder is null ? Crc.ReflectOut : ByteOrder == Codes.ByteOrder.Little;
+
     /// <summary>Sets the last <see cref="Crc.Width"/> bits of <paramref name="frame"/> to the check of those before.</summary>
     public void Seal(Span<byte> frame) => Write(frame[..^Crc.Width], frame[^Crc.Width..]);
 
@@ -44,7 +46,7 @@ public sealed record FrameCheck(Crc Crc, BitOrder BitOrder = BitOrder.MsbFirst, 
     private void Write(ReadOnlySpan<byte> payload, Span<byte> check)
     {
         ulong value = Crc.Compute(payload, BitOrder);
-        bool little = ByteOrder is null ? Crc.ReflectOut : ByteOrder == Codes.ByteOrder.Little;
+        bool little = IsLittleEndian;
         int reversal = check.Length % 8 == 0 && little != (BitOrder == BitOrder.LsbFirst) ? 7 : 0;
         for (int i = 0; i < check.Length; i++)
         {

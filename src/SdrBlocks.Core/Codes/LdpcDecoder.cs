@@ -62,8 +62,8 @@ internal abstract class LdpcDecoder : IBlockDecoder
         for (int round = 0; round < (_options.Iterations ?? 50) && !(IsCodeword && _options.StopOnCodeword); round++)
         {
             TensorPrimitives.Add(_inputs, _sums, _heard);
-            Round(weight, _options.Schedule == Schedule.Layered ? _heard : _sums);
-            if (_options.Schedule == Schedule.Layered)
+            Round(weight, _options.Schedule == LdpcSchedule.Layered ? _heard : _sums);
+            if (_options.Schedule == LdpcSchedule.Layered)
             {
                 TensorPrimitives.Subtract(_heard, _inputs, _sums);
             }

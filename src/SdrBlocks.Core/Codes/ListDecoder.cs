@@ -1,8 +1,8 @@
-using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SdrBlocks.Core.Numerics;
+using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Codes;
 
@@ -53,8 +53,7 @@ public sealed class ListDecoder
             (long)_steps * (_rivals + 1) * Math.Max(words, _states) <= MostDetours,
             "The frame is too long for a list of that size.",
             nameof(words));
-        static int Label(int branch, int[] masks) =>
-            masks.Select((mask, i) => (BitOperations.PopCount((uint)(branch & mask)) & 1) << i).Sum();
+        static int Label(int branch, int[] masks) => masks.Select((mask, i) => Trellis.Label(branch, mask) << i).Sum();
         _labels = [.. Enumerable.Range(0, _states << code.Inputs)
             .Select(branch => (Label(branch, code.CodedLabels), Label(branch, code.DataLabels)))];
         (_llrs, _labelCosts, _stateCosts) = (new float[CodedBits], new float[1 << code.Outputs], new float[_states]);

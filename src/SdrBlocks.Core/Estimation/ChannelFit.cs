@@ -7,46 +7,46 @@ namespace SdrBlocks.Core.Estimation;
 public readonly ref struct ChannelFit
 {
     /// <summary>The channel's taps; all zero if the samples were silent or not finite.</summary>
-    public ReadOnlySpan<Complex32> Taps { get; init; }
+    public ReadOnlySpan<Complex32> Taps { get; internal init; }
 
     /// <summary>If the prior drifts: each tap's change from one sample to the next. The taps are then those of the middle.</summary>
-    public ReadOnlySpan<Complex32> Slopes { get; init; }
+    public ReadOnlySpan<Complex32> Slopes { get; internal init; }
 
     /// <summary>The gain of each of the prior's shapes.</summary>
-    public ReadOnlySpan<Complex32> Gains { get; init; }
+    public ReadOnlySpan<Complex32> Gains { get; internal init; }
 
     /// <summary>The variance of one sample's noise.</summary>
-    public float NoiseVariance { get; init; }
+    public float NoiseVariance { get; internal init; }
 
     /// <summary>About the mean variance of a gain's error, for a prior that does not drift.</summary>
-    public float GainError { get; init; }
+    public float GainError { get; internal init; }
 
     /// <summary>The filter for the samples and the taps, if the noise was taken for another signal.</summary>
-    public WidelyLinearWhitener? Whitener { get; init; }
+    public WidelyLinearWhitener? Whitener { get; internal init; }
 
     /// <summary>The variance of the noise behind that filter, or without one.</summary>
-    public float WhitenedNoiseVariance { get; init; }
+    public float WhitenedNoiseVariance { get; internal init; }
 
     /// <summary>Σ |tap|².</summary>
-    public float Energy { get; init; }
+    public float Energy { get; internal init; }
 
     /// <summary>The mean delay of the energy, in taps.</summary>
-    public double Centroid { get; init; }
+    public double Centroid { get; internal init; }
 
     /// <summary>
     /// The carrier offset left in the samples, in cycles a sample, apart from what the slopes explain.
     /// It holds while they turn by less than a radian or so.
     /// </summary>
-    public double Frequency { get; init; }
+    public double Frequency { get; internal init; }
 
     /// <summary>The inverse of that offset's variance.</summary>
-    public double FrequencyPrecision { get; init; }
+    public double FrequencyPrecision { get; internal init; }
 
     /// <summary>The share of the samples' energy that the known symbols explain.</summary>
-    public double Explained { get; init; }
+    public double Explained { get; internal init; }
 
     /// <summary>The number of samples that the fit rests on, in effect.</summary>
-    public double Samples { get; init; }
+    public double Samples { get; internal init; }
 
     /// <summary>
     /// The chance that noise alone fits so well, if only one sample in <paramref name="samplesPerSymbol"/> is independent.

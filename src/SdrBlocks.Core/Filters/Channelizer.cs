@@ -36,14 +36,14 @@ public sealed class Channelizer
     private int _start;
 
     /// <summary>Designs the filters. What lies outside the output's band is 70 dB down.</summary>
-    /// <param name="centres">Each channel's centre, in cycles a sample.</param>
+    /// <param name="centers">Each channel's centre, in cycles a sample.</param>
     /// <param name="step">The input rate over the output rate.</param>
     /// <param name="bandwidth">The width that stays flat, in cycles a sample. It is cut down to 0.8 of the lower rate.</param>
-    public Channelizer(IReadOnlyList<double> centres, double step, double bandwidth)
+    public Channelizer(IReadOnlyList<double> centers, double step, double bandwidth)
     {
-        Require.InRange(centres.Count, 1, 4096, "The number of channels");
+        Require.InRange(centers.Count, 1, 4096, "The number of channels");
         Require.That(
-            centres.All(centre => Math.Abs(centre) <= 0.5), "A channel's centre must lie within the input's band.", nameof(centres));
+            centers.All(center => Math.Abs(center) <= 0.5), "A channel's centre must lie within the input's band.", nameof(centers));
         Require.InRange(step, 1.0 / 16, 1024);
         Require.InRange(bandwidth, 0, 1);
         double lower = Math.Min(1, 1 / step), edge = Math.Min(bandwidth / 2, 0.4 * lower);
@@ -62,9 +62,9 @@ public sealed class Channelizer
         _wide.Forward(_block, _spectrum);
         _response = [.. Enumerable.Range(-bins, 2 * bins).Select(part => _spectrum[(part >> 1) & (size - 1)].Real / size)];
         var between = new Interpolator(ImpulseResponse.LowPass(edge * _decimation, 1 - (lower / 2 * _decimation)));
-        _channels = [.. centres.Select(centre => (Bin: (int)Math.Round(centre * size), Centre: centre)).Select(channel => (
+        _channels = [.. centers.Select(center => (Bin: (int)Math.Round(center * size), Center: center)).Select(channel => (
             channel.Bin,
-            new Mixer((((double)channel.Bin / size) - channel.Centre) * _decimation),
+            new Mixer((((double)channel.Bin / size) - channel.Center) * _decimation),
             new Resampler(between, step / _decimation)))];
         _output = new Complex32[_channels[0].Resampler.MaxOutput(bins)];
         Reset();
@@ -132,15 +132,15 @@ public sealed class Channelizer
         Span<Complex32> decimated = _decimated.AsSpan(0, (samples + _decimation - 1) / _decimation);
         for (int channel = 0; channel < _channels.Length; channel++)
         {
-            (int centre, Mixer remainder, Resampler resampler) = _channels[channel];
-            ReadOnlySpan<float> band = ComplexSpan.Floats(_spectrum.AsSpan((centre - (bins / 2)) & (size - 1), bins));
+            (int center, Mixer remainder, Resampler resampler) = _channels[channel];
+            ReadOnlySpan<float> band = ComplexSpan.Floats(_spectrum.AsSpan((center - (bins / 2)) & (size - 1), bins));
             TensorPrimitives.Multiply(band[bins..], _response.AsSpan(bins), filtered[..bins]);
             TensorPrimitives.Multiply(band[..bins], _response.AsSpan(..bins), filtered[bins..]);
             _narrow.Inverse(_bins, _bins);
 
             // Moving bins is mixing with a tone that starts afresh in each block.
             decimated.Clear();
-            ComplexSpan.AddScaled(_bins.AsSpan(_overlap / _decimation), Mixer.Phasor(-(double)centre * _start / size), decimated);
+            ComplexSpan.AddScaled(_bins.AsSpan(_overlap / _decimation), Mixer.Phasor(-(double)center * _start / size), decimated);
             remainder.Process(decimated, decimated);
             sink(channel, _output.AsSpan(0, resampler.Process(decimated, _output)));
         }

@@ -17,37 +17,37 @@ public sealed class FirFilter : StreamFilter
     private const int LeastTapsForTransforms = 28;
 
     private readonly Convolution _convolution;
-    private readonly int _centre;
+    private readonly int _center;
 
     /// <summary>Makes a filter.</summary>
     /// <param name="taps">The impulse response.</param>
     /// <param name="decimation">Input samples for each output.</param>
-    /// <param name="centre">The tap that meets the sample at an output's position: by default the middle one, and 0 for a causal
+    /// <param name="center">The tap that meets the sample at an output's position: by default the middle one, and 0 for a causal
     /// filter.</param>
     /// <param name="slack">The most samples by which the delay may grow for the sake of speed.</param>
-    public FirFilter(ReadOnlySpan<float> taps, int decimation = 1, int? centre = null, int slack = int.MaxValue)
-        : this(Choose(taps, decimation, centre ?? 0, slack), decimation, centre ?? (taps.Length / 2))
+    public FirFilter(ReadOnlySpan<float> taps, int decimation = 1, int? center = null, int slack = int.MaxValue)
+        : this(Choose(taps, decimation, center ?? 0, slack), decimation, center ?? (taps.Length / 2))
     {
     }
 
-    private FirFilter(Convolution convolution, int decimation, int centre)
-        : base(decimation, convolution.Memory - centre, centre, convolution.Block) => (_convolution, _centre) = (convolution, centre);
+    private FirFilter(Convolution convolution, int decimation, int center)
+        : base(decimation, convolution.Memory - center, center, convolution.Block) => (_convolution, _center) = (convolution, center);
 
     private protected override void Filter(ReadOnlySpan<Complex32> input, long start, long first, Span<Complex32> output)
     {
         if (!output.IsEmpty)
         {
             (long blocks, long skipped) = Math.DivRem(first * (long)Step, _convolution.Block);
-            long from = (blocks * _convolution.Block) + _centre - _convolution.Memory;
+            long from = (blocks * _convolution.Block) + _center - _convolution.Memory;
             _convolution.Filter(input[(int)(from - start)..], (int)skipped, (int)Step, output);
         }
     }
 
-    private static Convolution Choose(ReadOnlySpan<float> taps, int decimation, int centre, int slack)
+    private static Convolution Choose(ReadOnlySpan<float> taps, int decimation, int center, int slack)
     {
         Require.InRange(taps.Length, 1, MaxTaps, nameof(taps));
         Require.InRange(decimation, 1, MaxTaps);
-        Require.InRange(centre, 0, taps.Length - 1);
+        Require.InRange(center, 0, taps.Length - 1);
 
         int memory = LaneMemory.RoundUp(taps.Length - 1, 4), size = (int)BitOperations.RoundUpToPowerOf2((uint)(4 * memory));
         size /= size - memory > slack ? 2 : 1;

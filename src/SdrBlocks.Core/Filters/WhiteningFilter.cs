@@ -16,6 +16,8 @@ namespace SdrBlocks.Core.Filters;
 /// With S the folded spectrum of paths C and pulse, it factors F F* = S + N₀ and applies C* F / (S + N₀).
 /// Adding the noise keeps the filter short and finite where S has a null, and loses nothing:
 /// the Euclidean metric on F differs from the exact one only by the symbols' energy (<see cref="ChannelEstimate.Loading"/>).
+/// Transforms design it, which is cheap enough for every estimate of a changing channel, but serves one sender only.
+/// For several, <see cref="FrontEnds.FrontEndFilter"/> factors a band matrix.
 /// </remarks>
 public sealed class WhiteningFilter : StreamFilter
 {

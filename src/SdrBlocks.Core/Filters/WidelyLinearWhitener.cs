@@ -107,23 +107,14 @@ public sealed class WidelyLinearWhitener
     /// <summary>A row of the inverse of the Cholesky factor gives what is new in that component, with unit variance.</summary>
     private void AddOutput(int row, Complex32 axis)
     {
-        int size = 2 * (Order + 1);
-        Span<double> inverse = stackalloc double[size];
-        for (int column = row; column >= 0; column--)
-        {
-            double rest = column == row ? 1 : 0, pivot = _covariance[column * (size + 1)].Real;
-            for (int k = column + 1; k <= row; k++)
-            {
-                rest -= inverse[k] * _covariance[(k * size) + column].Real;
-            }
-
-            inverse[column] = pivot > 0 ? rest / pivot : 0;
-        }
+        Span<Complex> inverse = stackalloc Complex[2 * (Order + 1)];
+        inverse[row] = 1;
+        Cholesky.SolveUpper(_covariance, inverse);
 
         // a I + b Q = ((a − jb) x + (a + jb) conj(x)) / 2, and each axis gets half of the variance.
         for (int lag = 0; lag <= Order; lag++)
         {
-            var both = new Complex32((float)inverse[2 * (Order - lag)], (float)inverse[(2 * (Order - lag)) + 1]) / MathF.Sqrt(8);
+            var both = new Complex32((float)inverse[2 * (Order - lag)].Real, (float)inverse[(2 * (Order - lag)) + 1].Real) / MathF.Sqrt(8);
             _taps[lag] = (_taps[lag].Direct + (axis * both.Conjugate()), _taps[lag].Mirrored + (axis * both));
         }
     }

@@ -15,9 +15,6 @@ public abstract class CodingStep
     /// <summary>Whether its decoder corrects errors, and so has something to tell a detector.</summary>
     internal virtual bool Corrects => false;
 
-    /// <summary>Whether a transmitter may start it in a state that the receiver does not know.</summary>
-    internal virtual bool HasOpenStart => false;
-
     /// <summary>If each input bit is the sum of some outputs: how far back those lie, and a bit that is added to them.</summary>
     internal virtual (int[] Delays, int Added)? Inverse => null;
 

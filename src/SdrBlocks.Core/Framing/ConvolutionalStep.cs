@@ -40,7 +40,8 @@ public sealed class ConvolutionalStep : CodingStep
 
     internal override bool Corrects => true;
 
-    internal override bool HasOpenStart => _end == Termination.Truncated;
+    /// <summary>Whether a transmitter may start it in a state that the receiver does not know.</summary>
+    private bool HasOpenStart => _end == Termination.Truncated;
 
     private int Outputs => _generators.Length;
 

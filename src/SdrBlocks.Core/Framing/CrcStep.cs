@@ -24,10 +24,10 @@ public sealed class CrcStep(FrameCheck check, int skip = 0) : CodingStep
     public override string ToString()
     {
         Crc crc = check.Crc;
-        bool isLittle = check.ByteOrder is null ? crc.ReflectOut : check.ByteOrder == ByteOrder.Little;
         return $"crc: {BinaryPolynomial.Write(((UInt128)1 << Width) | crc.Polynomial)}, from 0x{crc.Init:x}, "
             + $"input {(crc.ReflectIn ? "" : "not ")}reflected, output {(crc.ReflectOut ? "" : "not ")}reflected, XOR 0x{crc.XorOut:x}, "
-            + $"{(isLittle ? "lowest" : "highest")} {(Width % 8 == 0 ? "byte" : "bit")} first{(skip > 0 ? $", from byte {skip} on" : "")}";
+            + $"{(check.IsLittleEndian ? "lowest" : "highest")} {(Width % 8 == 0 ? "byte" : "bit")} first"
+            + (skip > 0 ? $", from byte {skip} on" : "");
     }
 
     internal override string? Objection(int inputBits) => inputBits % 8 != 0

@@ -6,8 +6,6 @@ namespace SdrBlocks.Core.Framing;
 /// <param name="toggle">The bit that changes the level.</param>
 public sealed class NrziStep(int toggle = 0) : CodingStep
 {
-    internal override bool HasOpenStart => true;
-
     internal override (int[] Delays, int Added)? Inverse => ([0, 1], 1 - toggle);
 
     /// <inheritdoc/>

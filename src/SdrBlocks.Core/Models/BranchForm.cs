@@ -46,13 +46,6 @@ internal sealed class BranchForm
         EnergyWeight = 0;
     }
 
-    public void CopyFrom(BranchForm other)
-    {
-        other._left.CopyTo(_left, 0);
-        other._right.CopyTo(_right, 0);
-        EnergyWeight = other.EnergyWeight;
-    }
-
     /// <summary>Ends a change of the values.</summary>
     public void Seal()
     {

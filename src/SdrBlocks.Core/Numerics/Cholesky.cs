@@ -39,7 +39,13 @@ internal static class Cholesky
             vector[row] = Divide(vector[row], factor[(row * size) + row].Real);
         }
 
-        for (int row = size - 1; row >= 0; row--)
+        SolveUpper(factor, vector);
+    }
+
+    /// <summary>Replaces b by the x of Lᴴ x = b.</summary>
+    public static void SolveUpper(ReadOnlySpan<Complex> factor, Span<Complex> vector)
+    {
+        for (int size = vector.Length, row = size - 1; row >= 0; row--)
         {
             for (int k = row + 1; k < size; k++)
             {

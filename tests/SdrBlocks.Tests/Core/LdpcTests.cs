@@ -20,7 +20,7 @@ public sealed class LdpcTests
         float[] llrs = vector.Floats("channel_llrs"), extrinsics = new float[llrs.Length];
         var code =
             new LdpcCode(new(llrs.Length, vector.List("checks").Select(check => check.EnumerateArray().Select(bit => bit.GetInt32()))));
-        foreach (Schedule schedule in Enum.GetValues<Schedule>())
+        foreach (LdpcSchedule schedule in Enum.GetValues<LdpcSchedule>())
         {
             foreach ((string key, Semiring semiring) in new[] { ("exact", Semiring.LogSum), ("max_log", Semiring.MaxLog) })
             {

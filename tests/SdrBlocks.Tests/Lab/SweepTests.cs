@@ -22,6 +22,17 @@ public sealed class SweepTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    public void A_huge_file_is_refused_as_results_with_its_limit()
+    {
+        using (FileStream file = File.Create(_folder["huge.json"]))
+        {
+            file.SetLength(600 << 20);
+        }
+
+        Assert.Contains("larger than 512 MiB", Assert.Throws<BadInputException>(() => ResultsFile.Load(_folder["huge.json"])).Message);
+    }
+
+    [Fact]
     public void Results_carry_their_set_up_and_plots_keep_names_as_text_without_a_font_of_the_system()
     {
         using var tool = new Running(
