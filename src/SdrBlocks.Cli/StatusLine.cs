@@ -1,5 +1,4 @@
 using System.Text;
-using SdrBlocks.IO;
 
 namespace SdrBlocks.Cli;
 

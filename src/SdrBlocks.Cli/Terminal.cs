@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using SdrBlocks.IO;
 
 namespace SdrBlocks.Cli;
 

@@ -12,12 +12,38 @@ public sealed class Graph : IDisposable
     private readonly List<Node> _nodes = [];
     private readonly Dictionary<string, Port?> _outputs = [];
     private readonly CancellationTokenSource _stop = new();
+    private readonly Lock _counting = new();
+    private GraphTotals _totals;
     private BlockFailedException? _failure;
     private int _runningSinks;
     private bool _started;
 
     /// <summary>Reports damage that the run survives, from any thread.</summary>
     public event Action<string>? Warning;
+
+    /// <summary>Reports each frame of the <see cref="Results"/>, from any thread. The block that sends it waits meanwhile.</summary>
+    public event Action<Frame>? Received;
+
+    internal event Action? Starting;
+
+    /// <summary>Gives what <see cref="RunAsync"/> is about to throw, if anything.</summary>
+    internal event Action<Exception?>? Ended;
+
+    /// <summary>The outputs whose frames go to a sink, directly or through a merge.</summary>
+    public IReadOnlyList<Port<Frame>> Results =>
+        [.. _nodes.Where(node => node.Port is null).SelectMany(sink => sink.From).SelectMany(Unmerged).OfType<Port<Frame>>().Distinct()];
+
+    /// <summary>The frames and warnings so far. Any thread may ask.</summary>
+    public GraphTotals Totals
+    {
+        get
+        {
+            lock (_counting)
+            {
+                return _totals;
+            }
+        }
+    }
 
     /// <summary>Each block's name, with its output if it has one.</summary>
     public IReadOnlyDictionary<string, Port?> Outputs => _outputs;
@@ -36,9 +62,10 @@ public sealed class Graph : IDisposable
     /// <exception cref="BadInputException">The block refuses its parameters or its input.</exception>
     public Port? Connect(Block block, params IReadOnlyList<Port> inputs)
     {
-        if (_started || inputs.Any(port => port.Graph != this))
+        RequireNotStarted();
+        if (inputs.Any(port => port.Graph != this))
         {
-            throw new InvalidOperationException("Blocks are connected within one graph, and before it runs.");
+            throw new InvalidOperationException("Blocks are connected within one graph.");
         }
 
         string name = block.Id ?? Names.Unused(BlockDefinition.NameOf(block.GetType()), _outputs.ContainsKey);
@@ -56,7 +83,13 @@ public sealed class Graph : IDisposable
                     $"It takes one channel, but '{wide.Name}' gives {wide.Format.Channels}. Choose one with --channel or select-channel.");
             }
 
-            return _outputs[name] = block.Connect(new(this, name, inputs));
+            Port? output = block.Connect(new(this, name, inputs));
+            if (output is not null && !inputs.Contains(output))
+            {
+                (output.Block, output.Inputs) = (block, [.. inputs]);
+            }
+
+            return _outputs[name] = output;
         }
         catch (ArgumentException refusal)
         {
@@ -70,15 +103,27 @@ public sealed class Graph : IDisposable
     /// <exception cref="BlockFailedException">A block failed. The blocks behind it have still been flushed.</exception>
     public async Task RunAsync(CancellationToken stop = default)
     {
-        if (_started)
+        RequireNotStarted();
+        foreach (Port<Frame> result in Results)
         {
-            throw new InvalidOperationException("A graph runs once.");
+            result.Tap(new Receiving(this));
         }
 
         (_started, _runningSinks) = (true, _nodes.Count(node => node.Port is null));
-        _nodes.ForEach(node => node.Stage.Start());
+        Starting?.Invoke();
+        try
+        {
+            _nodes.ForEach(node => node.Stage.Start());
+        }
+        catch (Exception refusal)
+        {
+            Ended?.Invoke(refusal);
+            throw;
+        }
+
         using CancellationTokenRegistration registration = stop.Register(_stop.Cancel);
         await Task.WhenAll(_nodes.Select(node => Task.Run(() => SuperviseAsync(node), CancellationToken.None))).ConfigureAwait(false);
+        Ended?.Invoke(_failure);
         if (_failure is not null)
         {
             throw _failure;
@@ -90,6 +135,9 @@ public sealed class Graph : IDisposable
     [
         .. _nodes.Select(node => new BlockReport(node.Name, node.Port?.ItemType, node.Port?.Count ?? 0, node.Stage.Counters)
         {
+            Inputs = [.. node.From.Select(port => port.Name)],
+            Busy = node.Stage.Busy,
+            QueueFill = node.QueueFill,
             Progress = node.Stage.Progress,
             Status = node.Stage.Status,
         }),
@@ -108,9 +156,41 @@ public sealed class Graph : IDisposable
 
     internal void Add(Node node)
     {
-        node.Stage.Warning = message => Warning?.Invoke(message);
+        node.Stage.Warning = Warn;
         node.Stage.Stopping = _stop.Token;
         _nodes.Add(node);
+    }
+
+    internal void RequireNotStarted()
+    {
+        if (_started)
+        {
+            throw new InvalidOperationException("A graph runs once, and cannot be changed after that.");
+        }
+    }
+
+    internal void Warn(string message)
+    {
+        lock (_counting)
+        {
+            _totals = _totals with { Warnings = _totals.Warnings + 1 };
+        }
+
+        Warning?.Invoke(message);
+    }
+
+    private static IEnumerable<Port> Unmerged(Port port) => port.Block is MergeBlock ? port.Inputs.SelectMany(Unmerged) : [port];
+
+    private void Receive(Frame frame)
+    {
+        lock (_counting)
+        {
+            _totals = frame.Ok
+                ? _totals with { Passed = _totals.Passed + 1, SnrDb = frame.SnrDb }
+                : _totals with { Failed = _totals.Failed + 1 };
+        }
+
+        Received?.Invoke(frame);
     }
 
     private async Task SuperviseAsync(Node node)
@@ -131,18 +211,15 @@ public sealed class Graph : IDisposable
         Task stopping = stops ? _stop.CancelAsync() : Task.CompletedTask;
         await Task.WhenAll(stopping, node.DiscardInputAsync(), node.Port?.CompleteAsync() ?? Task.CompletedTask).ConfigureAwait(false);
     }
-}
 
-/// <summary>One line of the closing summary.</summary>
-/// <param name="Name">The block.</param>
-/// <param name="ItemType">What it sends; null for a sink.</param>
-/// <param name="Sent">How many it has sent.</param>
-/// <param name="Counters">What else it counts.</param>
-public sealed record BlockReport(string Name, Type? ItemType, long Sent, IReadOnlyList<Counter> Counters)
-{
-    /// <summary>Its <see cref="Stage.Progress"/>.</summary>
-    public double? Progress { get; init; }
-
-    /// <summary>Its <see cref="Stage.Status"/>.</summary>
-    public string? Status { get; init; }
+    private sealed class Receiving(Graph graph) : SinkStage<Frame>
+    {
+        public override void Process(ReadOnlySpan<Frame> input)
+        {
+            foreach (Frame frame in input)
+            {
+                graph.Receive(frame);
+            }
+        }
+    }
 }

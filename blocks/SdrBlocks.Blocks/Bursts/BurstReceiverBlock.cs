@@ -83,7 +83,7 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
             StopWhenSettled = StopWhenSettled,
             Reestimate = Reestimate,
         };
-        return new Receiving(input.Derive(0), () => new(format, options), format);
+        return new Receiving(input.Derive(0).With(new ReceiverProbe()), () => new(format, options), format);
     }
 
     private sealed class Receiving : ParallelStage<Burst, Frame>
@@ -109,10 +109,11 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
         public override Func<Burst, Frame> CreateWorker()
         {
             BurstReceiver receiver = Interlocked.Exchange(ref _first, null) ?? _create();
+            ReceiverProbe probe = Format.Get<ReceiverProbe>()!;
             return burst =>
             {
-                BurstResult result = (_shared?.GetValue(burst.Transmission, _ => new(() => receiver.DecodeAll(burst.Signal))).Value
-                    ?? receiver.DecodeAll(burst.Signal))[burst.Frame];
+                BurstResult result = (_shared?.GetValue(burst.Transmission, _ => new(() => Decode(burst))).Value
+                    ?? Decode(burst))[burst.Frame];
                 _passes.Add(result.Passes);
                 _passed.Add(result.Ok ? 1 : 0);
                 _confirmed?.Add(result.IsConfirmed ? 1 : 0);
@@ -126,6 +127,17 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
                     Fields = burst.Fields,
                 };
             };
+
+            BurstResult[] Decode(Burst burst)
+            {
+                BurstResult[] results = receiver.DecodeAll(burst.Signal);
+                if (results[0].IsConfirmed && probe.TakeRequest(results[0].Ok))
+                {
+                    probe.Show(results[0].Ok, new(burst.Time, receiver.View()));
+                }
+
+                return results;
+            }
         }
     }
 }

@@ -177,8 +177,9 @@ public sealed record DetectorBlock : Block<Complex32, float>
         int steps = periods?.Length / detector.SamplesPerStep ?? StepBuffer.MostSteps;
         int dataBits = (steps * detector.BitsPerStep) - (periods?.Training.Length ?? 0);
         StreamFormat format = input.Derive(input.Rate * dataBits / steps / detector.SamplesPerStep);
-        return new DetectorStage(
-            format.With(periods is null ? null : new Periodic(dataBits)), detector, channel, steps, periods?.Training.ToArray() ?? []);
+        var viewer = new DetectorViewer(detector, constellation, channel.Shape, Algorithm.IsSoft);
+        format = format.With(periods is null ? null : new Periodic(dataBits));
+        return new DetectorStage(format, detector, channel, steps, periods?.Training.ToArray() ?? [], viewer);
     }
 
     /// <summary>

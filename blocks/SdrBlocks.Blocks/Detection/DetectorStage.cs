@@ -4,8 +4,9 @@ using SdrBlocks.Core.Numerics;
 namespace SdrBlocks.Blocks;
 
 /// <summary>Runs a detector. A stream without periods is taken in batches, as if they were periods without training.</summary>
-internal sealed class DetectorStage(StreamFormat format, Detector detector, KnownChannel channel, int period, byte[] training)
-    : Stage<Complex32, float>(format)
+internal sealed class DetectorStage(
+    StreamFormat format, Detector detector, KnownChannel channel, int period, byte[] training, DetectorViewer viewer)
+    : Stage<Complex32, float>(format.With(viewer.Probe))
 {
     private readonly float[] _priors =
         [.. training.Select(bit => Llr.Of(bit)), .. new float[(period * detector.BitsPerStep) - training.Length]];
@@ -32,7 +33,9 @@ internal sealed class DetectorStage(StreamFormat format, Detector detector, Know
             {
                 count = Math.Min(steps.Length / detector.SamplesPerStep, period - _step);
                 ReadOnlySpan<float> priors = _priors.AsSpan(_step * detector.BitsPerStep, count * detector.BitsPerStep);
-                WriteData(detector.Process(steps[..(count * detector.SamplesPerStep)], priors, _llrs), output);
+                ReadOnlySpan<Complex32> samples = steps[..(count * detector.SamplesPerStep)];
+                viewer.Take(samples, priors, InputClock.TimeAt(InputPosition));
+                WriteData(detector.Process(samples, priors, _llrs), output);
             }
         }
     }
@@ -42,6 +45,7 @@ internal sealed class DetectorStage(StreamFormat format, Detector detector, Know
         if (mark is ChannelMark change)
         {
             detector.SetChannel(channel.Estimate(change));
+            viewer.SetChannel(change);
         }
         else
         {
@@ -52,12 +56,14 @@ internal sealed class DetectorStage(StreamFormat format, Detector detector, Know
     public override void Flush(Output<float> output)
     {
         WriteData(detector.Finish(_llrs), output);
+        viewer.Finish();
         _steps.Reset();
         (_step, _bit) = (0, 0);
     }
 
     private void WriteData(int count, Output<float> output)
     {
+        viewer.Give(_llrs.AsSpan(0, count));
         for (ReadOnlySpan<float> llrs = _llrs.AsSpan(0, count); !llrs.IsEmpty;)
         {
             bool isTraining = _bit < training.Length;

@@ -40,6 +40,11 @@ public sealed class Feed
             throw new BadInputException($"{intake.Name}: It holds complex samples, but the flowgraph takes bits, which are real.");
         }
 
+        if (block.SwapIq && !_layout.IsComplex)
+        {
+            throw new BadInputException($"{intake.Name}: It holds no I and Q that could be swapped.");
+        }
+
         double perSecond = block.Items == InputItems.Frames ? 1 : _layout.Rate;
         (_first, _end) = ((block.Start ?? 0) * perSecond, ((block.Start ?? 0) + (block.Duration ?? double.PositiveInfinity)) * perSecond);
         (_first, _end) = block.Items == InputItems.Frames ? (_first, _end) : (Math.Round(_first), Math.Round(_end));
@@ -82,6 +87,9 @@ public sealed class Feed
     internal CancellationToken Stopping { get; set; }
 
     internal Action<string>? Warning { get; set; }
+
+    /// <summary>Takes the timestamp at which some work for the input began.</summary>
+    internal Action<long>? CountWork { get; set; }
 
     internal LiveCounters? Counters { get; set; }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
@@ -15,6 +16,7 @@ internal sealed class IntakeStage<T> : SourceStage<T>, IDisposable
 
     private readonly Intake _intake;
     private readonly Feed _feed;
+    private readonly bool _swapsIq;
     private readonly Counter? _invalid;
     private Thread? _thread;
 
@@ -23,20 +25,22 @@ internal sealed class IntakeStage<T> : SourceStage<T>, IDisposable
     private float _power;
     private long _zeros;
 
-    public IntakeStage(Intake intake, Feed feed)
+    public IntakeStage(Intake intake, Feed feed, bool swapsIq = false)
         : base(feed.Format)
     {
-        (_intake, _feed) = (intake, feed);
+        (_intake, _feed, _swapsIq) = (intake, feed, swapsIq);
         _invalid = typeof(T) == typeof(Frame) ? null : AddCounter("not finite");
         feed.Counters = intake.IsLive
             ? new(AddCounter("dropped"), AddCounter("lost"), AddCounter("gaps"), AddCounter("reconnections"))
             : null;
-        feed.Warning = Warn;
+        (feed.Warning, feed.CountWork) = (Warn, CountWork);
     }
 
     public override double? Progress => _intake.IsLive || _feed.WindowProgress > _intake.Progress || _intake.Progress is null
         ? _feed.WindowProgress
         : _intake.Progress;
+
+    public override double? QueueFill => _intake.IsLive ? Math.Min(1, _feed.Queue.Fill) : null;
 
     public override string? Status => !_intake.IsLive ? null
         : _feed.Trouble
@@ -66,7 +70,7 @@ internal sealed class IntakeStage<T> : SourceStage<T>, IDisposable
             using CancellationTokenRegistration ending = stop.Register(() => queue.Complete(null));
             while (await queue.Reader.WaitToReadAsync(CancellationToken.None).ConfigureAwait(false))
             {
-                double? progress = null;
+                (double? progress, long start) = (null, Stopwatch.GetTimestamp());
                 for (int cost = 0; cost < output.ChunkItems && queue.Reader.TryRead(out FeedEntry entry); cost += entry.Cost)
                 {
                     Take(entry, output.Items);
@@ -74,6 +78,7 @@ internal sealed class IntakeStage<T> : SourceStage<T>, IDisposable
                     queue.Release(entry);
                 }
 
+                CountWork(start);
                 await output.SendAsync(progress).ConfigureAwait(false);
                 if (!_intake.IsLive)
                 {
@@ -140,6 +145,11 @@ internal sealed class IntakeStage<T> : SourceStage<T>, IDisposable
             Span<float> values = entry.Values;
             int count = _intake.Layout.IsComplex ? values.Length / 2 : values.Length;
             Inspect(values, count);
+            for (int i = 0; _swapsIq && i < values.Length; i += 2)
+            {
+                (values[i], values[i + 1]) = (values[i + 1], values[i]);
+            }
+
             Convert(values, output.GetSpan(count)[..count]);
             output.Advance(count);
         }

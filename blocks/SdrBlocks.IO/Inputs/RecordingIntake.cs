@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace SdrBlocks.IO;
 
 /// <summary>Feeds a graph from a recording.</summary>
@@ -8,10 +10,15 @@ internal sealed class RecordingIntake(Recording recording, InputBlock block) : I
     public override void Run(Feed feed)
     {
         using IEnumerator<Piece> pieces = recording.Pieces.GetEnumerator();
+
+        // Reading a pipe, whose length is unknown, is mostly waiting.
+        Action<long>? countWork = Progress is null ? null : feed.CountWork;
         for (bool hasMore = true; hasMore;)
         {
             recording.Unwanted = feed.Unwanted;
+            long start = Stopwatch.GetTimestamp();
             hasMore = feed.IsWanted && pieces.MoveNext();
+            countWork?.Invoke(start);
             while (recording.Warnings.TryDequeue(out string? damage))
             {
                 feed.Warn(damage);

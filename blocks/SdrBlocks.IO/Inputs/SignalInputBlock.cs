@@ -40,6 +40,9 @@ public abstract record SignalInputBlock : Block
     /// <summary>Whether each pair of channels is I and Q, rather than two real signals.</summary>
     public bool? Iq { get; init; }
 
+    /// <summary>Exchanges I and Q, which undoes a mirrored spectrum.</summary>
+    public bool SwapIq { get; init; }
+
     /// <summary>The one channel to read, counted from 0; by default all.</summary>
     [Limits(0, Recording.MaxChannels - 1)]
     public int? Channel { get; init; }
@@ -87,7 +90,7 @@ public abstract record SignalInputBlock : Block
             var feed = new Feed(this, intake);
             return Items switch
             {
-                InputItems.Samples => wiring.Add(new IntakeStage<Complex32>(intake, feed)),
+                InputItems.Samples => wiring.Add(new IntakeStage<Complex32>(intake, feed, SwapIq)),
                 InputItems.SoftBits => wiring.Add(new IntakeStage<float>(intake, feed)),
                 InputItems.Bits => wiring.Add(new IntakeStage<byte>(intake, feed)),
                 _ => wiring.Add(new IntakeStage<Frame>(intake, feed)),

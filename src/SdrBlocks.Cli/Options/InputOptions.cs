@@ -46,12 +46,13 @@ internal sealed class InputOptions
         Valued.One("--bandwidth", "HZ", "A SoapySDR radio's analogue filter."),
     ];
 
+    private readonly Option<bool> _swapIq = new("--swap-iq") { Description = "Exchanges I and Q, which undoes a mirrored spectrum." };
     private readonly Option<bool> _biasTee = new("--bias-tee") { Description = "Feeds power to a radio's antenna cable." };
 
     /// <summary>Those that say what a recording is.</summary>
     public IEnumerable<Option> Describing => _describing;
 
-    public IEnumerable<Option> All => [.. _describing, .. _reading, _biasTee];
+    public IEnumerable<Option> All => [.. _describing, .. _reading, _swapIq, _biasTee];
 
     public static bool IsLive(string input) => SchemeOf(input).Prefix is not null;
 
@@ -64,7 +65,7 @@ internal sealed class InputOptions
         foreach (Option option in parsed.Given(All))
         {
             string key = option.Name[2..];
-            string text = option is Option<string> valued ? parsed.GetValue(valued)! : $"{parsed.GetValue(_biasTee)}";
+            string text = option is Option<string> valued ? parsed.GetValue(valued)! : $"{parsed.GetValue((Option<bool>)option)}";
             block = block.Keys().Contains(key)
                 ? block.With(key, text, $"{option.Name} {text}")
                 : throw new BadInputException(

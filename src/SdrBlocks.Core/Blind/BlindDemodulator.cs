@@ -55,6 +55,9 @@ internal abstract class BlindDemodulator(Band band, int mostSymbols)
         Refine(samples, track, symbols, priors, fitted);
     }
 
+    /// <summary>One value for each symbol of a track, with no equaliser, for people to look at.</summary>
+    public abstract Complex32[] Centres(ReadOnlySpan<Complex32> samples, ReadOnlySpan<TrackPoint> track);
+
     /// <summary>As the public one, from points that are evenly spaced at the stated baud rate.</summary>
     protected abstract Span<TrackPoint> Acquire(ReadOnlySpan<Complex32> samples, Span<TrackPoint> even);
 

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Framing;
+using SdrBlocks.Core.Inspection;
 
 namespace SdrBlocks.Core.Blind;
 
@@ -107,6 +108,12 @@ internal sealed class BlindModel(BlindFormat format, BurstReceiverOptions option
     }
 
     public IEnumerable<BurstResult> Results() => [_result with { Passes = _passes, Checks = _checked.Count }];
+
+    public SignalView View()
+    {
+        ReadOnlySpan<TrackPoint> frame = _track.AsSpan(Margin, Math.Min(_plan?.Lengths[^1] ?? _length, SignalView.MostSymbols));
+        return SignalView.OfBinary(Demodulator.Centres(_candidate.Samples.Span, frame), [.. frame.ToArray().Select(point => point.Llr)]);
+    }
 
     private bool Check(FramePlan plan)
     {

@@ -39,6 +39,13 @@ internal sealed class PulseDemodulator : BlindDemodulator
         (_sampler, _centres, _whitener) = (new(filter, 2, 0), new(filter, 1, 0), new(_hasCarrier));
     }
 
+    public override Complex32[] Centres(ReadOnlySpan<Complex32> samples, ReadOnlySpan<TrackPoint> track)
+    {
+        Complex32[] centres = _centres.Sample(samples, track).ToArray();
+        float middle = centres.Average(centre => centre.Real);
+        return _hasCarrier ? centres : Array.ConvertAll(centres, centre => new Complex32(centre.Real - middle, 0));
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override Span<TrackPoint> Acquire(ReadOnlySpan<Complex32> samples, Span<TrackPoint> even)
     {

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Filters;
+using SdrBlocks.Core.Inspection;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 using SdrBlocks.Core.Waveforms;
@@ -35,6 +36,14 @@ internal sealed class ToneDemodulator : BlindDemodulator
         _engine = new RowEngine(
             new Smoother(trellis, trellis.SymbolLabels(), Semiring.MaxLog, WindowedSearch.DefaultWindow(trellis, Lag), Lag),
             ReducedStates.Create(trellis, _tones, trellis.Memory, Semiring.MaxLog));
+    }
+
+    public override Complex32[] Centres(ReadOnlySpan<Complex32> samples, ReadOnlySpan<TrackPoint> track)
+    {
+        double deviation = track[track.Length / 2].Deviation;
+        Complex32[] sampled = Load(samples, track, deviation).ToArray();
+        int rate = sampled.Length / track.Length;
+        return [.. sampled.Chunk(rate).Select(symbol => SignalView.ToneBalance(symbol, 0, deviation / rate))];
     }
 
     protected override Span<TrackPoint> Acquire(ReadOnlySpan<Complex32> samples, Span<TrackPoint> even)

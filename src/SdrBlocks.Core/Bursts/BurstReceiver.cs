@@ -1,3 +1,5 @@
+using SdrBlocks.Core.Inspection;
+
 namespace SdrBlocks.Core.Bursts;
 
 /// <summary>How much work the burst receiver spends on a burst.</summary>
@@ -57,4 +59,7 @@ public sealed class BurstReceiver
 
         return [.. _model.Results().Select(result => result with { SnrDb = Math.Clamp(result.SnrDb, -SnrLimitDb, SnrLimitDb) })];
     }
+
+    /// <summary>What it saw of the last burst, which must have been confirmed.</summary>
+    public SignalView View() => _model.View();
 }

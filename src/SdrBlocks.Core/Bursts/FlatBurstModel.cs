@@ -1,6 +1,7 @@
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Gains;
+using SdrBlocks.Core.Inspection;
 using SdrBlocks.Core.Models;
 using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Numerics;
@@ -92,6 +93,9 @@ internal sealed class FlatBurstModel : IBurstModel
 
     public IEnumerable<BurstResult> Results() =>
         [new(_loop.IsOk(), _loop.Payload(), 10 * Math.Log10(_fit.Amplitude * _fit.Amplitude / (_fit.NoiseVariance + 1e-30)), _loop.Passes)];
+
+    /// <summary>The gain is never estimated on its own, so the symbols are shown as they came.</summary>
+    public SignalView View() => new(_samples.ToArray(), new Complex32[] { _fit.Amplitude }, _loop.Extrinsics.ToArray());
 
     /// <summary>A detector that takes each block on its own needs a known symbol in every one.</summary>
     private static DetectorOptions Fitted(DetectorOptions options, FlatBurstPlan plan)

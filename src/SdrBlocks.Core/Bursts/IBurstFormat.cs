@@ -1,3 +1,5 @@
+using SdrBlocks.Core.Inspection;
+
 namespace SdrBlocks.Core.Bursts;
 
 /// <summary>What all bursts of a protocol share, such as a <see cref="BurstFormat"/>. Its finder states it.</summary>
@@ -30,4 +32,7 @@ internal interface IBurstModel
     bool Decode();
 
     IEnumerable<BurstResult> Results();
+
+    /// <summary>What the last pass saw. No pass may follow.</summary>
+    SignalView View();
 }

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Estimation;
 using SdrBlocks.Core.Filters;
+using SdrBlocks.Core.Inspection;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Bursts;
@@ -107,6 +108,24 @@ internal sealed class SegmentEqualizer
         return EstimateAndDetect(burst, segment, whitens: true, data).Energy > 0
             ? _extrinsics.AsSpan(0, burst.Layout.KnownLlrs.Length)
             : [];
+    }
+
+    /// <summary>The view of a burst, from the decoder's and the detector's LLRs of all its segments. It has the last one's taps.</summary>
+    public SignalView View(BurstSignal burst, ReadOnlySpan<float> priors, ReadOnlySpan<float> extrinsics)
+    {
+        (List<Complex32> symbols, float[] posteriors) = ([], new float[priors.Length]);
+        TensorPrimitives.Add(priors, extrinsics, posteriors);
+        for (int segment = 0, bits = burst.Layout.DataBits; segment < _format.Segments; segment++)
+        {
+            ReadOnlySpan<Complex32> samples = burst.Samples.Span.Slice(segment * _format.SegmentSamples, _format.SegmentSamples);
+            burst.Layout.KnownLlrs.CopyTo(_priors);
+            Place(posteriors.AsSpan(segment * bits, bits), burst.Layout);
+            FillMoments();
+            _estimator.Estimate(samples, _means, _variances, burst.Prior, burst.NoiseVariance, 0).Taps.CopyTo(_taps);
+            SignalView.Equalize(samples, _taps, _means, _format.Shape, symbols);
+        }
+
+        return new(symbols.ToArray(), _taps.ToArray(), extrinsics.ToArray());
     }
 
     private static void Whiten(WidelyLinearWhitener? whitener, ReadOnlySpan<Complex32> input, Span<Complex32> output)

@@ -1,3 +1,4 @@
+using SdrBlocks.Core.Inspection;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Bursts;
@@ -119,6 +120,8 @@ internal sealed class SegmentModel : IBurstModel
         Guessed = frame.Payload is not null && !_loop.IsOk(index) ? _passes + frame.Checks - 1 : null,
         Margin = frame.Margin,
     });
+
+    public SignalView View() => _equalizer.View(_burst, _loop.Priors, _loop.Extrinsics);
 
     private bool IsOfRival(byte[] payload)
     {

@@ -1,4 +1,5 @@
 using SdrBlocks.Core.Detectors;
+using SdrBlocks.Core.Inspection;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Waveforms;
@@ -108,6 +109,18 @@ internal sealed class FskDemodulator : IDemodulator
 
         _fit.SetSymbols(0, _posteriors.AsSpan(0, frame.Length));
         return _fit.Evidence(_start.Window) - (chosen * Math.Log(2));
+    }
+
+    public SignalView View(SymbolFrame frame)
+    {
+        (FskTiming timing, var balances) = (_fit.Timing, new Complex32[Math.Min(frame.Length, SignalView.MostSymbols)]);
+        for (int k = 0; k < balances.Length; k++)
+        {
+            ReadOnlySpan<Complex32> symbol = _candidate.Samples.Span[timing.SampleOf(k)..timing.SampleOf(k + 1)];
+            balances[k] = SignalView.ToneBalance(symbol, timing.Carrier, timing.Deviation / timing.Rate);
+        }
+
+        return SignalView.OfBinary(balances, frame.Extrinsics);
     }
 
     /// <summary>Parts of a strong burst often resemble the known symbols. This turns most of them away before the costly fit.</summary>

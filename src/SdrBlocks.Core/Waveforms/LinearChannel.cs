@@ -1,5 +1,6 @@
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Filters;
+using SdrBlocks.Core.Inspection;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Waveforms;
@@ -127,6 +128,8 @@ internal sealed class LinearChannel
             Phase.Measure(start / Block, areDetected ? Math.Clamp(sum.Phase / seen, -1.3, 1.3) : sum.Phase, 2 * sum.Magnitude * seen);
         }
     }
+
+    public SignalView View(ReadOnlySpan<float> llrs, int symbols) => SignalView.Of(Whiten(0, symbols), _taps, _means.AsSpan(_margin), llrs);
 
     /// <summary>The paths hold the mean delay, so the clock's line turns about the middle of the symbols.</summary>
     private void FollowClock(Range range)

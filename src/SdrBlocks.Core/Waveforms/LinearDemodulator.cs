@@ -1,5 +1,6 @@
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Filters;
+using SdrBlocks.Core.Inspection;
 using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Numerics;
 
@@ -135,6 +136,8 @@ internal sealed class LinearDemodulator : IDemodulator
 
         return _channel.Gain - cost;
     }
+
+    public SignalView View(SymbolFrame frame) => _channel.View(frame.Extrinsics, Math.Min(frame.Length, SignalView.MostSymbols));
 
     private void FitAnchor(Candidate candidate, (double Frequency, double Deviation, bool? Wanders) start)
     {

@@ -1,3 +1,4 @@
+using SdrBlocks.Core.Inspection;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Waveforms;
@@ -25,6 +26,9 @@ internal interface IDemodulator
 
     /// <summary>As <see cref="Candidate.Evidence"/>, from all the symbols of the last frame.</summary>
     double Evidence(SymbolFrame frame);
+
+    /// <summary>What it saw of the last frame.</summary>
+    SignalView View(SymbolFrame frame);
 }
 
 /// <summary>The labels of one burst between a demodulator and a decoder: which are known, and an LLR each way for every bit.</summary>

@@ -1,5 +1,6 @@
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Framing;
+using SdrBlocks.Core.Inspection;
 
 namespace SdrBlocks.Core.Waveforms;
 
@@ -113,6 +114,8 @@ internal sealed class WaveformModel : IBurstModel
     }
 
     public IEnumerable<BurstResult> Results() => [_result with { Passes = _passes, Checks = _checked.Count }];
+
+    public SignalView View() => _demodulator.View(_frame);
 
     private bool Agrees() => _frame.Agrees(_candidate.Template.Anchor);
 

@@ -30,6 +30,12 @@ public abstract class Port
     /// <summary>The type of its items.</summary>
     public abstract Type ItemType { get; }
 
+    /// <summary>The block that gave it. With <see cref="Inputs"/>, that is enough to connect the same again in another graph.</summary>
+    public Block Block { get; internal set; } = null!;
+
+    /// <summary>The outputs to which that block was connected. Those of blocks that it added by itself do not count.</summary>
+    public IReadOnlyList<Port> Inputs { get; internal set; } = [];
+
     /// <summary>For each source before it, the last block that decides for itself how many items come of that source's.</summary>
     internal IReadOnlyList<(Port Source, Port Pacer)> Paces { get; }
 
@@ -56,6 +62,23 @@ public abstract class Port
 
     /// <summary>Connects a block at which the branch ends.</summary>
     public void To(Block block) => Graph.Connect(block, this);
+
+    /// <summary>This output, and all that it comes from by <see cref="Inputs"/>: each once, and after its own inputs.</summary>
+    public IReadOnlyList<Port> Lineage()
+    {
+        List<Port> found = [];
+        void Visit(Port port)
+        {
+            if (!found.Contains(port))
+            {
+                port.Inputs.ToList().ForEach(Visit);
+                found.Add(port);
+            }
+        }
+
+        Visit(this);
+        return found;
+    }
 
     /// <summary>Sends what was written, also before a failure, and ends the links.</summary>
     internal abstract Task CompleteAsync();
@@ -97,6 +120,16 @@ public sealed class Port<T> : Port
 
     /// <summary>Connects a block, and returns its output.</summary>
     public Port<TOut> Then<TOut>(ParallelBlock<T, TOut> block) => base.Then(block).As<TOut>();
+
+    /// <summary>
+    /// Lets a stage watch the items and marks as they are sent. It runs on the sender's thread, so it must be quick and never wait.
+    /// It is no block: it is not started, flushed, finished or reported, and if it throws, the graph warns and goes on without it.
+    /// </summary>
+    public void Tap(SinkStage<T> watcher)
+    {
+        Graph.RequireNotStarted();
+        Sender.AddTap(new(watcher, failure => Graph.Warn($"{Name}: Its output is no longer watched. {failure.Message}")));
+    }
 
     internal override async Task CompleteAsync()
     {

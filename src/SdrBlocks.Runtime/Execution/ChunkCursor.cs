@@ -71,6 +71,37 @@ internal sealed class ChunkCursor<T>
         return gap;
     }
 
+    /// <summary>Gives a sink all of a chunk.</summary>
+    public void Deliver(Chunk<T> chunk, SinkStage<T> sink)
+    {
+        Add(chunk);
+        while (true)
+        {
+            bool isEvent = TryTakeEvent(out Mark? mark);
+            if (mark is Gap)
+            {
+                Restart();
+            }
+
+            sink.Locate(Position, Clock);
+            if (mark is not null)
+            {
+                sink.OnMark(mark);
+            }
+            else if (!isEvent)
+            {
+                ReadOnlySpan<T> items = Peek().Span;
+                if (items.IsEmpty)
+                {
+                    return;
+                }
+
+                sink.Process(items);
+                Skip(items.Length);
+            }
+        }
+    }
+
     /// <summary>Counts positions from here on, after a gap.</summary>
     public void Restart() => (Clock, Position) = (new(0, Clock.TimeAt(Position), Clock.Step), 0);
 }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace SdrBlocks.Runtime.Execution;
 
 /// <summary>
@@ -11,13 +13,15 @@ internal abstract class FanInNode<TIn, TOut> : Node
     private readonly bool[] _ended;
 
     protected FanInNode(string name, Stage stage, IReadOnlyList<Port<TIn>> from, Sender<TOut> sender)
-        : base(name, stage)
+        : base(name, stage, from)
     {
         _links = [.. from.Select(port => port.Sender.AddLink(_doorbell))];
         _ended = new bool[from.Count];
         Inputs = [.. from.Select(_ => new ChunkCursor<TIn>())];
         (LongestDelay, Sender) = (from.Max(port => port.Delay), sender);
     }
+
+    public override double? QueueFill => _links.Max(link => link.Fill);
 
     protected ChunkCursor<TIn>[] Inputs { get; }
 
@@ -49,7 +53,9 @@ internal abstract class FanInNode<TIn, TOut> : Node
 
             if (moved)
             {
-                await Sender.SendAsync(Combine()).ConfigureAwait(false);
+                (long start, double progress) = (Stopwatch.GetTimestamp(), Combine());
+                Stage.CountWork(start);
+                await Sender.SendAsync(progress).ConfigureAwait(false);
             }
             else
             {

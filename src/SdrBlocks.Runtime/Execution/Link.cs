@@ -16,6 +16,9 @@ internal sealed class Link<T>(Doorbell? doorbell = null)
 
     public ChannelReader<Chunk<T>> Reader => _channel.Reader;
 
+    /// <summary>From 0 to 1.</summary>
+    public double Fill => (double)Reader.Count / Capacity;
+
     public bool TryWrite(Chunk<T> chunk)
     {
         bool written = _channel.Writer.TryWrite(chunk);

@@ -1,11 +1,18 @@
+using System.Diagnostics;
+
 namespace SdrBlocks.Runtime.Execution;
 
 /// <summary>A block at work: one async loop on the thread pool.</summary>
-internal abstract class Node(string name, Stage stage)
+internal abstract class Node(string name, Stage stage, params IReadOnlyList<Port> from)
 {
     public string Name { get; } = name;
 
     public Stage Stage { get; } = stage;
+
+    public IReadOnlyList<Port> From { get; } = from;
+
+    /// <summary>How full its fullest input is, from 0 to 1.</summary>
+    public abstract double? QueueFill { get; }
 
     /// <summary>Its output; a sink has none.</summary>
     public Port? Port { get; set; }
@@ -19,6 +26,8 @@ internal abstract class Node(string name, Stage stage)
 
 internal sealed class SourceNode<T>(string name, SourceStage<T> stage, Sender<T> sender) : Node(name, stage)
 {
+    public override double? QueueFill => stage.QueueFill;
+
     public override async Task RunAsync(CancellationToken stop)
     {
         try
@@ -32,9 +41,12 @@ internal sealed class SourceNode<T>(string name, SourceStage<T> stage, Sender<T>
     }
 }
 
-internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, Port<TIn> from, Sender<TOut> sender) : Node(name, stage)
+internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, Port<TIn> from, Sender<TOut> sender)
+    : Node(name, stage, from)
 {
     private readonly Link<TIn> _link = from.Sender.AddLink();
+
+    public override double? QueueFill => _link.Fill;
 
     public override async Task RunAsync(CancellationToken stop)
     {
@@ -53,10 +65,11 @@ internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, 
                 relay.Relay(input);
                 while (input.Peek() is { IsEmpty: false } items)
                 {
-                    int count = Math.Min(items.Length, most);
+                    (int count, long start) = (Math.Min(items.Length, most), Stopwatch.GetTimestamp());
                     stage.Process(items.Span[..count], sender.Output);
                     input.Skip(count);
                     relay.Relay(input);
+                    stage.CountWork(start);
                     await stage.PauseAsync().ConfigureAwait(false);
                     if (count < items.Length)
                     {
@@ -68,15 +81,19 @@ internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, 
             }
         }
 
+        long flushing = Stopwatch.GetTimestamp();
         relay.Flush();
+        stage.CountWork(flushing);
     }
 
     public override Task DiscardInputAsync() => _link.DiscardAsync();
 }
 
-internal sealed class SinkNode<T>(string name, SinkStage<T> stage, Port<T> from) : Node(name, stage)
+internal sealed class SinkNode<T>(string name, SinkStage<T> stage, Port<T> from) : Node(name, stage, from)
 {
     private readonly Link<T> _link = from.Sender.AddLink();
+
+    public override double? QueueFill => _link.Fill;
 
     public override async Task RunAsync(CancellationToken stop)
     {
@@ -85,8 +102,9 @@ internal sealed class SinkNode<T>(string name, SinkStage<T> stage, Port<T> from)
         {
             while (_link.Reader.TryRead(out Chunk<T>? chunk))
             {
-                input.Add(chunk);
-                Deliver(input);
+                long start = Stopwatch.GetTimestamp();
+                input.Deliver(chunk, stage);
+                stage.CountWork(start);
                 await stage.FlushAsync().ConfigureAwait(false);
             }
         }
@@ -95,33 +113,4 @@ internal sealed class SinkNode<T>(string name, SinkStage<T> stage, Port<T> from)
     }
 
     public override Task DiscardInputAsync() => _link.DiscardAsync();
-
-    private void Deliver(ChunkCursor<T> input)
-    {
-        while (true)
-        {
-            bool isEvent = input.TryTakeEvent(out Mark? mark);
-            if (mark is Gap)
-            {
-                input.Restart();
-            }
-
-            stage.Locate(input.Position, input.Clock);
-            if (mark is not null)
-            {
-                stage.OnMark(mark);
-            }
-            else if (!isEvent)
-            {
-                ReadOnlySpan<T> items = input.Peek().Span;
-                if (items.IsEmpty)
-                {
-                    return;
-                }
-
-                stage.Process(items);
-                input.Skip(items.Length);
-            }
-        }
-    }
 }

@@ -1,11 +1,12 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using System.Threading.Channels;
 
 namespace SdrBlocks.Runtime.Execution;
 
 /// <summary>Works on independent messages on all cores, and sends the results in the order in which they came.</summary>
 internal sealed class ParallelNode<TIn, TOut>(string name, ParallelStage<TIn, TOut> stage, Port<TIn> from, Sender<TOut> sender)
-    : Node(name, stage)
+    : Node(name, stage, from)
 {
     private readonly Link<TIn> _link = from.Sender.AddLink();
     private readonly ConcurrentBag<Func<TIn, TOut>> _idleWorkers = [];
@@ -14,6 +15,8 @@ internal sealed class ParallelNode<TIn, TOut>(string name, ParallelStage<TIn, TO
 
     private Task _dispatching = Task.CompletedTask;
     private volatile bool _discarding;
+
+    public override double? QueueFill => _link.Fill;
 
     public override async Task RunAsync(CancellationToken stop)
     {
@@ -87,9 +90,11 @@ internal sealed class ParallelNode<TIn, TOut>(string name, ParallelStage<TIn, TO
 
     private Task<TOut> Start(TIn item) => Task.Run(() =>
     {
+        long start = Stopwatch.GetTimestamp();
         Func<TIn, TOut> worker = _idleWorkers.TryTake(out Func<TIn, TOut>? idle) ? idle : stage.CreateWorker();
         TOut result = worker(item);
         _idleWorkers.Add(worker);
+        stage.CountWork(start);
         return result;
     });
 

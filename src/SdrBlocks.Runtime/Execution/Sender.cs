@@ -10,6 +10,7 @@ namespace SdrBlocks.Runtime.Execution;
 internal sealed class Sender<T> : IValueTaskSource
 {
     private readonly List<Link<T>> _links = [];
+    private readonly List<Tap<T>> _taps = [];
     private readonly Action _resume;
     private ManualResetValueTaskSourceCore<bool> _completion;
     private ConfiguredValueTaskAwaitable<bool>.ConfiguredValueTaskAwaiter _room;
@@ -28,6 +29,8 @@ internal sealed class Sender<T> : IValueTaskSource
         _links.Add(new(doorbell));
         return _links[^1];
     }
+
+    public void AddTap(Tap<T> tap) => _taps.Add(tap);
 
     public ValueTask SendAsync(double progress)
     {
@@ -90,7 +93,17 @@ internal sealed class Sender<T> : IValueTaskSource
     private bool TakeChunk()
     {
         (_chunk, _nextLink) = (Output.TakeSealed(), 0);
-        _chunk?.Share(_links.Count + 1);
-        return _chunk is not null;
+        if (_chunk is null)
+        {
+            return false;
+        }
+
+        _chunk.Share(_links.Count + _taps.Count + 1);
+        foreach (Tap<T> tap in _taps)
+        {
+            tap.Show(_chunk);
+        }
+
+        return true;
     }
 }

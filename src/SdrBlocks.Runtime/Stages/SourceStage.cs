@@ -8,6 +8,9 @@ public abstract class SourceStage<T>(StreamFormat format) : Stage
     /// <summary>The output's format.</summary>
     public StreamFormat Format { get; } = format;
 
+    /// <summary>For a source that cannot wait: how full its own queue is, from 0 to 1. Any thread may ask.</summary>
+    public virtual double? QueueFill => null;
+
     /// <summary>
     /// Writes and sends items until there are no more, or until <paramref name="stop"/> asks, which it must heed also while idle.
     /// </summary>

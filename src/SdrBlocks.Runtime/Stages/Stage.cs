@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace SdrBlocks.Runtime;
 
 /// <summary>
@@ -6,6 +8,8 @@ namespace SdrBlocks.Runtime;
 /// </summary>
 public abstract class Stage
 {
+    private long _busyTimestamps;
+
     private protected Stage()
     {
     }
@@ -18,6 +22,8 @@ public abstract class Stage
 
     /// <summary>It is replaced and never changed, since any thread may read it.</summary>
     internal IReadOnlyList<Counter> Counters { get; private set; } = [];
+
+    internal TimeSpan Busy => Stopwatch.GetElapsedTime(0, Interlocked.Read(ref _busyTimestamps));
 
     internal Action<string>? Warning { get; set; }
 
@@ -37,6 +43,12 @@ public abstract class Stage
     }
 
     internal void Locate(long position, Clock clock) => (InputPosition, InputClock) = (position, clock);
+
+    /// <summary>
+    /// Adds the time since a <see cref="Stopwatch.GetTimestamp"/> to the block's load. The runtime does that for all but sources,
+    /// since only they can tell their work from their waiting.
+    /// </summary>
+    protected internal void CountWork(long since) => Interlocked.Add(ref _busyTimestamps, Stopwatch.GetTimestamp() - since);
 
     /// <summary>Adds a count to the closing summary, which prints it before its name: "12 bursts found".</summary>
     protected Counter AddCounter(string name)

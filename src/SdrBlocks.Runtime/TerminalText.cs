@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace SdrBlocks.IO;
+namespace SdrBlocks.Runtime;
 
 /// <summary>Keeps text from files and from the air from acting on a terminal.</summary>
 public static class TerminalText
