@@ -72,15 +72,15 @@ internal sealed class Downlink
         (double, double)? InFm(double highest) => isAudio ? null : ((2 * FmDeviation) + (1.5 * highest), offset);
         return Modem switch
         {
-            Modem.Fsk when !isAudio => new(Keying.Frequency, SymbolRate) { MaxOffset = offset },
+            Modem.Fsk when !isAudio => new(Keying.Frequency, SymbolRate) { MaxOffsetHz = offset },
             Modem.Fsk or Modem.Subaudio => new(Keying.Level, SymbolRate) { Fm = InFm(3000) },
             Modem.Afsk => new(Keying.Frequency, SymbolRate)
             {
-                Carrier = AudioCarrier,
-                Deviation = Math.Abs(Transmitter.Deviation!.Value),
+                CarrierHz = AudioCarrier,
+                DeviationHz = Math.Abs(Transmitter.Deviation!.Value),
                 Fm = InFm(AudioCarrier + Math.Abs(Transmitter.Deviation.Value)),
             },
-            _ => new(Keying.Phase, SymbolRate) { Carrier = isAudio ? carrier ?? AudioCarrier : 0, MaxOffset = offset },
+            _ => new(Keying.Phase, SymbolRate) { CarrierHz = isAudio ? carrier ?? AudioCarrier : 0, MaxOffsetHz = offset },
         };
     }
 

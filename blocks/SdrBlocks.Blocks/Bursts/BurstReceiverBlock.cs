@@ -63,7 +63,8 @@ public sealed record BurstReceiverBlock : ParallelBlock<Burst, Frame>
     /// <inheritdoc/>
     public override ParallelStage<Burst, Frame> Bind(StreamFormat input)
     {
-        IBurstFormat format = input.Get<IBurstFormat>() ?? throw new ArgumentException("Its input does not state the format of its bursts.");
+        IBurstFormat format = input.Get<IBurstFormat>()
+            ?? throw new ArgumentException("Its input does not state the format of its bursts.");
         if (format is not BurstFormat && (List > 0 || Whitening > 0 || Residue > 0))
         {
             throw new ArgumentException("'list', 'whitening' and 'residue' serve only the bursts of burst-finder and gsm-finder.");

@@ -76,7 +76,7 @@ public sealed record GainEstimatorBlock : Block<Complex32, Complex32>
         public override string? Status => _mark is not { Gain: { } gain } mark ? null
             : $"Es/N0 {10 * Math.Log10(mark.Taps.Span[0].MagnitudeSquared / mark.NoiseVariance):F1} dB, " + (gain.Fades
                 ? $"Doppler spread {gain.Doppler * Format.Rate:G3} Hz"
-                : $"phase noise {double.RadiansToDegrees(gain.PhaseStep):F1} degrees");
+                : $"phase noise {double.RadiansToDegrees(gain.PhaseStepRadians):F1} degrees");
 
         public override void Process(ReadOnlySpan<Complex32> input, Output<Complex32> output)
         {

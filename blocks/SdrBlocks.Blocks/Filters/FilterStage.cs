@@ -12,7 +12,9 @@ internal class FilterStage(StreamFormat format, StreamFilter filter) : Stage<Com
 
     public override void Flush(Output<Complex32> output) => output.Advance(filter.Finish(output.GetSpan(filter.MaxOutput(0))));
 
-    /// <summary>A filter that may hold back 10 ms more of its input, where that makes it faster. A slow stream so gets the direct form.</summary>
+    /// <summary>
+    /// A filter that may hold back 10 ms more of its input, where that makes it faster. A slow stream so gets the direct form.
+    /// </summary>
     public static FirFilter Fir(StreamFormat input, float[] taps, int decimation) =>
         new(taps, decimation, slack: (int)Math.Min(0.01 * input.ChannelRate, int.MaxValue));
 

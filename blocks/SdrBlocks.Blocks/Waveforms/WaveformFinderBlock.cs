@@ -38,7 +38,7 @@ public sealed record WaveformFinderBlock : Block<Complex32, Burst>
     /// <summary>Each band of the search filters all of the input, so a wide input is narrowed once before that.</summary>
     protected override Port<Complex32> Prepare(Port<Complex32> input)
     {
-        double width = 2 * CreateFormat().Bandwidth;
+        double width = 2 * CreateFormat().BandwidthHz;
         while (Math.Min(64, (int)(input.Format.Rate / width / 2)) is > 2 and int factor)
         {
             input = input.Then(new DecimatorBlock { Factor = factor, Bandwidth = 1.3 * width });
@@ -47,11 +47,11 @@ public sealed record WaveformFinderBlock : Block<Complex32, Burst>
         return input;
     }
 
-    private sealed class Finding(StreamFormat input, WaveformFormat format) : FinderStage<Candidate>(input, format)
+    private sealed class Finding(StreamFormat input, WaveformFormat format) : FinderStage<WaveformCandidate>(input, format)
     {
-        protected override IFinder<Candidate> Finder { get; } = new WaveformFinder(format, input.Rate);
+        protected override IFinder<WaveformCandidate> Finder { get; } = new WaveformFinder(format, input.Rate);
 
-        protected override void Write(Candidate found, Output<Burst> output) =>
+        protected override void Write(WaveformCandidate found, Output<Burst> output) =>
             output.Write(new Burst(InputClock.TimeAt(found.Position), found));
     }
 }

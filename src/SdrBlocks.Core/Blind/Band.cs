@@ -9,23 +9,23 @@ internal sealed class Band
 
     public Band(BlindSignal signal, double sampleRate, bool isReal)
     {
-        if (signal.Fm is { Bandwidth: double width })
+        if (signal.Fm is { BandwidthHz: double width })
         {
             Require.That(!isReal, "An FM signal is read from I and Q, and these samples are real.");
             RequireRate(sampleRate, 1.1 * width);
             (sampleRate, isReal) = (FmReceiver.AudioRate(width), true);
         }
 
-        (Signal, InputRate, Deviation) = (signal, sampleRate / signal.Baud, Math.Abs(signal.Deviation ?? 0) / signal.Baud);
-        double carrier = Math.Abs(signal.Carrier) / signal.Baud, least = 2 * (carrier + Math.Max(Core, Deviation + 0.25));
-        Require.That(signal.Baud > 0 && signal.MaxOffset >= 0, "A signal needs a baud rate above 0, and an offset that is not negative.");
+        (Signal, InputRate, Deviation) = (signal, sampleRate / signal.Baud, Math.Abs(signal.DeviationHz ?? 0) / signal.Baud);
+        double carrier = Math.Abs(signal.CarrierHz) / signal.Baud, least = 2 * (carrier + Math.Max(Core, Deviation + 0.25));
+        Require.That(signal.Baud > 0 && signal.MaxOffsetHz >= 0, "A signal needs a baud rate above 0, and an offset that is not negative.");
         RequireRate(sampleRate, Math.Max(least, 1.5) * signal.Baud);
         Require.That(isReal || signal.Keying != Keying.Level, "Levels are read from real samples, and these are complex.");
         Require.That(
             !isReal || signal.Keying == Keying.Level || carrier >= Math.Max(0.4, 1.5 * Deviation),
             "In real samples, the carrier must lie well above 0 Hz.");
-        MaxOffset = Math.Min(signal.MaxOffset / signal.Baud, Math.Min(InputRate - least, isReal ? carrier : double.MaxValue) / 2);
-        Edge = MaxOffset + Skirt + (signal is { Keying: Keying.Frequency, Deviation: null }
+        MaxOffset = Math.Min(signal.MaxOffsetHz / signal.Baud, Math.Min(InputRate - least, isReal ? carrier : double.MaxValue) / 2);
+        Edge = MaxOffset + Skirt + (signal is { Keying: Keying.Frequency, DeviationHz: null }
             ? Math.Clamp(MostDeviationHertz / signal.Baud, 0.5, MostDeviation)
             : Deviation);
         Rate = Math.Max(LeastRate, 2.5 * Edge);

@@ -34,9 +34,9 @@ internal sealed class BandFinder
         BlindSignal signal = _band.Signal;
         _searches = Array.ConvertAll(modes, mode => (mode, FrameSearch.Create(format.Marks[mode])));
         (_mostSymbols, _step) = (modes.Max(mode => format.Marks[mode].MostSymbols), format.SampleRate / signal.Baud / _band.Rate);
-        _fm = signal.Fm is { } fm ? new(format.SampleRate, fm.Bandwidth, fm.MaxOffset) : null;
+        _fm = signal.Fm is { } fm ? new(format.SampleRate, fm.BandwidthHz, fm.MaxOffsetHz) : null;
         _spike = format.IsReal || _fm is not null ? null : new(format.SampleRate);
-        _mixer = signal.Carrier == 0 ? null : new(-signal.Carrier / signal.Baud / _band.InputRate);
+        _mixer = signal.CarrierHz == 0 ? null : new(-signal.CarrierHz / signal.Baud / _band.InputRate);
         _resampler = _band.Filter is null ? null : new(_band.Filter, _band.InputRate / _band.Rate);
         _resampled = new Complex32[_resampler?.MaxOutput(PieceSamples) ?? 0];
         _stream = new(_band, signal.Keying == Keying.Frequency || modes.Any(mode => format.Marks[mode].HasFlags));

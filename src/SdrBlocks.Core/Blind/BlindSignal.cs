@@ -22,18 +22,18 @@ public sealed record BlindSignal(Keying Keying, double Baud)
     public const double BaudTolerance = 0.045;
 
     /// <summary>Where the carrier is expected, in hertz.</summary>
-    public double Carrier { get; init; }
+    public double CarrierHz { get; init; }
 
     /// <summary>How far from there it may lie, in hertz.</summary>
-    public double MaxOffset { get; init; }
+    public double MaxOffsetHz { get; init; }
 
     /// <summary>Half the distance between the two tones, in hertz. If it is not given, it is measured.</summary>
-    public double? Deviation { get; init; }
+    public double? DeviationHz { get; init; }
 
     /// <summary>
     /// If the input is I and Q of an FM signal whose audio this is: that signal's width, and how far off its carrier may be.
     /// </summary>
-    public (double Bandwidth, double MaxOffset)? Fm { get; init; }
+    public (double BandwidthHz, double MaxOffsetHz)? Fm { get; init; }
 
     /// <summary>Refuses an input that cannot hold it.</summary>
     /// <exception cref="ArgumentException">The input is too slow, or of the wrong kind.</exception>

@@ -62,7 +62,8 @@ public sealed class Detector
             TargetMemory = Math.Min(Memory, options.Memory ?? EngineBuilder.DefaultMemory(BitsPerStep)),
         };
         _feed = shape.Code is not null ? new InnerCodeFeed(shape, _taps, shape.Code)
-            : FrontEndFilter.CanMake(shape, FrontEnd) ? new FrontEndFeed(FrontEndFilter.Create(channel, FrontEnd, filtering), channel, constellation)
+            : FrontEndFilter.CanMake(shape, FrontEnd)
+                ? new FrontEndFeed(FrontEndFilter.Create(channel, FrontEnd, filtering), channel, constellation)
             : new Feed(shape with { FrontEnd = FrontEnd }, _taps, constellation);
         _timeline = _feed.Timeline;
 

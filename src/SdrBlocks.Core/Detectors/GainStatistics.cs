@@ -13,7 +13,7 @@ public sealed record GainStatistics
     public bool Fades { get; private init; }
 
     /// <summary>The deviation of the phase's step from one symbol to the next, in radians.</summary>
-    public double PhaseStep { get; private init; }
+    public double PhaseStepRadians { get; private init; }
 
     /// <summary>The Doppler spread, in cycles a symbol.</summary>
     public double Doppler { get; private init; }
@@ -27,7 +27,7 @@ public sealed record GainStatistics
     public static GainStatistics Phase(double degrees = 0)
     {
         Require.InRange(degrees, 0, 180, "The phase noise");
-        return new() { PhaseStep = double.DegreesToRadians(degrees) };
+        return new() { PhaseStepRadians = double.DegreesToRadians(degrees) };
     }
 
     /// <summary>Fading with Clarke's spectrum: Rayleigh, or with a steady part Rice.</summary>
@@ -46,7 +46,7 @@ public sealed record GainStatistics
     }
 
     /// <summary>The mean of g[n] conj(g[n − lag]).</summary>
-    public double Correlation(int lag) => !Fades ? Math.Exp(-Math.Abs(lag) * PhaseStep * PhaseStep / 2)
+    public double Correlation(int lag) => !Fades ? Math.Exp(-Math.Abs(lag) * PhaseStepRadians * PhaseStepRadians / 2)
         : Rho is double rho ? Math.Pow(rho, Math.Abs(lag))
         : (RiceFactor + SpecialFunctions.BesselJ(0, 2 * Math.PI * Doppler * Math.Abs(lag))) / (RiceFactor + 1);
 }

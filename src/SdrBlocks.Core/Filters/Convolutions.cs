@@ -42,11 +42,13 @@ internal sealed class DirectConvolution : Convolution
     {
         (nint bytes, nint stride, nint last) = (_taps.Span.Length * sizeof(float), 2 * sizeof(float) * step, output.Length - 1);
         ref Vector<float> taps = ref LaneMemory.First<Vector<float>>(_taps.Span);
-        ref Vector<float> samples = ref LaneMemory.First<Vector<float>>(ComplexSpan.Floats(input.Slice(first, ((int)last * step) + Memory + 1)));
+        ref Vector<float> samples =
+            ref LaneMemory.First<Vector<float>>(ComplexSpan.Floats(input.Slice(first, ((int)last * step) + Memory + 1)));
         for (nint i = 0; i <= last; i += 4)
         {
             ref Vector<float> fromA = ref samples.Plus(i * stride), fromB = ref samples.Plus(Math.Min(i + 1, last) * stride);
-            ref Vector<float> fromC = ref samples.Plus(Math.Min(i + 2, last) * stride), fromD = ref samples.Plus(Math.Min(i + 3, last) * stride);
+            ref Vector<float> fromC = ref samples.Plus(Math.Min(i + 2, last) * stride);
+            ref Vector<float> fromD = ref samples.Plus(Math.Min(i + 3, last) * stride);
             Vector<float> a = default, b = default, c = default, d = default;
             for (nint at = 0; at < bytes; at += Vector<byte>.Count)
             {

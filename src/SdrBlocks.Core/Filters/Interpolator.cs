@@ -11,7 +11,7 @@ public sealed class Interpolator
 {
     private const int PlacesAtOnce = 64, SampleBytes = 2 * sizeof(float);
 
-    /// <summary>Added to a whole number, this leaves it as an integer in the low bits. Few processors convert a vector of doubles.</summary>
+    /// <summary>Added to a whole number, it leaves that as an integer in the low bits. Few processors convert doubles in bulk.</summary>
     private const double Integer = 1L << 52;
 
     private readonly int _arms;
@@ -69,7 +69,9 @@ public sealed class Interpolator
         (double lowest, double last, int length) = (start + Before, first + output.Length - 1, Before + 1 + After);
         (double from, double to) = (Math.Floor(origin + (first * step)) - lowest, Math.Floor(origin + (last * step)) - lowest);
         Require.That(
-            Math.Min(from, to) >= 0 && Math.Max(from, to) <= samples.Length - length, "A position lies outside the input.", nameof(samples));
+            Math.Min(from, to) >= 0 && Math.Max(from, to) <= samples.Length - length,
+            "A position lies outside the input.",
+            nameof(samples));
 
         Places places = default;
         Vector<double> index = Vector<double>.Indices + new Vector<double>(first), arms = new(_arms), origins = new(origin);
@@ -96,7 +98,7 @@ public sealed class Interpolator
     public void Sample(History<Complex32> history, double origin, double step, Span<Complex32> output) =>
         Sample(history.Held, history.Start, origin, step, 0, output);
 
-    /// <summary>Four outputs at a time; the last place is repeated to fill them. The places have been checked against the samples.</summary>
+    /// <summary>Four outputs at a time; the last place is repeated to fill them. The places are known to lie in the samples.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Filter(ReadOnlySpan<float> samples, ref Places places, Span<Complex32> output)
     {

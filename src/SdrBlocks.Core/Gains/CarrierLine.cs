@@ -123,7 +123,7 @@ internal sealed class CarrierLine
             {
                 double match = TensorPrimitives.Dot<float>(Widths[width].Shape, _aligned);
                 double significance = match * Math.Abs(match) / _norms[width];
-                if (significance > best.Significance && Widths[width].Statistics.PhaseStep >= leastStep)
+                if (significance > best.Significance && Widths[width].Statistics.PhaseStepRadians >= leastStep)
                 {
                     best = (significance, Widths[width - narrowest].Statistics, offset / order);
                 }

@@ -17,7 +17,7 @@ internal sealed class TikhonovMessages(int capacity) : IGainMessages
     private readonly Complex32[] _others = new Complex32[capacity];
     private float _variance;
 
-    public void SetStatistics(GainStatistics statistics) => _variance = (float)(statistics.PhaseStep * statistics.PhaseStep);
+    public void SetStatistics(GainStatistics statistics) => _variance = (float)(statistics.PhaseStepRadians * statistics.PhaseStepRadians);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Judge(in Stretch stretch, Span<float> scores)
@@ -87,7 +87,7 @@ internal sealed class DiscretePhaseMessages : IGainMessages
     /// <summary>A step of less than a level has its variance only if it is sometimes a whole one.</summary>
     public void SetStatistics(GainStatistics statistics)
     {
-        double deviation = statistics.PhaseStep * _levels / (2 * Math.PI), jump = deviation * deviation / 2;
+        double deviation = statistics.PhaseStepRadians * _levels / (2 * Math.PI), jump = deviation * deviation / 2;
         _reach = deviation < 0.7 ? 1 : Math.Min(_levels / 2, (int)Math.Ceiling(4 * deviation));
         for (int step = -_reach; step <= _reach; step++)
         {

@@ -18,7 +18,7 @@ internal sealed class FskDemodulator : IDemodulator
     private readonly ContinuousPhaseModel _model;
     private readonly Engine _engine;
     private readonly float[] _priors, _posteriors;
-    private Candidate _candidate = null!;
+    private WaveformCandidate _candidate = null!;
     private (float Fading, int Window, int TimingRank) _start;
     private int _from, _to;
     private bool _hasDetected;
@@ -50,7 +50,7 @@ internal sealed class FskDemodulator : IDemodulator
 
     public double Delay => _fit.Delay;
 
-    public bool Begin(Candidate candidate, int hypothesis)
+    public bool Begin(WaveformCandidate candidate, int hypothesis)
     {
         (_candidate, _start, _hasDetected) = (candidate, Starts[hypothesis], false);
         (_from, _to) = (candidate.Template.Anchor.Start.Value, candidate.Template.Anchor.End.Value);

@@ -20,8 +20,7 @@ internal readonly record struct FskTiming(double Start, double Rate, double Carr
 
 /// <summary>
 /// Fits timing, baud rate, carrier and deviation to an FSK burst whose bits are given. It climbs the energy that is left in windows of a
-/// few
-/// symbols once their modulation is taken out. Short windows forgive a poor start, and long ones are exact.
+/// few symbols once their modulation is taken out. Short windows forgive a poor start, and long ones are exact.
 /// </summary>
 internal sealed class FskFit
 {
@@ -67,7 +66,7 @@ internal sealed class FskFit
     public static Complex32 Unturn(double cycles) =>
         Tones[double.ConvertToIntegerNative<long>((cycles * ToneSteps) + (1L << 40)) & (ToneSteps - 1)];
 
-    public void Load(Candidate candidate)
+    public void Load(WaveformCandidate candidate)
     {
         (_samples, _independence) = (candidate.Samples, candidate.Independence);
         Timing = _nominal with

@@ -70,7 +70,7 @@ internal sealed class LinearDemodulator : IDemodulator
 
     private int AnchorTo => _template.Anchor.End.Value;
 
-    public bool Begin(Candidate candidate, int hypothesis)
+    public bool Begin(WaveformCandidate candidate, int hypothesis)
     {
         SearchPlan plan = _format.Plan;
         if (hypothesis == 0)
@@ -139,7 +139,7 @@ internal sealed class LinearDemodulator : IDemodulator
 
     public SignalView View(SymbolFrame frame) => _channel.View(frame.Extrinsics, Math.Min(frame.Length, SignalView.MostSymbols));
 
-    private void FitAnchor(Candidate candidate, (double Frequency, double Deviation, bool? Wanders) start)
+    private void FitAnchor(WaveformCandidate candidate, (double Frequency, double Deviation, bool? Wanders) start)
     {
         _channel.Load(candidate.Samples);
         _channel.Phase.Reset(start.Frequency, start.Deviation, start.Wanders);

@@ -7,9 +7,9 @@ using SdrBlocks.Core.Numerics;
 namespace SdrBlocks.Core.Waveforms;
 
 /// <summary>
-/// Finds a waveform's bursts in a stream by their known symbols, and cuts each as a <see cref="Candidate"/> for the burst receiver.
+/// Finds a waveform's bursts in a stream by their known symbols, and cuts each as a <see cref="WaveformCandidate"/> for the burst receiver.
 /// </summary>
-public sealed class WaveformFinder : IFinder<Candidate>
+public sealed class WaveformFinder : IFinder<WaveformCandidate>
 {
     /// <summary>Noise gives at most one candidate in so many symbols, if there are enough known ones for that.</summary>
     private const double SymbolsPerFalseAlarm = 3e4;
@@ -28,7 +28,7 @@ public sealed class WaveformFinder : IFinder<Candidate>
     private readonly Complex32[] _mixed = new Complex32[PieceSamples], _filtered;
     private readonly float[] _shares = new float[TemplateCorrelator.Positions], _frequencies = new float[TemplateCorrelator.Positions];
     private readonly List<Peak> _peaks = [];
-    private readonly Queue<Candidate> _found = [];
+    private readonly Queue<WaveformCandidate> _found = [];
 
     /// <summary>The first position, in a band's samples, that has not been tried; and the first whose peak has not been judged.</summary>
     private long _scanned, _judged;
@@ -111,7 +111,7 @@ public sealed class WaveformFinder : IFinder<Candidate>
     }
 
     /// <inheritdoc/>
-    public Candidate? Read() => _found.TryDequeue(out Candidate? candidate) ? candidate : null;
+    public WaveformCandidate? Read() => _found.TryDequeue(out WaveformCandidate? candidate) ? candidate : null;
 
     /// <summary>Chernoff's bound on the beta distribution of the share that a few of noise's dimensions have of all.</summary>
     internal static double Evidence(double share, double fitted, double dimensions)

@@ -1,23 +1,6 @@
 using SdrBlocks.Core.Bursts;
-using SdrBlocks.Core.Detectors;
 
 namespace SdrBlocks.Core.Waveforms;
-
-/// <summary>What is known of the path between a waveform's transmitter and its receiver, and what the receiver may spend.</summary>
-public sealed record ReceiverHints
-{
-    /// <summary>The carrier lies within so many hertz of the centre; by default a twentieth of the baud rate.</summary>
-    public double? MaxOffset { get; init; }
-
-    /// <summary>The strong paths arrive within one symbol less than this of each other.</summary>
-    public int Taps { get; init; } = 1;
-
-    /// <summary>The detector; by default one that suits the constellation and the taps.</summary>
-    public DetectorOptions? Detector { get; init; }
-
-    /// <summary>The most passes of detector and decoder for one hypothesis.</summary>
-    public int? Iterations { get; init; }
-}
 
 /// <summary>A waveform as its finder and the burst receiver see it. It is immutable.</summary>
 public sealed class WaveformFormat : IBurstFormat
@@ -70,7 +53,7 @@ public sealed class WaveformFormat : IBurstFormat
     public int KnownSymbols { get; }
 
     /// <summary>The highest frequency of the input that the finder looks at, in hertz.</summary>
-    public double Bandwidth => Waveform.Baud * (MaxOffset + (1.1 * Waveform.Modulation.Bandwidth));
+    public double BandwidthHz => Waveform.Baud * (MaxOffset + (1.1 * Waveform.Modulation.Bandwidth));
 
     /// <summary>The most different words that are checked for one candidate. A weak check bears fewer.</summary>
     internal int MostChecks => (int)Math.Clamp(Math.ScaleB(1, -11) / Waveform.Coding.Chance, 1, 32);
@@ -94,27 +77,4 @@ public sealed class WaveformFormat : IBurstFormat
     private double MaxOffset => Hints.MaxOffset / Waveform.Baud ?? 0.05;
 
     IBurstModel IBurstFormat.CreateModel(BurstReceiverOptions options) => new WaveformModel(this, options);
-}
-
-/// <summary>A stretch of one band in which a <see cref="WaveformFinder"/> has seen a waveform's known symbols.</summary>
-public sealed class Candidate : IBurstSignal
-{
-    internal Candidate(Complex32[] samples, Template template) => (Samples, Template) = (samples, template);
-
-    /// <inheritdoc/>
-    public ReadOnlyMemory<Complex32> Samples { get; }
-
-    /// <summary>The centre of its first symbol, in samples of the finder's input.</summary>
-    public double Position { get; internal init; }
-
-    internal Template Template { get; }
-
-    /// <summary>The carrier in its samples, in cycles a symbol.</summary>
-    internal double Frequency { get; init; }
-
-    /// <summary>Minus the logarithm of the chance that noise matches as well.</summary>
-    internal double Evidence { get; init; }
-
-    /// <summary>The share of its samples whose noise is independent. It is below 1 if the input had fewer.</summary>
-    internal double Independence { get; init; }
 }

@@ -24,7 +24,7 @@ internal sealed class WaveformModel : IBurstModel
     private readonly float _weight;
     private readonly List<FramePlan> _plans = [];
     private readonly HashSet<int> _checked = [];
-    private Candidate _candidate = null!;
+    private WaveformCandidate _candidate = null!;
     private BurstResult _result;
     private int _starts;
     private int _passes;
@@ -42,7 +42,7 @@ internal sealed class WaveformModel : IBurstModel
 
     public void Load(IBurstSignal burst)
     {
-        (_candidate, _starts, _passes, _isOver) = ((Candidate)burst, 0, 0, false);
+        (_candidate, _starts, _passes, _isOver) = ((WaveformCandidate)burst, 0, 0, false);
         _result = new(false, [], double.NegativeInfinity, 0) { IsConfirmed = false };
         _plans.Clear();
         _checked.Clear();

@@ -28,8 +28,8 @@ internal sealed class WaveformLink : ILink
             && _channel.Gains.Any(gain => gain != 0)
             ? [.. _channel.Gains.Zip(delays)]
             : throw new ArgumentException($"Each path needs a gain, and a delay of 0 to {LongestDelay} symbols.");
-        _rate = Math.Abs(_channel.Offset) <= setup.Format.Bandwidth
-            ? Math.Ceiling(2.5 * setup.Format.Bandwidth / _waveform.Baud) + 1
+        _rate = Math.Abs(_channel.Offset) <= setup.Format.BandwidthHz
+            ? Math.Ceiling(2.5 * setup.Format.BandwidthHz / _waveform.Baud) + 1
             : throw new ArgumentException("The offset lies far outside the receiver's max-offset.");
         (_finder, _receiver) = (new(setup.Format, _rate * _waveform.Baud), new(setup.Format));
         _path = new Complex32[(int)(((1.12 * _waveform.MostSymbols) + (2 * Silence) + delays.Max()) * _rate)];
@@ -47,7 +47,7 @@ internal sealed class WaveformLink : ILink
         _finder.Write(_samples);
         _finder.Finish();
         long? errors = null;
-        while (_finder.Read() is Candidate candidate)
+        while (_finder.Read() is WaveformCandidate candidate)
         {
             if (errors is null && _receiver.Decode(candidate) is { Ok: true, Payload: byte[] decoded } && decoded.Length == payload.Length)
             {

@@ -52,11 +52,13 @@ public sealed class JigTests
         ["tail-biting frames"] = Parse(
             $"{Bits}, convolutional-encoder: {{ {Code}, end: tail-biting }}, interleaver: {{ length: 384, spread: 8 }}, "
             + $"symbol-mapper: {{ constellation: bpsk, baud: 1k }}, {Channel}, whitening-filter, detector: {{ algorithm: mlse }}, "
-            + $"deinterleaver: {{ length: 384, spread: 8 }}, viterbi-decoder: {{ {Code}, end: tail-biting }}, crc-check: {{ name: CRC-16/ARC }}, merge"),
+            + $"deinterleaver: {{ length: 384, spread: 8 }}, viterbi-decoder: {{ {Code}, end: tail-biting }}, "
+            + "crc-check: { name: CRC-16/ARC }, merge"),
         ["oversampled"] = Parse(
             $"{Bits}, convolutional-encoder: {{ octal: [7, 5], end: endless }}, symbol-mapper: {{ constellation: 16qam, baud: 1k }}, "
-            + "pulse-shaper: { pulse: { rrc: 0.5 }, sample-rate: 19k }, add, select-channel, decimator: { factor: 2 }, matched-filter: { pulse: { rrc: 0.5 }, baud: 1k }, "
-            + "fractional-sampler: { samples-per-symbol: 1 }, fixed-channel: { taps: 1, noise-variance: 0.01 }, detector: { constellation: 16qam }, "
+            + "pulse-shaper: { pulse: { rrc: 0.5 }, sample-rate: 19k }, add, select-channel, decimator: { factor: 2 }, "
+            + "matched-filter: { pulse: { rrc: 0.5 }, baud: 1k }, fractional-sampler: { samples-per-symbol: 1 }, "
+            + "fixed-channel: { taps: 1, noise-variance: 0.01 }, detector: { constellation: 16qam }, "
             + "viterbi-decoder: { octal: [7, 5] }, crc-check: { name: CRC-16/ARC, bytes: 30 }, throttle: { speed: 1M }"),
     };
 
@@ -178,7 +180,8 @@ public sealed class JigTests
                 Burst[] bursts =>
                     string.Concat(
                         bursts.Select(burst =>
-                            $"{Bytes(burst.Content.ToArray())} {burst.Fields} {(burst.Signal as SdrBlocks.Core.Bursts.BurstSignal?)?.NoiseVariance}")),
+                            $"{Bytes(burst.Content.ToArray())} {burst.Fields} "
+                            + $"{(burst.Signal as SdrBlocks.Core.Bursts.BurstSignal?)?.NoiseVariance}")),
                 Frame[] frames => string.Concat(frames.Select(frame => $"{frame.Hex()} {frame}")),
                 _ => JsonSerializer.Serialize(Trace.Items),
             },

@@ -71,7 +71,7 @@ public sealed class BlindTests
     public void A_carrier_is_followed_beside_a_strong_spur(Keying keying)
     {
         const int Symbols = 2800, Rate = 24;
-        (var random, var band) = (new RandomSource(1), new Band(new(keying, 1200) { MaxOffset = 10e3 }, 1200 * Rate, isReal: false));
+        (var random, var band) = (new RandomSource(1), new Band(new(keying, 1200) { MaxOffsetHz = 10e3 }, 1200 * Rate, isReal: false));
         SymbolModulation modulation = keying == Keying.Phase
             ? new LinearModulation(Constellation.Bpsk, Pulse.RootRaisedCosine(0.35))
             : new FskModulation(0.7, 0.5);

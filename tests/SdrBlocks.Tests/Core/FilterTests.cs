@@ -49,7 +49,8 @@ public sealed class FilterTests
         (ImpulseResponse response, Complex32[] input) = (ImpulseResponse.LowPass(0.1, 0.3), random.Samples(300));
         Complex32[] whole = Run(new Resampler(response, step), input);
         Signals.AssertClose(
-            Signals.Make(whole.Length, k => input.Select((sample, n) => sample * (float)response.At((k * step) - n)).Aggregate(Complex32.Add)),
+            Signals.Make(whole.Length, k => input.Select((sample, n) => sample * (float)response.At((k * step) - n))
+                .Aggregate(Complex32.Add)),
             whole,
             1e-3);
         Assert.Equal(whole, RunInPieces(new Resampler(response, step), input, random));
@@ -68,7 +69,8 @@ public sealed class FilterTests
     {
         for (int size = 1; size <= 512; size *= 2)
         {
-            (var fft, Complex32[] samples, var spectrum) = (new Fft(size), new RandomSource(1).Samples(size - (size / 8)), new Complex32[size]);
+            (var fft, Complex32[] samples, var spectrum) =
+                (new Fft(size), new RandomSource(1).Samples(size - (size / 8)), new Complex32[size]);
             fft.Forward(samples, spectrum);
             Signals.AssertClose(
                 Signals.Make(size, bin => samples.Select((sample, n) => sample * Tone(-(double)bin * n / size)).Aggregate(Complex32.Add)),
@@ -98,7 +100,8 @@ public sealed class FilterTests
     {
         double lower = Math.Min(1, ratio);
         Complex32[] Resample(double frequency) =>
-            Run(new Resampler(ImpulseResponse.LowPass(0.4 * lower, 0.5 * lower), 1 / ratio), Signals.Make(20_000, n => Mixer.Phasor(frequency * n)))[200..^200];
+            Run(new Resampler(ImpulseResponse.LowPass(0.4 * lower, 0.5 * lower), 1 / ratio),
+                Signals.Make(20_000, n => Mixer.Phasor(frequency * n)))[200..^200];
         foreach (double frequency in new[] { -0.39 * lower, 0.013 * lower, 0.27 * lower })
         {
             Assert.InRange(
@@ -196,7 +199,10 @@ public sealed class FilterTests
     {
         var whitening = new WhiteningFilter(3);
         StreamFilter[] filters =
-            [new FirFilter(new float[33], 2), new FirFilter(new float[65]), new Resampler(ImpulseResponse.Interpolating(0.3), 1.37), whitening];
+        [
+            new FirFilter(new float[33], 2), new FirFilter(new float[65]), new Resampler(ImpulseResponse.Interpolating(0.3), 1.37),
+            whitening,
+        ];
         (Complex32[] input, Complex32[] output) = (new RandomSource(5).Samples(1000), new Complex32[2000]);
         Assert.Equal(0, Signals.SteadyAllocation(() =>
         {

@@ -12,7 +12,8 @@ public sealed class FramingTests
         16/GENIBUS d64e, 16/IBM-3740 29b1, 16/IBM-SDLC 906e, 16/KERMIT 2189, 16/MODBUS 4b37, 16/SPI-FUJITSU e5cc, 16/UMTS fee8,
         16/XMODEM 31c3, 24/BLE c25a56, 24/LTE-A cde703, 24/OPENPGP 21cf02, 32/BZIP2 fc891918, 32/ISCSI e3069283,
         32/ISO-HDLC cbf43926, 32/MPEG-2 376e6e7
-        """.Split(',', StringSplitOptions.TrimEntries).Select(entry => entry.Split(' ')).ToDictionary(entry => "CRC-" + entry[0], entry => Convert.ToUInt64(entry[1], 16));
+        """.Split(',', StringSplitOptions.TrimEntries).Select(entry => entry.Split(' '))
+            .ToDictionary(entry => "CRC-" + entry[0], entry => Convert.ToUInt64(entry[1], 16));
 
     [Theory]
     [InlineData(BitOrder.MsbFirst)]

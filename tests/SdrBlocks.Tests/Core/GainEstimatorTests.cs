@@ -33,7 +33,7 @@ public sealed class GainEstimatorTests
     {
         (GainFit fit, _) = Fit(modulation, random => new WanderingPhase(degrees, random, offset: 0.003).Fill, snrDb, pilots, 0.008);
         Assert.False(fit.Statistics.Fades);
-        Assert.Equal(1, double.RadiansToDegrees(fit.Statistics.PhaseStep) / degrees, 0.3);
+        Assert.Equal(1, double.RadiansToDegrees(fit.Statistics.PhaseStepRadians) / degrees, 0.3);
         Assert.Equal(0.003, fit.Offset, 6e-4);
         Assert.Equal(snrDb, 10 * Math.Log10(fit.Amplitude * fit.Amplitude / fit.NoiseVariance), 1.0);
     }

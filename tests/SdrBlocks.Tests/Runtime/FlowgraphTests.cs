@@ -63,7 +63,10 @@ public sealed class FlowgraphTests : IDisposable
         { Matched + "- detector: { algorithm: bjcr }", "4:26", "Did you mean 'bcjr'?" },
         { Soft.Replace("[1, 0.5j]", "[0, 0]") + "- output", "3:26", "all zero" },
         { Soft.Replace("[1, 0.5j]", "[1, x]") + "- output", "3:30", "cannot be 'x'" },
-        { Soft.Replace("[1, 0.5j]", $"[{string.Join(',', Enumerable.Repeat(1, 40))}]") + "- output", "4:3", "2^40 branches; the limit is 2^20" },
+        {
+            Soft.Replace("[1, 0.5j]", $"[{string.Join(',', Enumerable.Repeat(1, 40))}]") + "- output",
+            "4:3", "2^40 branches; the limit is 2^20"
+        },
         { Soft.Replace("bpsk", "bpsk, algorithm: ssa, semiring: log-sum") + "- output", "4:62", "ssa is max-log" },
         { Soft + "- siso-decoder: { octal: [139, 171] }\n- output", "5:26", "digits 0 to 7" },
         { Soft + "- siso-decoder: { octal: [1333333333, 171] }\n- output", "5:3", "the limit is 2^20" },
@@ -71,7 +74,10 @@ public sealed class FlowgraphTests : IDisposable
         { Soft + "- crc-check: { name: CRC-16/IBM-374, bytes: 2 }\n- output", "5:22", "Did you mean 'CRC-16/IBM-3740'?" },
         { "blocks: { in: input, a: add, b: add }\nconnections:\n- [in, a, b]\n- [b, a]", "3:11", "cycle: a -> b -> a" },
         { "blocks: { in: input, out: output }\nconnections:\n- [in, otu]", "3:8", "Did you mean 'out'?" },
-        { "blocks:\n  in: input\n  d: { decimator: { factor: 2 } }\n  sum: add\nconnections: [[in, sum], [in, d, sum]]", "4:8", "must have one rate" },
+        {
+            "blocks:\n  in: input\n  d: { decimator: { factor: 2 } }\n  sum: add\nconnections: [[in, sum], [in, d, sum]]",
+            "4:8", "must have one rate"
+        },
     };
 
     public void Dispose() => _folder.Dispose();
@@ -89,7 +95,11 @@ public sealed class FlowgraphTests : IDisposable
     public void A_file_means_the_same_however_it_was_saved()
     {
         Encoding[] encodings = [Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.Latin1];
-        string[] texts = [Plain, Plain.Replace("\n", "\r\n"), Plain.Replace("\n", "\r"), $"---\n{Plain}...\n", Plain.Replace("  ", "\u00a0\u00a0"), Plain.Replace("48k", "'48 K'")];
+        string[] texts =
+        [
+            Plain, Plain.Replace("\n", "\r\n"), Plain.Replace("\n", "\r"), $"---\n{Plain}...\n", Plain.Replace("  ", "\u00a0\u00a0"),
+            Plain.Replace("48k", "'48 K'"),
+        ];
         IEnumerable<byte[]> files = from encoding in encodings
                                     from text in texts
                                     from mark in new[] { encoding.GetPreamble(), [] }
@@ -115,7 +125,8 @@ public sealed class FlowgraphTests : IDisposable
     [InlineData("", "$")]
     public void A_bomb_of_aliases_or_parameters_is_refused(string anchor, string reference)
     {
-        string Level(int level) => $"  p{level}: {(anchor == "" ? "" : $"&p{level}")} [{string.Join(", ", Enumerable.Repeat(level == 0 ? "x" : $"{reference}p{level - 1}", 9))}]\n";
+        string Level(int level) => $"  p{level}: {(anchor == "" ? "" : $"&p{level}")} "
+            + $"[{string.Join(", ", Enumerable.Repeat(level == 0 ? "x" : $"{reference}p{level - 1}", 9))}]\n";
         string text = $"parameters:\n{string.Concat(Signals.Make(30, Level))}chain: [input, output]";
         Assert.Matches(
             "^bomb.yaml:7:.*more than 500000 values",
@@ -205,7 +216,8 @@ public sealed class FlowgraphTests : IDisposable
     [Fact]
     public void Complex_numbers_are_read_as_engineers_write_them() => Assert.Equal(
         [1, new(0, -1), new(0.7f, -0.7f), new(-1e-3f, 2e-2f)],
-        ((FixedChannelBlock)Flowgraph.Parse(Soft.Replace("[1, 0.5j]", "[1, -1j, 0.7-0.7j, -1e-3 + 2e-2j]"), "my.yaml", Library.Catalog).Blocks[1]).Taps);
+        ((FixedChannelBlock)Flowgraph.Parse(
+            Soft.Replace("[1, 0.5j]", "[1, -1j, 0.7-0.7j, -1e-3 + 2e-2j]"), "my.yaml", Library.Catalog).Blocks[1]).Taps);
 
     [Fact]
     public void Every_block_and_parameter_has_its_help_text() => Assert.All(Library.Catalog.Blocks.Values, block =>

@@ -41,7 +41,8 @@ internal sealed class RandomDescriptions(int seed)
     {
         if (Maybe(0.35))
         {
-            return ($"fsk: {{ deviation: {Pick(1750, 2500, 2500, 3500, 5000, -5000, 9000, 17000)}{Pick("", ", bt: 0.3", ", bt: 0.5", ", bt: 1")} }}", 1, false);
+            return ($"fsk: {{ deviation: {Pick(1750, 2500, 2500, 3500, 5000, -5000, 9000, 17000)}"
+                + $"{Pick("", ", bt: 0.3", ", bt: 0.5", ", bt: 1")} }}", 1, false);
         }
 
         bool isDifferential = Maybe(0.25);
@@ -62,7 +63,8 @@ internal sealed class RandomDescriptions(int seed)
         string length = Pick("{ at: 0, plus: 1 }", "{ at: 2, bits: 11, byte-order: little }", "{ at: 1, bits: 16, plus: 3 }");
         string payload = !varies ? $"bytes: {size}" : $"bytes: [6, {size + 20}]{(isFlagged && Maybe(0.7) ? "" : $", length: {length}")}";
         string solomon =
-            $"reed-solomon: {{ parity: {Pick(16, 20, 32)}, depth: {depth}{Pick("", ", polynomial: 0x187, first-root: 112, root-step: 11", ", first-root: 1")} }}";
+            $"reed-solomon: {{ parity: {Pick(16, 20, 32)}, depth: {depth}"
+                + $"{Pick("", ", polynomial: 0x187, first-root: 112, root-step: 11", ", first-root: 1")} }}";
         string crc = Pick(
             $"crc: {Pick([.. Crc.Names.Where(name => Crc.Named(name).Width >= 16)])}",
             "crc: { name: CRC-32/ISCSI, byte-order: big, skip: 1 }",
