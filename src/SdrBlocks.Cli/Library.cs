@@ -15,7 +15,7 @@ internal static class Library
 {
     private static readonly string[] Folders = ["flowgraphs", "satellites"];
 
-    private static readonly List<Assembly> Assemblies =
+    private static readonly Assembly[] Shipped =
     [
         typeof(DetectorBlock).Assembly,
         typeof(InputBlock).Assembly,
@@ -32,31 +32,24 @@ internal static class Library
     private static readonly Dictionary<string, string> Flowgraphs =
         Resources.ToDictionary(each => each.Key, each => ReadResource(each.Value));
 
-    private static BlockCatalog? _catalog;
+    private static Lazy<BlockCatalog> _catalog = CatalogOf(Shipped);
 
-    public static BlockCatalog Catalog => _catalog ??= new(Assemblies)
-    {
-        Flowgraphs = Flowgraphs,
-        Forms = new Dictionary<string, string>
-        {
-            ["waveform"] = WaveformFinderBlock.Flowgraph,
-            ["transmitters"] = SatelliteFinderBlock.Flowgraph,
-        },
-    };
+    public static BlockCatalog Catalog => _catalog.Value;
 
     public static IReadOnlyList<string> FlowgraphNames { get; } = [.. Flowgraphs.Keys.Order(StringComparer.Ordinal)];
 
     /// <summary>Adds users' blocks. The libraries that a plug-in needs are found in its folder; ours are shared with it.</summary>
     public static void AddPlugins(IEnumerable<string> paths)
     {
+        List<Assembly> plugins = [];
         foreach (string path in paths)
         {
             TextFile.OpenRead(path).Dispose();
             try
             {
                 var plugin = Assembly.LoadFrom(path);
-                Assemblies.Add(plugin);
-                _catalog = null;
+                plugins.Add(plugin);
+                _catalog = CatalogOf([.. Shipped, .. plugins]);
                 if (!Catalog.Blocks.Values.Any(block => block.Type.Assembly == plugin))
                 {
                     throw new BadInputException("It has no public block record with the attribute [Block].");
@@ -87,6 +80,16 @@ internal static class Library
             : throw new BadInputException(
                 $"{name}: There is no such file, and no shipped flowgraph of that name. {Names.Suggest(name, FlowgraphNames)}");
     }
+
+    private static Lazy<BlockCatalog> CatalogOf(Assembly[] assemblies) => new(() => new(assemblies)
+    {
+        Flowgraphs = Flowgraphs,
+        Forms = new Dictionary<string, string>
+        {
+            ["waveform"] = WaveformFinderBlock.Flowgraph,
+            ["transmitters"] = SatelliteFinderBlock.Flowgraph,
+        },
+    });
 
     private static string Letters(string name) => string.Concat(name.ToLowerInvariant().Where(char.IsLetterOrDigit));
 

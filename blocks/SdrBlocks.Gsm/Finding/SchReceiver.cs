@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Estimation;
 using SdrBlocks.Core.Filters;
@@ -112,7 +111,12 @@ internal sealed class SchReceiver
     private (float Score, int Bit) Correlate(Complex32[] samples)
     {
         ReadOnlySpan<float> scores = _correlator.Score(samples.AsSpan(WhiteningOrder));
-        int best = TensorPrimitives.IndexOfMax(scores);
+        int best = 0;
+        for (int bit = 1; bit < scores.Length; bit++)
+        {
+            best = scores[bit] > scores[best] ? bit : best;
+        }
+
         return (scores[best], best);
     }
 }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Globalization;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -185,7 +184,7 @@ internal sealed class IntakeStage<T> : SourceStage<T>, IDisposable
     /// <summary>One sum gives the level, and shows whether any value needs a closer look.</summary>
     private void Inspect(Span<float> values, int count)
     {
-        float energy = TensorPrimitives.SumOfSquares<float>(values);
+        float energy = SampleLevel.Energy(values);
         if (!(energy <= LargestValue * LargestValue))
         {
             Scrub(values, values.Length / count);

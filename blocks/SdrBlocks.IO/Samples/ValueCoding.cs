@@ -1,5 +1,5 @@
 using System.Numerics;
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace SdrBlocks.IO;
@@ -45,24 +45,70 @@ internal abstract class ValueCoding(string name, int bytes)
     private sealed class Floats<T>(string name, int bytes) : ValueCoding(name, bytes)
         where T : unmanaged, IFloatingPoint<T>
     {
-        public override void Decode(ReadOnlySpan<byte> stored, Span<float> values) =>
-            TensorPrimitives.ConvertChecked(MemoryMarshal.Cast<byte, T>(stored), values);
+        public override void Decode(ReadOnlySpan<byte> stored, Span<float> values) => Convert(MemoryMarshal.Cast<byte, T>(stored), values);
 
         public override int Encode(ReadOnlySpan<float> values, Span<byte> stored)
         {
-            TensorPrimitives.ConvertChecked(values, MemoryMarshal.Cast<byte, T>(stored));
+            Convert(values, MemoryMarshal.Cast<byte, T>(stored));
             return 0;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private static void Convert<TFrom, TTo>(ReadOnlySpan<TFrom> from, Span<TTo> to)
+            where TFrom : unmanaged, IFloatingPoint<TFrom>
+            where TTo : unmanaged, IFloatingPoint<TTo>
+        {
+            if (typeof(TFrom) == typeof(TTo))
+            {
+                MemoryMarshal.Cast<TFrom, TTo>(from).CopyTo(to);
+                return;
+            }
+
+            for (int i = 0; i < from.Length; i++)
+            {
+                to[i] = TTo.CreateTruncating(from[i]);
+            }
         }
     }
 
     private sealed class Integers<T>(string name, float zero, float fullScale) : ValueCoding(name, T.Zero.GetByteCount())
         where T : unmanaged, IBinaryInteger<T>
     {
+        /// <summary>What radios and soundcards give is widened by the vector; the rest is rare.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Decode(ReadOnlySpan<byte> stored, Span<float> values)
         {
-            TensorPrimitives.ConvertChecked(MemoryMarshal.Cast<byte, T>(stored), values);
-            TensorPrimitives.Subtract(values, zero, values);
-            TensorPrimitives.Multiply(values, 1 / fullScale, values);
+            Span<Vector<float>> rows = MemoryMarshal.Cast<float, Vector<float>>(values);
+            (float scale, int row) = (1 / fullScale, 0);
+            if (typeof(T) == typeof(byte))
+            {
+                foreach (Vector<byte> bytes in MemoryMarshal.Cast<byte, Vector<byte>>(stored))
+                {
+                    Widen(Vector.AsVectorInt16(Vector.WidenLower(bytes)), scale, rows, ref row);
+                    Widen(Vector.AsVectorInt16(Vector.WidenUpper(bytes)), scale, rows, ref row);
+                }
+            }
+            else if (typeof(T) == typeof(sbyte))
+            {
+                foreach (Vector<sbyte> bytes in MemoryMarshal.Cast<byte, Vector<sbyte>>(stored))
+                {
+                    Widen(Vector.WidenLower(bytes), scale, rows, ref row);
+                    Widen(Vector.WidenUpper(bytes), scale, rows, ref row);
+                }
+            }
+            else if (typeof(T) == typeof(short))
+            {
+                foreach (Vector<short> words in MemoryMarshal.Cast<byte, Vector<short>>(stored))
+                {
+                    Widen(words, scale, rows, ref row);
+                }
+            }
+
+            ReadOnlySpan<T> codes = MemoryMarshal.Cast<byte, T>(stored);
+            for (int i = row * Vector<float>.Count; i < codes.Length; i++)
+            {
+                values[i] = (float.CreateTruncating(codes[i]) - zero) * scale;
+            }
         }
 
         public override int Encode(ReadOnlySpan<float> values, Span<byte> stored)
@@ -77,6 +123,13 @@ internal abstract class ValueCoding(string name, int bytes)
             }
 
             return clipped;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void Widen(Vector<short> codes, float scale, Span<Vector<float>> rows, ref int row)
+        {
+            rows[row++] = (Vector.ConvertToSingle(Vector.WidenLower(codes)) - new Vector<float>(zero)) * scale;
+            rows[row++] = (Vector.ConvertToSingle(Vector.WidenUpper(codes)) - new Vector<float>(zero)) * scale;
         }
     }
 

@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Blind;
 
@@ -51,7 +51,7 @@ internal abstract class BlindDemodulator(Band band, int mostSymbols)
             symbols[k] = Math.Clamp((track[k].Llr + told[k]) / 2, -10, 10);
         }
 
-        TensorPrimitives.Tanh(symbols, symbols);
+        FloatSpan.Tanh(symbols, symbols);
         Refine(samples, track, symbols, priors, fitted);
     }
 

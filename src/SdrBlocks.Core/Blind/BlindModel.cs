@@ -1,7 +1,7 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Framing;
 using SdrBlocks.Core.Inspection;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Blind;
 
@@ -152,7 +152,7 @@ internal sealed class BlindModel(BlindFormat format, BurstReceiverOptions option
         }
 
         ReadOnlySpan<float> llrs = Llrs[..length];
-        double second = TensorPrimitives.SumOfSquares(llrs) / length, fourth = 0;
+        double second = FloatSpan.SumOfSquares(llrs) / length, fourth = 0;
         foreach (float llr in llrs)
         {
             fourth += llr * llr * llr * llr / length;
@@ -185,7 +185,7 @@ internal sealed class BlindModel(BlindFormat format, BurstReceiverOptions option
 
         Decoder.Feed(Decoder.IsExact ? 1 : options.Weight);
         Span<float> priors = _priors.AsSpan(Margin, _length);
-        TensorPrimitives.Multiply(Decoder.Priors, Sign, priors);
+        FloatSpan.Multiply(Decoder.Priors, Sign, priors);
         float progress = 0;
         foreach (float prior in priors)
         {

@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Blind;
 
@@ -69,9 +69,9 @@ internal sealed class BurstRefiner(BlindDemodulator demodulator, Keying keying)
         }
 
         Sliding.Mean(values, EyeReach, means);
-        TensorPrimitives.Abs(values, values);
+        FloatSpan.Abs(values, values);
         Sliding.Mean(values, EyeReach, sizes);
-        TensorPrimitives.Multiply(values, values, values);
+        FloatSpan.Multiply(values, values, values);
         Sliding.Mean(values, EyeReach, squares);
         _bursts.Clear();
         for (int k = 0, start = -1, end = 0; k <= window.Length; k++)

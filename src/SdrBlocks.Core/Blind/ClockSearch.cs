@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Numerics;
@@ -101,7 +100,7 @@ internal sealed class ClockSearch
                 (_scores[i] + _remembered[i], Math.Min(MostRemembered, (Fading * _remembered[i]) + Math.Max(0, _scores[i] - NoiseScore)));
         }
 
-        int best = TensorPrimitives.IndexOfMax<float>(_scores);
+        int best = FloatSpan.IndexOfMax(_scores);
         return (double)(best - MostBin) / (Bins * Spacing);
     }
 

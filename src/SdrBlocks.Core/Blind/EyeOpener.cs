@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Blind;
 
@@ -27,13 +27,13 @@ internal sealed class EyeOpener
         foreach ((float before, float after) in Filters)
         {
             plain.Slice(1, filtered.Length).CopyTo(filtered);
-            Sliding.AddScaled<float>(plain, -before, filtered);
-            Sliding.AddScaled<float>(plain[2..], -after, filtered);
+            FloatSpan.AddScaled(plain, -before, filtered);
+            FloatSpan.AddScaled(plain[2..], -after, filtered);
             for (int block = 0; block < blocks; block++)
             {
                 ReadOnlySpan<float> own = filtered.Slice(block * Block, Block);
-                float size = TensorPrimitives.SumOfMagnitudes(own);
-                eyes[block] = size * size / Block / (TensorPrimitives.SumOfSquares(own) + Sliding.Tiny);
+                float size = FloatSpan.SumOfMagnitudes(own);
+                eyes[block] = size * size / Block / (FloatSpan.SumOfSquares(own) + Sliding.Tiny);
             }
 
             Sliding.Mean(eyes, Reach, means);

@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Framing;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Blind;
 
@@ -76,7 +76,7 @@ internal sealed class FrameMark
         bits.Fill(_sign);
         foreach (int delay in _delays)
         {
-            TensorPrimitives.Multiply(bits, (Spread == 2 ? scratch : symbols).Slice(Reach - delay, bits.Length), bits);
+            FloatSpan.Multiply(bits, (Spread == 2 ? scratch : symbols).Slice(Reach - delay, bits.Length), bits);
         }
     }
 }

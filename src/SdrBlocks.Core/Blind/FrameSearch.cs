@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 
@@ -89,7 +88,7 @@ internal sealed class SyncSearch(FrameMark mark) : FrameSearch(mark)
 
     /// <summary>Noise's first LLRs give a mean size of about 0.74.</summary>
     private bool IsOpen(History<float> symbols, long first) =>
-        TensorPrimitives.SumOfMagnitudes(symbols.Slice(first, Mark.LeastSymbols)) > 0.77 * Mark.LeastSymbols;
+        FloatSpan.SumOfMagnitudes(symbols.Slice(first, Mark.LeastSymbols)) > 0.77 * Mark.LeastSymbols;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Scan(History<float> symbols, int count)
@@ -104,16 +103,16 @@ internal sealed class SyncSearch(FrameMark mark) : FrameSearch(mark)
         Span<float> upright = Scratch.Of(ref _upright, count), inverted = Scratch.Of(ref _inverted, count);
         zeros.Fill(1);
         ones.Fill(1);
-        Sliding.AddScaled<float>(bits, Surest, zeros);
-        Sliding.AddScaled<float>(bits, -Surest, ones);
-        TensorPrimitives.Log(zeros, zeros);
-        TensorPrimitives.Log(ones, ones);
+        FloatSpan.AddScaled(bits, Surest, zeros);
+        FloatSpan.AddScaled(bits, -Surest, ones);
+        FloatSpan.Log(zeros, zeros);
+        FloatSpan.Log(ones, ones);
         upright.Clear();
         inverted.Fill(Mark.HasPolarity ? 0 : float.MinValue);
         foreach ((int offset, float sign) in Mark.Known)
         {
-            TensorPrimitives.Add(upright, (sign > 0 ? zeros : ones).Slice(offset, count), upright);
-            TensorPrimitives.Add(inverted, (sign > 0 ? ones : zeros).Slice(offset, count), inverted);
+            FloatSpan.Add(upright, (sign > 0 ? zeros : ones).Slice(offset, count), upright);
+            FloatSpan.Add(inverted, (sign > 0 ? ones : zeros).Slice(offset, count), inverted);
         }
 
         for (int n = 0; n < count; n++)
@@ -189,7 +188,7 @@ internal sealed class FlagSearch(FrameMark mark) : FrameSearch(mark)
             if (recent == Flag && n >= FlagBits - 1)
             {
                 length = n >= Mark.LeastSymbols + FlagBits && errors < MostErrorRate * n ? n : length;
-                if (n <= FlagBits || Math.Abs(TensorPrimitives.MinMagnitude(bits[(n - FlagBits)..n])) > SureFlag)
+                if (n <= FlagBits || AreSure(bits[(n - FlagBits)..n]))
                 {
                     return length;
                 }
@@ -197,5 +196,12 @@ internal sealed class FlagSearch(FrameMark mark) : FrameSearch(mark)
         }
 
         return null;
+    }
+
+    private static bool AreSure(ReadOnlySpan<float> flag)
+    {
+        Span<float> sizes = stackalloc float[FlagBits];
+        FloatSpan.Abs(flag, sizes);
+        return FloatSpan.Min(sizes) > SureFlag;
     }
 }

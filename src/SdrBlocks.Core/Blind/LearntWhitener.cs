@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 
@@ -91,14 +90,14 @@ internal sealed class LearntWhitener
             }
             else
             {
-                Sliding.AddScaled(Column(_terms[i]), (float)_weights[i], output);
+                FloatSpan.AddScaled(Column(_terms[i]), (float)_weights[i], output);
             }
         }
 
         output.CopyTo(residuals);
         for (int delay = 0; delay <= Memory; delay++)
         {
-            Sliding.AddScaled(Column((Input.Symbols, -delay)), -Taps[delay].Real, residuals);
+            FloatSpan.AddScaled(Column((Input.Symbols, -delay)), -Taps[delay].Real, residuals);
         }
 
         foreach (int reach in _terms.Any(term => term.Input == Input.Ramp) ? (ReadOnlySpan<int>)[96, 16] : [])
@@ -154,7 +153,7 @@ internal sealed class LearntWhitener
             ReadOnlySpan<float> line = Column(_terms[row])[fitted];
             for (int column = 0; column <= row; column++)
             {
-                _normal[(row * size) + column] = TensorPrimitives.Dot(line, Column(_terms[column])[fitted]);
+                _normal[(row * size) + column] = FloatSpan.Dot(line, Column(_terms[column])[fitted]);
             }
 
             // A symbol's square is 1, however unsure its sign. The loading holds what a preamble leaves open.
@@ -194,11 +193,11 @@ internal sealed class LearntWhitener
         Span<float> residuals = _residuals.AsSpan(0, _length), near = Scratch.Of(ref _near, _length), far = Scratch.Of(ref _far, _length);
         Sliding.Mean(residuals, reach, far);
         Sliding.Mean(residuals, Own, near);
-        Sliding.AddScaled<float>(near, -((2 * Own) + 1f) / ((2 * reach) + 1), far);
-        float shared = TensorPrimitives.Dot<float>(far[fitted], residuals[fitted]);
-        float weight = Math.Clamp(shared / Math.Max(Sliding.Tiny, TensorPrimitives.SumOfSquares<float>(far[fitted])), 0, 1.2f);
-        Sliding.AddScaled<float>(far, -weight, residuals);
-        Sliding.AddScaled<float>(far, -weight, _output.AsSpan(0, _length));
+        FloatSpan.AddScaled(near, -((2 * Own) + 1f) / ((2 * reach) + 1), far);
+        float shared = FloatSpan.Dot(far[fitted], residuals[fitted]);
+        float weight = Math.Clamp(shared / Math.Max(Sliding.Tiny, FloatSpan.SumOfSquares(far[fitted])), 0, 1.2f);
+        FloatSpan.AddScaled(far, -weight, residuals);
+        FloatSpan.AddScaled(far, -weight, _output.AsSpan(0, _length));
         Noise = Math.Max(Noise / 4, Noise - (weight * shared / far[fitted].Length));
     }
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 
@@ -38,7 +37,7 @@ internal sealed class MirrorSearch : CarrierSearch
         }
 
         // Repeated flags are also mirrored half a baud rate beside the carrier, but in little of the power around them.
-        float squares = TensorPrimitives.SumOfSquares<float>(_weights);
+        float squares = FloatSpan.SumOfSquares(_weights);
         for (int centre = 0, width = (2 * _weights.Length) + 1; centre < CentreBins; centre++)
         {
             float power = (float)(_energies[centre + width] - _energies[centre]) / width;

@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Blind;
 
@@ -40,21 +40,21 @@ internal sealed class PowerSearch(double rate, double baud, double maxOffset, do
     protected override void Complete(Span<float> scores)
     {
         Span<float> powers = _powers.AsSpan(0, _frames * Bins), levels = Scratch.Of(ref _levels, powers.Length);
-        TensorPrimitives.Divide(powers, Floor(powers), powers);
+        FloatSpan.Multiply(powers, 1 / Floor(powers), powers);
 
         // The logarithm keeps a spur, and the data's own swings, from ruling the sum.
         for (int frame = 0; frame < _frames; frame++)
         {
             ReadOnlySpan<float> own = powers.Slice(frame * Bins, Bins);
-            TensorPrimitives.Divide(own, Lift(own), levels[(frame * Bins)..]);
+            FloatSpan.Multiply(own, 1 / Lift(own), levels[(frame * Bins)..]);
         }
 
-        TensorPrimitives.Add(levels, 1, levels);
-        TensorPrimitives.Log(levels, levels);
+        FloatSpan.Add(levels, 1, levels);
+        FloatSpan.Log(levels, levels);
         for (int frame = 0; frame < _frames; frame++)
         {
             Span<float> own = levels.Slice(frame * Bins, Bins);
-            TensorPrimitives.Subtract(own, NoiseMean / Lift(powers.Slice(frame * Bins, Bins)), own);
+            FloatSpan.Subtract(own, NoiseMean / Lift(powers.Slice(frame * Bins, Bins)), own);
         }
 
         Span<float> trial = Scratch.Of(ref _trial, scores.Length);
@@ -66,7 +66,7 @@ internal sealed class PowerSearch(double rate, double baud, double maxOffset, do
             {
                 Span<float> line = trial.Slice(frame * Columns, Columns);
                 Score(levels.Slice(frame * Bins, Bins), reach, line);
-                total += MathF.Pow(Math.Max(0, TensorPrimitives.Max<float>(line) - 3), 2);
+                total += MathF.Pow(Math.Max(0, FloatSpan.Max(line) - 3), 2);
             }
 
             if (total > best)
@@ -77,12 +77,12 @@ internal sealed class PowerSearch(double rate, double baud, double maxOffset, do
         }
 
         // What noise could give counts for nothing, and no frame outweighs a jump: in a strong one the data's swings are the noise.
-        TensorPrimitives.Subtract(scores, 2, scores);
-        TensorPrimitives.MaxNumber(scores, 0, scores);
+        FloatSpan.Subtract(scores, 2, scores);
+        FloatSpan.AtLeast(scores, 0, scores);
         for (int frame = 0; frame < _frames; frame++)
         {
             Span<float> line = scores.Slice(frame * Columns, Columns);
-            TensorPrimitives.Multiply(line, 15 / Math.Max(5, TensorPrimitives.Max<float>(line)), line);
+            FloatSpan.Multiply(line, 15 / Math.Max(5, FloatSpan.Max(line)), line);
         }
     }
 
@@ -149,7 +149,7 @@ internal sealed class PowerSearch(double rate, double baud, double maxOffset, do
     }
 
     /// <summary>By how much a frame's floor is raised. Over one that is far below it, a strong signal would have no peak.</summary>
-    private static float Lift(ReadOnlySpan<float> powers) => Math.Max(1, TensorPrimitives.Sum(powers) / powers.Length / 2);
+    private static float Lift(ReadOnlySpan<float> powers) => Math.Max(1, FloatSpan.Sum(powers) / powers.Length / 2);
 
     /// <summary>The lower quartile of the bins' means, which holds while the signal leaves a third of the band free.</summary>
     private float Floor(ReadOnlySpan<float> powers)
@@ -158,7 +158,7 @@ internal sealed class PowerSearch(double rate, double baud, double maxOffset, do
         means.Clear();
         for (int frame = 0; frame < _frames; frame++)
         {
-            Sliding.AddScaled(powers[(frame * Bins)..], 1f / _frames, means);
+            FloatSpan.AddScaled(powers[(frame * Bins)..], 1f / _frames, means);
         }
 
         means.Sort();

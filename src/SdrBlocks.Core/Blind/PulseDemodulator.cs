@@ -1,9 +1,9 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Blind;
 
@@ -80,7 +80,7 @@ internal sealed class PulseDemodulator : BlindDemodulator
             _opener.Open(values);
         }
 
-        TensorPrimitives.Multiply(values, values, gains);
+        FloatSpan.Multiply(values, values, gains);
         Sliding.Gains(gains, LevelReach, Scratch.Of(ref _means, track.Length));
         for (int k = 0; k < track.Length; k++)
         {
@@ -155,11 +155,11 @@ internal sealed class PulseDemodulator : BlindDemodulator
         int count = values.Length;
         Span<float> work = Scratch.Of(ref _work, count), means = Scratch.Of(ref _means, count), signs = Scratch.Of(ref _signs, count);
         Sliding.Mean(values, Reach, means);
-        TensorPrimitives.Subtract(values, means, values);
+        FloatSpan.Subtract(values, means, values);
         work.Fill(1);
-        TensorPrimitives.CopySign(work, values, work);
+        FloatSpan.CopySign(work, values, work);
         Sliding.Mean(work, Reach, signs);
-        TensorPrimitives.Abs(values, work);
+        FloatSpan.Abs(values, work);
         Sliding.Mean(work, Reach, means);
         for (int k = 0; k < count; k++)
         {
@@ -204,7 +204,10 @@ internal sealed class PulseDemodulator : BlindDemodulator
 
         _ridge.FollowPhase(steps, new(MostStep: 2, StepCost: 1, JumpCost: 20), cycles);
         Sliding.Smooth(cycles, 1);
-        TensorPrimitives.Add(cycles, course, cycles);
+        for (int step = 0; step < cycles.Length; step++)
+        {
+            cycles[step] += course[step];
+        }
         Complex32 back = 1;
         for (int k = 0; k < even.Length; k++)
         {
@@ -247,7 +250,7 @@ internal sealed class PulseDemodulator : BlindDemodulator
     {
         int count = residuals.Length;
         Span<float> trust = Scratch.Of(ref _work, count), near = Scratch.Of(ref _means, count), wide = Scratch.Of(ref _signs, count);
-        TensorPrimitives.Multiply(residuals, residuals, trust);
+        FloatSpan.Multiply(residuals, residuals, trust);
         Sliding.Mean(trust, 1, near);
         Sliding.Mean(trust, 24, wide);
         for (int k = 0; k < count; k++)

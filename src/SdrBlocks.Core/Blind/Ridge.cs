@@ -1,6 +1,6 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Blind;
 
@@ -50,7 +50,7 @@ internal sealed class Ridge
         }
 
         Span<int> path = Scratch.Of(ref _path, rows);
-        path[^1] = TensorPrimitives.IndexOfMax<float>(scores[^columns..]);
+        path[^1] = FloatSpan.IndexOfMax(scores[^columns..]);
         for (int row = rows - 2; row >= 0; row--)
         {
             ReadOnlySpan<float> line = scores.Slice(row * columns, columns);
@@ -61,7 +61,7 @@ internal sealed class Ridge
                 (best, chosen) = metric > best ? (metric, (path[row + 1] + step + columns) % columns) : (best, chosen);
             }
 
-            path[row] = chosen ?? TensorPrimitives.IndexOfMax(line);
+            path[row] = chosen ?? FloatSpan.IndexOfMax(line);
         }
 
         return path;

@@ -1,6 +1,5 @@
-using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Blind;
 
@@ -57,11 +56,7 @@ internal static class Sliding
     public static void Gains(Span<float> powers, int reach, Span<float> scratch)
     {
         Mean(powers, reach, scratch);
-        TensorPrimitives.MaxNumber(scratch[..powers.Length], Tiny, powers);
-        TensorPrimitives.ReciprocalSqrt(powers, powers);
+        FloatSpan.AtLeast(scratch[..powers.Length], Tiny, powers);
+        FloatSpan.ReciprocalSqrt(powers, powers);
     }
-
-    /// <summary>Adds a multiple of some values to as many others.</summary>
-    public static void AddScaled<T>(ReadOnlySpan<T> values, T factor, Span<T> sums)
-        where T : INumberBase<T> => TensorPrimitives.MultiplyAddEstimate(values[..sums.Length], factor, sums, sums);
 }

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 
@@ -118,6 +117,6 @@ internal sealed class SymbolStream
             means[k] = Math.Clamp(points[k].Llr / 2, -10, 10);
         }
 
-        TensorPrimitives.Tanh(means, means);
+        FloatSpan.Tanh(means, means);
     }
 }

@@ -91,7 +91,7 @@ internal sealed class ToneDemodulator : BlindDemodulator
     }
 
     private static void Scale(Span<Complex32> samples, float gain) =>
-        System.Numerics.Tensors.TensorPrimitives.Multiply(ComplexSpan.Floats(samples), gain, ComplexSpan.Floats(samples));
+        FloatSpan.Multiply(ComplexSpan.Floats(samples), gain, ComplexSpan.Floats(samples));
 
     /// <summary>Samples just often enough for the tones, behind a filter that leaves the noise white.</summary>
     private Span<Complex32> Load(ReadOnlySpan<Complex32> samples, ReadOnlySpan<TrackPoint> track, double deviation)

@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Codes;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Bursts;
 
@@ -26,7 +26,7 @@ internal sealed class FrameList
     public (byte[]? Payload, int Checks, float Margin) Search(ReadOnlySpan<float> sent)
     {
         // Silence makes all words alike, and some checks pass the one of all zeros.
-        if (!(TensorPrimitives.SumOfMagnitudes(sent) > 0))
+        if (!(FloatSpan.SumOfMagnitudes(sent) > 0))
         {
             return default;
         }

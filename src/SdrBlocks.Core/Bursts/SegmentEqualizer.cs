@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Estimation;
 using SdrBlocks.Core.Filters;
@@ -114,7 +113,7 @@ internal sealed class SegmentEqualizer
     public SignalView View(BurstSignal burst, ReadOnlySpan<float> priors, ReadOnlySpan<float> extrinsics)
     {
         (List<Complex32> symbols, float[] posteriors) = ([], new float[priors.Length]);
-        TensorPrimitives.Add(priors, extrinsics, posteriors);
+        FloatSpan.Add(priors, extrinsics, posteriors);
         for (int segment = 0, bits = burst.Layout.DataBits; segment < _format.Segments; segment++)
         {
             ReadOnlySpan<Complex32> samples = burst.Samples.Span.Slice(segment * _format.SegmentSamples, _format.SegmentSamples);
@@ -248,7 +247,7 @@ internal sealed class SegmentEqualizer
                 }
             }
 
-            left += outside * TensorPrimitives.Sum(_variances.AsSpan(first, length)) / length;
+            left += outside * FloatSpan.Sum(_variances.AsSpan(first, length)) / length;
         }
 
         return left;

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Numerics;
@@ -98,7 +97,7 @@ public sealed class TurboLoop
 
             _turns.Take<float>(index, _extrinsics, _sent);
             _code.Interleaver.Deinterleave<float>(_sent, _coded);
-            TensorPrimitives.Multiply(_coded, _options.DetectorWeight, _coded);
+            FloatSpan.Multiply(_coded, _options.DetectorWeight, _coded);
             frame.Decoder.Decode(_coded.AsSpan(0, _code.Code.CodedBits), _data, _told.AsSpan(0, _code.Code.CodedBits));
             frame.Ok = Decide();
             (allDone, isSettled) =
@@ -107,7 +106,7 @@ public sealed class TurboLoop
             if (!isLast)
             {
                 _code.Interleaver.Interleave<float>(_told, _sent);
-                TensorPrimitives.Multiply(_sent, _options.Weight, _sent);
+                FloatSpan.Multiply(_sent, _options.Weight, _sent);
                 _turns.Put<float>(index, _sent, _priors);
             }
         }

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Numerics;
@@ -86,7 +85,7 @@ public sealed class ChannelEstimator
 
         // Everything below is at unit power, so that the input's level changes nothing.
         float level = MathF.Sqrt(power), guess = Math.Max(LeastNoise, noiseVariance / power ?? 0.1f), noise = guess;
-        TensorPrimitives.Divide(ComplexSpan.Floats(samples), level, ComplexSpan.Floats(_samples.AsSpan()));
+        FloatSpan.Multiply(ComplexSpan.Floats(samples), 1 / level, ComplexSpan.Floats(_samples.AsSpan()));
         FillRegressors(means, prior);
         prior.Powers.CopyTo(_powers);
         SumUnknownPower(variances);
@@ -104,7 +103,7 @@ public sealed class ChannelEstimator
         InterferenceFit? interference = whitening > 0 ? FitInterference(prior, variances, noise, whitening) : null;
         Weigh(interference?.Noise ?? noise);
         Span<Complex32> gains = _regression.Gains;
-        TensorPrimitives.Multiply(ComplexSpan.Floats(gains), level, ComplexSpan.Floats(gains));
+        FloatSpan.Multiply(ComplexSpan.Floats(gains), level, ComplexSpan.Floats(gains));
         prior.Combine(gains[..prior.Rank], _taps);
         prior.Combine(gains[prior.Rank..], _slopes);
         return Describe(interference?.Whitener) with
@@ -163,7 +162,7 @@ public sealed class ChannelEstimator
         {
             if (_powers[tap] > 0)
             {
-                TensorPrimitives.MultiplyAdd(variances.Slice(SourceOf(tap), _length), _powers[tap], _unknownPower, _unknownPower);
+                FloatSpan.MultiplyAdd(variances.Slice(SourceOf(tap), _length), _powers[tap], _unknownPower, _unknownPower);
             }
         }
     }

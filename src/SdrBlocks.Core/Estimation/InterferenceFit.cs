@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Numerics;
@@ -45,7 +44,7 @@ internal sealed class InterferenceFit(int length)
             _trust[n] = n < mostOrder ? 0 : share * share;
         }
 
-        double samples = Math.Pow(TensorPrimitives.Sum<float>(_trust), 2) / Math.Max(1e-30f, TensorPrimitives.SumOfSquares<float>(_trust));
+        double samples = Math.Pow(FloatSpan.Sum(_trust), 2) / Math.Max(1e-30f, FloatSpan.SumOfSquares(_trust));
         int order = Math.Min(mostOrder, Math.Max(1, (int)(samples / SamplesPerOrder)));
         Whitener.Fit(residual, _trust, order, Loading / Math.Max(1, samples));
 

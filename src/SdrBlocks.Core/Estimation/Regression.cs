@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 
@@ -82,6 +81,6 @@ internal sealed class Regression(int length, bool isReal)
     }
 
     private Complex Product(ReadOnlySpan<Complex32> other) => isReal
-        ? TensorPrimitives.Dot(ComplexSpan.Floats(_weighted.AsSpan()), ComplexSpan.Floats(other))
+        ? FloatSpan.Dot(ComplexSpan.Floats(_weighted.AsSpan()), ComplexSpan.Floats(other))
         : ComplexSpan.Correlate(_weighted, other).ToComplex();
 }

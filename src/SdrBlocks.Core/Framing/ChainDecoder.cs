@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Numerics;
 
@@ -160,7 +159,7 @@ internal sealed class ChainDecoder
         {
             Span<float> told = FromPayload(i + 1);
             _steps[i].Feed(FrameOf(i), told);
-            TensorPrimitives.Multiply(told, _chain.Steps[i] is ConvolutionalStep ? weight : 1, told);
+            FloatSpan.Multiply(told, _chain.Steps[i] is ConvolutionalStep ? weight : 1, told);
         }
     }
 

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Framing;
@@ -80,7 +79,7 @@ public sealed class HeaderStep : CodingStep
         /// <summary>A word is near if it takes no more than an eighth of all that the LLRs say.</summary>
         private void Read(ReadOnlySpan<float> llrs)
         {
-            (ulong decided, float most) = (0, TensorPrimitives.SumOfMagnitudes(llrs) / 8);
+            (ulong decided, float most) = (0, FloatSpan.SumOfMagnitudes(llrs) / 8);
             foreach (float llr in llrs)
             {
                 decided = (decided << 1) | (llr < 0 ? 1UL : 0);

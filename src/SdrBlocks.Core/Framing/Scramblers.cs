@@ -26,7 +26,11 @@ public sealed class AdditiveScrambler : CodingStep
     public override byte[] Encode(ReadOnlySpan<byte> bits, int start = 0)
     {
         byte[] scrambled = Mask(bits.Length)[..bits.Length];
-        System.Numerics.Tensors.TensorPrimitives.Xor(bits, scrambled, scrambled);
+        for (int i = 0; i < bits.Length; i++)
+        {
+            scrambled[i] ^= bits[i];
+        }
+
         return scrambled;
     }
 
@@ -70,7 +74,7 @@ public sealed class AdditiveScrambler : CodingStep
         private void Flip(ReadOnlySpan<float> from, Span<float> to)
         {
             _signs = _signs.Length < from.Length ? Array.ConvertAll(step.Mask(2 * from.Length), bit => 1f - (2 * bit)) : _signs;
-            System.Numerics.Tensors.TensorPrimitives.Multiply(from, _signs.AsSpan(0, from.Length), to);
+            FloatSpan.Multiply(from, _signs.AsSpan(0, from.Length), to);
         }
     }
 }

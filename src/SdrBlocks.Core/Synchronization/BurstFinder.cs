@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Estimation;
 using SdrBlocks.Core.Filters;
@@ -118,7 +117,7 @@ public sealed class BurstFinder : IFinder<FoundBurst>
             for (; _next + _guard < _triggers.End; _next++)
             {
                 ReadOnlySpan<float> around = _triggers.Slice(_next - _guard, (2 * _guard) + 1);
-                if (around[_guard] > _threshold && TensorPrimitives.IndexOfMax(around) == _guard)
+                if (around[_guard] > _threshold && FloatSpan.IndexOfMax(around) == _guard)
                 {
                     long peak = _next++;
                     return _flat is null ? Cut(peak) : new(peak, _flat.Cut(_antennas[0], peak), [0]);
@@ -164,11 +163,11 @@ public sealed class BurstFinder : IFinder<FoundBurst>
         {
             if (_plan.IsMultiuser)
             {
-                TensorPrimitives.Max(triggers, _scores.Of(sender, first, triggers.Length), triggers);
+                FloatSpan.Max(triggers, _scores.Of(sender, first, triggers.Length), triggers);
             }
             else
             {
-                TensorPrimitives.Add(triggers, _scores.Of(sender, first, triggers.Length), triggers);
+                FloatSpan.Add(triggers, _scores.Of(sender, first, triggers.Length), triggers);
             }
         }
     }
@@ -201,8 +200,8 @@ public sealed class BurstFinder : IFinder<FoundBurst>
         int step = _scores.Step;
         IEnumerable<int> users = Enumerable.Range(0, _plan.Senders);
         long first =
-            peak - Enumerable.Range(0, step).MaxBy(back => users.Sum(user => TensorPrimitives.Max(_scores.Of(user, peak - back, step))));
-        return [.. users.Select(user => first + TensorPrimitives.IndexOfMax(_scores.Of(user, first, step)))];
+            peak - Enumerable.Range(0, step).MaxBy(back => users.Sum(user => FloatSpan.Max(_scores.Of(user, peak - back, step))));
+        return [.. users.Select(user => first + FloatSpan.IndexOfMax(_scores.Of(user, first, step)))];
     }
 
     /// <summary>A user's response is its code through paths half a chip apart around its delay, so a few gains describe it.</summary>
@@ -219,7 +218,7 @@ public sealed class BurstFinder : IFinder<FoundBurst>
                 for (int at = Math.Max(0, (int)Math.Ceiling(delay - Skirt)); at <= delay + Skirt; at++)
                 {
                     Span<float> reached = response.AsSpan(at, code.Length);
-                    TensorPrimitives.MultiplyAdd(code, (float)_pulse.Autocorrelation(at - delay), reached, reached);
+                    FloatSpan.MultiplyAdd(code, (float)_pulse.Autocorrelation(at - delay), reached, reached);
                 }
 
                 for (int antenna = 0; antenna < _antennas.Length; antenna++)

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 
@@ -71,7 +70,7 @@ public sealed class ToneDetector
         for (int window = 0; window < _powers.Length; window++)
         {
             MeasurePowers(batch.Slice(window * Hop, _fft.Size), _powers[window]);
-            TensorPrimitives.Add<float>(_total, _powers[window], _total);
+            FloatSpan.Add(_total, _powers[window], _total);
         }
 
         for (int window = 0; window < _powers.Length; window++)
@@ -102,7 +101,7 @@ public sealed class ToneDetector
             powers[i] = Bin(_firstBin - Smoothing + i).MagnitudeSquared;
         }
 
-        if (!(TensorPrimitives.Sum<float>(powers) < 1e34f))
+        if (!(FloatSpan.Sum(powers) < 1e34f))
         {
             Array.Clear(powers);
         }
@@ -113,29 +112,29 @@ public sealed class ToneDetector
         _total.CopyTo(_others, 0);
         for (int near = Math.Max(0, window - 1); near <= Math.Min(_powers.Length - 1, window + 1); near++)
         {
-            TensorPrimitives.Subtract<float>(_others, _powers[near], _others);
+            FloatSpan.Subtract(_others, _powers[near], _others);
         }
 
         // Rounding may have left a difference below zero.
-        TensorPrimitives.Abs<float>(_others, _others);
+        FloatSpan.Abs(_others, _others);
         ReadOnlySpan<float> powers = _powers[window].AsSpan(Smoothing, _bins);
-        Array.Fill(_ratios, (Floor * TensorPrimitives.Sum(powers) / _bins) + 1e-30f);
+        Array.Fill(_ratios, (Floor * FloatSpan.Sum(powers) / _bins) + 1e-30f);
         for (int shift = 0; shift <= 2 * Smoothing; shift++)
         {
-            TensorPrimitives.Add<float>(_ratios, _others.AsSpan(shift, _bins), _ratios);
+            FloatSpan.Add(_ratios, _others.AsSpan(shift, _bins), _ratios);
         }
 
         // A tone between two bins is shared by them.
-        TensorPrimitives.Divide<float>(powers, _ratios, _ratios);
-        TensorPrimitives.Add<float>(_ratios.AsSpan(..^1), _ratios.AsSpan(1), _pairs);
-        float pair = TensorPrimitives.Max<float>(_pairs.AsSpan(_searched)), rest = TensorPrimitives.Sum<float>(_ratios) - pair;
+        FloatSpan.Divide(powers, _ratios, _ratios);
+        FloatSpan.Add(_ratios.AsSpan(..^1), _ratios.AsSpan(1), _pairs);
+        float pair = FloatSpan.Max(_pairs.AsSpan(_searched)), rest = FloatSpan.Sum(_ratios) - pair;
         float strength = pair * (_bins - 2) / Math.Max(rest, 1e-6f * pair);
         if (!(strength > Threshold))
         {
             return default;
         }
 
-        int bin = _searched.Start.Value + TensorPrimitives.IndexOfMax<float>(_pairs.AsSpan(_searched));
+        int bin = _searched.Start.Value + FloatSpan.IndexOfMax(_pairs.AsSpan(_searched));
         return (strength, _ratios[bin + 1] > _ratios[bin] ? bin + 1 : bin);
     }
 

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 using SdrBlocks.Core.Filters;
@@ -78,7 +77,7 @@ public sealed class TrainingCorrelator
         Array.Clear(_energies);
         for (int symbol = 0; symbol < _symbols; symbol++)
         {
-            TensorPrimitives.Add(_energies, _powers.AsSpan(symbol * _samplesPerSymbol, _energies.Length), _energies);
+            FloatSpan.Add(_energies, _powers.AsSpan(symbol * _samplesPerSymbol, _energies.Length), _energies);
         }
 
         Array.Clear(_scores);

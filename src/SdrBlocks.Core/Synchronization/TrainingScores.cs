@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics;
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Filters;
@@ -82,7 +81,7 @@ internal sealed class TrainingScores
                 for (int piece = 0; piece < _plan.PieceStarts.Length; piece++)
                 {
                     (TrainingCorrelator correlator, int start) = (_correlators[sender][piece], _plan.PieceStarts[piece]);
-                    TensorPrimitives.Add(scores, correlator.Score(despread.Slice(first + (start * Step), correlator.Length)), scores);
+                    FloatSpan.Add(scores, correlator.Score(despread.Slice(first + (start * Step), correlator.Length)), scores);
                 }
             }
         }

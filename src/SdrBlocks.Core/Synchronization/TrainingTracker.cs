@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Estimation;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Modulation;
@@ -156,7 +155,7 @@ public sealed class TrainingTracker
         {
             if (scores[first] > _threshold)
             {
-                int peak = first + TensorPrimitives.IndexOfMax(scores.Slice(first, _peakSpan));
+                int peak = first + FloatSpan.IndexOfMax(scores.Slice(first, _peakSpan));
                 if (TryAcquire(_searchFrom + peak + (Precursors / 2), _correlator.OffsetAt(peak)))
                 {
                     return;

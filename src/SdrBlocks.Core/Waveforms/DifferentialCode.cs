@@ -1,6 +1,7 @@
 using System.Numerics;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Waveforms;
 
@@ -94,7 +95,7 @@ internal sealed class DifferentialCode
     private static int Gray(int place) => place ^ (place >> 1);
 
     private static void Normalize(Span<float> metrics) =>
-        System.Numerics.Tensors.TensorPrimitives.Subtract(metrics, System.Numerics.Tensors.TensorPrimitives.Max<float>(metrics), metrics);
+        FloatSpan.Subtract(metrics, FloatSpan.Max(metrics), metrics);
 
     private static void Metrics(ReadOnlySpan<float> llrs, Span<float> metrics)
     {

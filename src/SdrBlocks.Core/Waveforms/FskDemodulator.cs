@@ -1,5 +1,6 @@
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Inspection;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Waveforms;
@@ -167,7 +168,7 @@ internal sealed class FskDemodulator : IDemodulator
         Span<float> posteriors = _posteriors.AsSpan(_from);
         _engine.Finish(posteriors[_engine.Run(posteriors)..]);
         posteriors = posteriors[..(_to - _from)];
-        System.Numerics.Tensors.TensorPrimitives.Multiply(posteriors, _engine.IsSoft ? 1 : SymbolFrame.DecisionLlr, posteriors);
+        FloatSpan.Multiply(posteriors, _engine.IsSoft ? 1 : SymbolFrame.DecisionLlr, posteriors);
     }
 
     private void DetectRange(SymbolFrame frame, float fading)

@@ -291,7 +291,7 @@ internal sealed class LinearDemodulator : IDemodulator
         _detector.SetChannel(new(_taps, _channel.Noise) { Loading = _channel.Loading });
         _detector.Detect(
             samples, _priors.AsSpan((first + _pad) * _bits, samples.Length * _bits), _detected.AsSpan(0, samples.Length * _bits));
-        System.Numerics.Tensors.TensorPrimitives.Multiply(
+        FloatSpan.Multiply(
             _detected.AsSpan((from - first) * _bits, (to - from) * _bits), _outputScale, _extrinsics.AsSpan((from + _pad) * _bits));
         SetSymbols(frame, from, to);
     }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Numerics;
 
@@ -83,7 +82,7 @@ internal sealed class PathEstimator
                 : 0;
         }
 
-        _lags[0] += areDetected ? TensorPrimitives.Sum(variances[range]) : 0;
+        _lags[0] += areDetected ? FloatSpan.Sum(variances[range]) : 0;
         SolvePaths(means[range], first);
         EstimateNoise(means, variances, first, count, areDetected);
     }
@@ -174,7 +173,7 @@ internal sealed class PathEstimator
         {
             Complex32 tap = ResponseAt(centre + (lag * _rate));
             ComplexSpan.AddScaled(means.Slice(first - lag, count), -tap, residues);
-            TensorPrimitives.MultiplyAdd(variances.Slice(first - lag, count), tap.MagnitudeSquared, doubts, doubts);
+            FloatSpan.MultiplyAdd(variances.Slice(first - lag, count), tap.MagnitudeSquared, doubts, doubts);
         }
 
         (double sum, double weights, double squares) = (0, 1e-30, 1e-60);
@@ -189,6 +188,6 @@ internal sealed class PathEstimator
 
         double samples = weights * weights / squares, fitted = Math.Min((double)Paths.Length / _rate, samples / 2);
         Noise = (float)Math.Max(sum / weights * samples / (samples - fitted), 1e-3 * Energy);
-        Gain = count * Math.Log(power / (ComplexSpan.Energy(residues) + TensorPrimitives.Sum<float>(doubts) + 1e-12));
+        Gain = count * Math.Log(power / (ComplexSpan.Energy(residues) + FloatSpan.Sum(doubts) + 1e-12));
     }
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SdrBlocks.Core.Filters;
@@ -64,11 +63,14 @@ internal sealed class TemplateCorrelator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Correlate(ReadOnlySpan<Complex32> samples, Span<float> shares, Span<float> frequencies)
     {
+        Span<float> real = _planes.Real, imaginary = _planes.Imaginary, powers = _powers;
+        samples = samples[..Samples];
         for (int plane = 0, to = 0; plane < _hop; plane++)
         {
-            for (int from = plane; from < Samples; from += _hop, to++)
+            for (int from = plane; from < samples.Length; from += _hop, to++)
             {
-                (_planes.Real[to], _planes.Imaginary[to]) = (samples[from].Real, samples[from].Imaginary);
+                Complex32 sample = samples[from];
+                (real[to], imaginary[to], powers[to]) = (sample.Real, sample.Imaginary, sample.MagnitudeSquared);
             }
         }
 
@@ -149,8 +151,6 @@ internal sealed class TemplateCorrelator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Normalize(Span<float> amplitudes)
     {
-        TensorPrimitives.Multiply<float>(_planes.Real, _planes.Real, _powers);
-        TensorPrimitives.MultiplyAdd<float>(_planes.Imaginary, _planes.Imaginary, _powers, _powers);
         for (int i = 0; i < _length; i += Vector<float>.Count)
         {
             Vector<float> sum = default;

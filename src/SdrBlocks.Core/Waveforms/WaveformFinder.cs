@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Filters;
@@ -173,7 +172,7 @@ public sealed class WaveformFinder : IFinder<WaveformCandidate>
         (TemplateCorrelator correlator, float threshold) = _searches[search];
         Template template = _plan.Templates[search];
         correlator.Correlate(_bands[band].Samples.Slice(_scanned + template.First, correlator.Samples), _shares, _frequencies);
-        for (int i = TensorPrimitives.Max<float>(_shares) > threshold ? 0 : Lanes; i < Lanes; i++)
+        for (int i = FloatSpan.Max(_shares) > threshold ? 0 : Lanes; i < Lanes; i++)
         {
             // Of a hill only the top is kept; one at the block's edge may turn out to be a slope.
             if (_shares[i] > threshold && (i == 0 || _shares[i] > _shares[i - 1]) && (i == Lanes - 1 || _shares[i] >= _shares[i + 1]))
@@ -236,8 +235,8 @@ public sealed class WaveformFinder : IFinder<WaveformCandidate>
         Complex32[] samples = _bands[peak.Band].Samples.Slice(peak.Position - _before, _format.CandidateSamples).ToArray();
         ReadOnlySpan<Complex32> known = samples.AsSpan((_before + peak.Template.First)..(_before + peak.Template.Last + 1));
         Span<float> parts = ComplexSpan.Floats(samples.AsSpan());
-        TensorPrimitives.Multiply(parts, MathF.Sqrt(known.Length / Math.Max(1e-30f, ComplexSpan.Energy(known))), parts);
-        TensorPrimitives.Clamp(parts, -1e4f, 1e4f, parts);
+        FloatSpan.Multiply(parts, MathF.Sqrt(known.Length / Math.Max(1e-30f, ComplexSpan.Energy(known))), parts);
+        Llr.Clip(parts, parts, limit: 1e4f);
         _found.Enqueue(new(samples, peak.Template)
         {
             Position = peak.Position * _bands[0].Filter.Step,
