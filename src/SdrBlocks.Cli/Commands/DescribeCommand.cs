@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using SdrBlocks.Cli.Reports;
 using SdrBlocks.Core.Waveforms;
 using SdrBlocks.Runtime.Definitions;
 using SdrBlocks.Runtime.Flowgraphs;
@@ -34,7 +35,7 @@ internal sealed class DescribeCommand : Command
             string?[] facts =
             [
                 parameter.Unit,
-                parameter.Limits is { } limits ? $"{Numbers.Format(limits.Least)} to {Numbers.Format(limits.Most)}" : null,
+                BlockReference.RangeOf(parameter),
                 parameter.IsRequired ? "required" : parameter.Default is string value ? $"default {value}" : null,
             ];
             string known = string.Join("; ", facts.OfType<string>());
