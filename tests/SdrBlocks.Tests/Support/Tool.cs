@@ -18,14 +18,15 @@ internal sealed record Outcome(int ExitCode, string Output, string Errors)
 internal static class Tool
 {
     /// <summary>Only ends a run that hangs; no test measures time.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
 
     private static readonly Lazy<bool> HasNumpy =
         new(() => File.Exists(Python) && Execute(Python, ["-c", "import numpy, scipy, yaml"]).ExitCode == 0);
 
     public static string Python => "/usr/bin/python3";
 
-    public static string Executable => Beside("sdrblocks");
+    /// <summary>The tool that was built with the tests, unless SDRBLOCKS_TOOL names another, such as an installed one.</summary>
+    public static string Executable => Environment.GetEnvironmentVariable("SDRBLOCKS_TOOL") ?? Beside("sdrblocks");
 
     public static string Beside(string name) => Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? name + ".exe" : name);
 
