@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Globalization;
 using System.Reflection;
 using System.Runtime.CompilerServices;
@@ -29,14 +30,7 @@ public sealed class ParameterDefinition
 
     /// <summary>Its value when it is not given, as a file would write it; null if it has none, or the block chooses.</summary>
     public string? Default =>
-        IsRequired || Members.Count > 0 ? null : Property.GetValue(Activator.CreateInstance(Property.ReflectedType!)) switch
-        {
-            null => null,
-            Enum choice => Names.Kebab(choice.ToString()),
-            bool flag => flag ? "true" : "false",
-            double number => Numbers.Format(number),
-            object value => Convert.ToString(value, CultureInfo.InvariantCulture),
-        };
+        IsRequired || Members.Count > 0 ? null : Write(Property.GetValue(Activator.CreateInstance(Property.ReflectedType!)));
 
     /// <summary>For a choice among names: each, with what it means.</summary>
     public IReadOnlyList<(string Name, string Summary)> Choices => ChoicesOf(Type);
@@ -61,8 +55,9 @@ public sealed class ParameterDefinition
                   select ($"{value}", value, property)];
     }
 
-    /// <summary>A class that can be made empty and then filled in.</summary>
-    internal static bool IsGroup(Type type) => type.IsClass && type.GetConstructor([]) is not null;
+    /// <summary>A class that can be made empty and then filled in, other than a collection.</summary>
+    internal static bool IsGroup(Type type) =>
+        type.IsClass && type.GetConstructor([]) is not null && !type.IsAssignableTo(typeof(ICollection));
 
     /// <summary>
     /// The parameters of a record, its base's first. A block's id is the graph's business.
@@ -71,6 +66,7 @@ public sealed class ParameterDefinition
     [
         .. type.GetProperties(BindingFlags.Public | BindingFlags.Instance)
             .Where(property => property.SetMethod is { IsPublic: true } && property.DeclaringType != typeof(Block))
+            .Where(property => property.GetIndexParameters() is [])
             .OrderBy(property => property.DeclaringType == type)
             .Select(property => new ParameterDefinition(property)),
     ];
@@ -99,4 +95,14 @@ public sealed class ParameterDefinition
                 + $"it must lie between {Numbers.Format(limits.Least)} and {Numbers.Format(limits.Most)}.", Property.Name);
         }
     }
+
+    private static string? Write(object? value) => value switch
+    {
+        null or ICollection { Count: 0 } => null,
+        Enum choice => Names.Kebab(choice.ToString()),
+        bool flag => flag ? "true" : "false",
+        double number => Numbers.Format(number),
+        IList items => $"[{string.Join(", ", items.Cast<object>().Select(Write))}]",
+        _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+    };
 }

@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Globalization;
 using System.Reflection;
 using SdrBlocks.Runtime.Definitions;
@@ -58,10 +59,9 @@ internal static class ValueBinder
            select (names.Contains(name) ? new YamlScalar(entry.Key.Place, name) : entry.Key, entry.Value),
     ]);
 
-    private static System.Collections.IDictionary BindTable(Type entry, YamlNode node, string what)
+    private static IDictionary BindTable(Type entry, YamlNode node, string what)
     {
-        var table =
-            (System.Collections.IDictionary)Activator.CreateInstance(typeof(OrderedDictionary<,>).MakeGenericType(typeof(string), entry))!;
+        var table = (IDictionary)Activator.CreateInstance(typeof(OrderedDictionary<,>).MakeGenericType(typeof(string), entry))!;
         foreach ((YamlScalar key, YamlNode value) in node.AsMap(what).Entries)
         {
             table[key.Text] = Bind(entry, value, $"{what}: {key}");
@@ -76,6 +76,8 @@ internal static class ValueBinder
         {
             return ElementOf(type) is Type element ? BindList(element, node, what)
                 : EntryOf(type) is Type entry ? BindTable(entry, node, what)
+                : type.IsAssignableTo(typeof(ICollection))
+                    ? throw new FormatException("A flowgraph can fill only an IReadOnlyList, or an IReadOnlyDictionary by name.")
                 : node is YamlList && type.GetConstructors().FirstOrDefault(TakesOneList) is ConstructorInfo fromList
                     ? fromList.Invoke(
                         BindingFlags.DoNotWrapExceptions, null, [Bind(fromList.GetParameters()[0].ParameterType, node, what)], null)
