@@ -10,7 +10,7 @@ namespace SdrBlocks.Core.Bursts;
 /// Every second piece inside the burst comes a quarter of a run of data late. Evenly spaced ones would look alike at carrier offsets
 /// that differ by one cycle from piece to piece.
 /// </remarks>
-public sealed class BurstPlan : IBurstPlan
+internal sealed class BurstPlan : IBurstPlan
 {
     private readonly byte[][] _trainings;
     private readonly float[][] _codes;

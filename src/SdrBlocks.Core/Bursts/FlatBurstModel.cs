@@ -11,7 +11,7 @@ namespace SdrBlocks.Core.Bursts;
 /// <summary>What all bursts of a <see cref="FlatBurstPlan"/> share. They need a detector for an unknown gain.</summary>
 /// <param name="Plan">The burst.</param>
 /// <param name="Hints">What is known of the gain. The receiver estimates the rest from each burst.</param>
-public sealed record FlatBurstFormat(FlatBurstPlan Plan, GainHints Hints) : IBurstFormat
+internal sealed record FlatBurstFormat(FlatBurstPlan Plan, GainHints Hints) : IBurstFormat
 {
     IBurstModel IBurstFormat.CreateModel(BurstReceiverOptions options) => new FlatBurstModel(Plan, Hints, options);
 }
@@ -19,7 +19,7 @@ public sealed record FlatBurstFormat(FlatBurstPlan Plan, GainHints Hints) : IBur
 /// <summary>One candidate transmission of that format.</summary>
 /// <param name="Samples">One at the middle of each symbol.</param>
 /// <param name="MaxOffset">The most carrier offset that may be left in them, in cycles a symbol.</param>
-public sealed record FlatBurstSignal(ReadOnlyMemory<Complex32> Samples, double MaxOffset) : IBurstSignal;
+internal sealed record FlatBurstSignal(ReadOnlyMemory<Complex32> Samples, double MaxOffset) : IBurstSignal;
 
 /// <summary>Bursts with one unknown gain. Only its statistics are estimated; the detector does the rest.</summary>
 internal sealed class FlatBurstModel : IBurstModel

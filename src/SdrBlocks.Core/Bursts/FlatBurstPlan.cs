@@ -7,7 +7,7 @@ namespace SdrBlocks.Core.Bursts;
 /// A burst for a channel without echoes, whose one gain fades or turns too fast for a training to tell it. The training's pieces
 /// lie as in a <see cref="BurstPlan"/>, and serve to find it. One plan serves the transmitter, the finder and the receiver.
 /// </summary>
-public sealed class FlatBurstPlan : IBurstPlan
+internal sealed class FlatBurstPlan : IBurstPlan
 {
     private readonly InnerCode _mapper;
 

@@ -1,7 +1,7 @@
 namespace SdrBlocks.Core.Bursts;
 
 /// <summary>How a burst with a training is sent: a <see cref="BurstPlan"/>, or a <see cref="FlatBurstPlan"/>.</summary>
-public interface IBurstPlan
+internal interface IBurstPlan
 {
     /// <summary>Its senders and the places of their trainings, with all else taken for data.</summary>
     BurstPlan Outline { get; }

@@ -257,16 +257,16 @@ public sealed record DetectorAlgorithm
     public IReadOnlyList<FrontEnd> FrontEnds { get; }
 
     /// <summary>Whether it is made for several samples a symbol from the pulse's matched filter.</summary>
-    public bool IsFractional => Search == Search.ReducedIfLarge;
+    internal bool IsFractional => Search == Search.ReducedIfLarge;
 
     /// <summary>Whether it has to be told the channel. The others take the statistics of a gain, and may follow an inner code.</summary>
     public bool KnowsChannel => Unknown is null;
 
     /// <summary>Whether only pilots can tell it how the constellation is turned.</summary>
-    public bool NeedsPilots => Search == Search.Messages;
+    internal bool NeedsPilots => Search == Search.Messages;
 
     /// <summary>Whether it is made for a gain that only turns, and not for one that fades.</summary>
-    public bool NeedsSteadySize => Unknown is UnknownGain.Levels or UnknownGain.Tikhonov or UnknownGain.Em or UnknownGain.Loop;
+    internal bool NeedsSteadySize => Unknown is UnknownGain.Levels or UnknownGain.Tikhonov or UnknownGain.Em or UnknownGain.Loop;
 
     internal UnknownGain? Unknown { get; }
 

@@ -191,7 +191,7 @@ public sealed record DetectorOptions
 
     /// <summary>The front end that the detector will work behind, given samples of this shape.</summary>
     /// <exception cref="ArgumentException">The samples have passed a front end that does not suit it.</exception>
-    public FrontEnd FrontEndFor(ChannelShape input)
+    internal FrontEnd FrontEndFor(ChannelShape input)
     {
         string Suitable() => Words.Or(Algorithm.FrontEnds.Select(frontEnd => Words.Of(frontEnd)));
         Require.That(

@@ -19,7 +19,7 @@ public sealed record GainHints
     public double? NoiseVariance { get; init; }
 
     /// <summary>Statistics of the right kind for which to make a detector: those of fading, unless that is ruled out.</summary>
-    public GainStatistics Example => Statistics ?? (Fades is false ? GainStatistics.Phase() : GainStatistics.Fading(0));
+    internal GainStatistics Example => Statistics ?? (Fades is false ? GainStatistics.Phase() : GainStatistics.Fading(0));
 }
 
 /// <summary>What some samples tell of their gain.</summary>

@@ -146,7 +146,7 @@ public sealed record InnerCode
     }
 
     /// <summary>A frame with a pilot before every so many of its symbols, and one after them.</summary>
-    public static Complex32?[] PilotFrame(int symbols, int spacing, Complex32 pilot) =>
+    internal static Complex32?[] PilotFrame(int symbols, int spacing, Complex32 pilot) =>
         [.. new Complex32?[symbols].Chunk(spacing).SelectMany(run => run.Prepend(pilot)), pilot];
 
     /// <summary>Encodes bits, one byte each, until the symbols are full. Returns the state to go on from; the first is 0.</summary>

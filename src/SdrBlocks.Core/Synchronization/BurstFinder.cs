@@ -11,14 +11,14 @@ namespace SdrBlocks.Core.Synchronization;
 /// <param name="Position">The input sample, counted over all antennas, at which its earliest sender begins.</param>
 /// <param name="Signal">What the burst receiver needs.</param>
 /// <param name="Senders">The plan's number for each of the signal's senders.</param>
-public sealed record FoundBurst(long Position, IBurstSignal Signal, IReadOnlyList<int> Senders);
+internal sealed record FoundBurst(long Position, IBurstSignal Signal, IReadOnlyList<int> Senders);
 
 /// <summary>
 /// Finds the bursts of a plan in the output of a pulse's matched filter, at two samples a chip from each antenna. It finds their timing
 /// and carrier offset, and each spread user's own delay, and cuts them at one sample a chip. One instance serves one thread.
 /// </summary>
 /// <remarks>The senders share one carrier, and spread users begin within one symbol of each other.</remarks>
-public sealed class BurstFinder : IFinder<FoundBurst>
+internal sealed class BurstFinder : IFinder<FoundBurst>
 {
     /// <summary>The chance, at each position, that noise is cut as a burst.</summary>
     private const double FalseAlarm = 1e-8;

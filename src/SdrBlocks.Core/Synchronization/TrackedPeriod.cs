@@ -1,7 +1,7 @@
 namespace SdrBlocks.Core.Synchronization;
 
 /// <summary>One period of a stream, with its timing and carrier taken out. It is valid until the tracker's next call.</summary>
-public readonly ref struct TrackedPeriod
+internal readonly ref struct TrackedPeriod
 {
     /// <summary>The period's samples; the first is at the centre of its first training symbol.</summary>
     public ReadOnlySpan<Complex32> Samples { get; init; }

@@ -10,7 +10,7 @@ namespace SdrBlocks.Core.Synchronization;
 /// It holds one period back, and interpolates timing, phase and paths between the trainings on both sides of the data,
 /// so no decision is fed back and no period is lost to pull-in. Where there is no training it gives nothing.
 /// </summary>
-public sealed class TrainingTracker
+internal sealed class TrainingTracker
 {
     /// <summary>The rate of the input, which is matched to the pulse, and of the output.</summary>
     public const int SamplesPerSymbol = 2;
