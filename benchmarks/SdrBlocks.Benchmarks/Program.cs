@@ -2,6 +2,8 @@ using System.Text.Json.Nodes;
 using SdrBlocks.Benchmarks;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
+using SdrBlocks.Core.Trellises;
 
 Dictionary<string, Func<Measurement>> workloads = new()
 {
@@ -12,6 +14,9 @@ Dictionary<string, Func<Measurement>> workloads = new()
     ["mlse-isi16"] = () => new IsiWorkload(Constellation.Bpsk).Decide(DetectorAlgorithm.Mlse),
     ["bcjr-isi16"] = () => new IsiWorkload(Constellation.Bpsk).Bcjr(),
     ["bcjr-isi256"] = () => new IsiWorkload(Constellation.Qpsk).Bcjr(),
+    ["ldpc"] = () => new LdpcWorkload().Decode(new() { Semiring = Semiring.MaxLog }),
+    ["ldpc-sum-product"] = () => new LdpcWorkload().Decode(new()),
+    ["ldpc-float"] = () => new LdpcWorkload().Decode(new() { Precision = Precision.Float }),
     ["ssa-isi16"] = () => new IsiWorkload(Constellation.Bpsk).Decide(DetectorAlgorithm.Ssa),
     ["osa-isi16"] = () => new IsiWorkload(Constellation.Bpsk).Decide(DetectorAlgorithm.Osa),
     ["bcjr-long256"] = () => DetectorWorkloads.LongChannel(new()),

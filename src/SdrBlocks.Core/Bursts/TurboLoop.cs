@@ -70,6 +70,9 @@ public sealed class TurboLoop
     /// <summary>The passes so far.</summary>
     public int Passes { get; private set; }
 
+    /// <summary>The first frame's.</summary>
+    internal IBlockDecoder Decoder => _frames[0].Decoder;
+
     /// <summary>Starts on new frames.</summary>
     public void Reset()
     {

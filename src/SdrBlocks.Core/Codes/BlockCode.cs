@@ -8,13 +8,18 @@ public interface IBlockDecoder
     /// <summary>Whether its last decisions are known to be a codeword, which more passes would not leave.</summary>
     bool IsCodeword => false;
 
+    /// <summary>
+    /// The most blocks that one pass takes, end to end, in little more time than one. A block's first pass does not depend on the others.
+    /// </summary>
+    int BlocksAtOnce => 1;
+
     /// <summary>Forgets what it has learnt of the last block.</summary>
     void Reset();
 
     /// <summary>One more pass over a block.</summary>
     /// <param name="coded">An LLR for each coded bit.</param>
     /// <param name="data">Gets the posterior of each data bit.</param>
-    /// <param name="extrinsics">Gets each coded bit's posterior, less its own input.</param>
+    /// <param name="extrinsics">Gets each coded bit's posterior, less its own input. For LDPC it may be empty.</param>
     void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics);
 }
 

@@ -1,3 +1,4 @@
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Codes;
@@ -31,4 +32,7 @@ public sealed record DecoderOptions
     /// For turbo and LDPC codes: scales their own messages; by default 0.75 for max-log, which overstates it, and else 1.
     /// </summary>
     public float? Weight { get; init; }
+
+    /// <summary>The arithmetic of the metrics.</summary>
+    public Precision Precision { get; init; }
 }

@@ -1,5 +1,8 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Numerics;
+using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Codes;
 
@@ -9,7 +12,7 @@ namespace SdrBlocks.Core.Codes;
 /// </summary>
 public sealed class LdpcCode : BlockCode
 {
-    private readonly ParityChecks _checks;
+    private readonly Lazy<int[][]> _groups;
     private readonly (int Bit, ulong[] Row)[] _parities;
     private readonly int[] _dataPlaces;
 
@@ -23,14 +26,15 @@ public sealed class LdpcCode : BlockCode
         : base(checks.Length - parities.Length, checks.Length)
     {
         Require.That(DataBits > 0, "The checks leave no bit for data.", nameof(checks));
-        (_checks, _parities) = (checks, parities);
+        (_parities, _groups) = (parities, new(() => LdpcPlan.Group(checks)));
         _dataPlaces = [.. Enumerable.Range(0, CodedBits).Except(parities.Select(parity => parity.Bit))];
     }
 
     /// <inheritdoc/>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Encode(ReadOnlySpan<byte> data, Span<byte> coded)
     {
-        Span<ulong> word = stackalloc ulong[(CodedBits + 63) / 64];
+        Span<ulong> word = stackalloc ulong[LaneMemory.RoundUp((CodedBits + 63) / 64, Vector<ulong>.Count)];
         word.Clear();
         for (int i = 0; i < _dataPlaces.Length; i++)
         {
@@ -40,10 +44,16 @@ public sealed class LdpcCode : BlockCode
         // Each row ends with its own bit, so going up, all its others are known.
         foreach ((int bit, ulong[] row) in _parities)
         {
-            ulong sum = 0;
-            for (int i = 0; i < row.Length; i++)
+            Vector<ulong> sums = default;
+            for (int i = 0; i < row.Length; i += Vector<ulong>.Count)
             {
-                sum ^= row[i] & word[i];
+                sums ^= Vector.LoadUnsafe(ref row[i]) & Vector.LoadUnsafe(ref word[i]);
+            }
+
+            ulong sum = 0;
+            for (int lane = 0; lane < Vector<ulong>.Count; lane++)
+            {
+                sum ^= sums[lane];
             }
 
             word[bit / 64] |= (ulong)(coded[bit] = (byte)(BitOperations.PopCount(sum) & 1)) << bit;
@@ -51,14 +61,30 @@ public sealed class LdpcCode : BlockCode
     }
 
     /// <inheritdoc/>
-    public override IBlockDecoder CreateDecoder(DecoderOptions options) => LdpcDecoder.Create(_checks, _dataPlaces, options);
+    public override IBlockDecoder CreateDecoder(DecoderOptions options)
+    {
+        bool isMinSum = options.Semiring == Semiring.MaxLog;
+        (int rounds, float usualWeight) = (options.Iterations ?? 50, isMinSum ? 0.75f : 1);
+        Require.InRange(rounds, 1, 1000, nameof(options.Iterations));
+        Require.InRange(options.Weight ?? usualWeight, 0, 1, nameof(options.Weight));
+        bool hasFixedKernel = options.Schedule == LdpcSchedule.Layered && (options.Weight ?? usualWeight) == usualWeight;
+        Require.That(
+            hasFixedKernel || options.Precision != Precision.Fixed,
+            "LDPC in fixed point needs the layered schedule and the default weight.",
+            nameof(options.Precision));
+        var plan = new LdpcPlan(CodedBits, _groups.Value, _dataPlaces, rounds, isMinSum, options.StopOnCodeword);
+        return (options.Precision == Precision.Auto ? hasFixedKernel && Vector.IsHardwareAccelerated : options.Precision == Precision.Fixed)
+            ? FixedLdpcDecoder.Create(plan)
+            : FloatLdpcDecoder.Create(plan, options.Schedule, options.Weight ?? usualWeight);
+    }
 
+    /// <summary>For each parity bit, a check that ends with it, in whole vectors.</summary>
     private static (int Bit, ulong[] Row)[] Eliminate(ParityChecks checks)
     {
         ulong[]?[] endingAt = new ulong[checks.Length][];
         foreach (int[] check in checks.Checks)
         {
-            ulong[] row = new ulong[(checks.Length + 63) / 64];
+            ulong[] row = new ulong[LaneMemory.RoundUp((checks.Length + 63) / 64, Vector<ulong>.Count)];
             Array.ForEach(check, bit => row[bit / 64] |= 1UL << bit);
             for (int word = row.Length - 1; word >= 0;)
             {
@@ -73,7 +99,7 @@ public sealed class LdpcCode : BlockCode
                 }
                 else
                 {
-                    (endingAt[last], word) = (row[..(word + 1)], -1);
+                    (endingAt[last], word) = (row[..LaneMemory.RoundUp(word + 1, Vector<ulong>.Count)], -1);
                 }
             }
         }

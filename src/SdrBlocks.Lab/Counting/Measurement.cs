@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace SdrBlocks.Lab;
 
 /// <summary>
@@ -87,16 +89,22 @@ public sealed class Measurement
     {
         try
         {
-            while (!_isMet && !cancellation.IsCancellationRequested
-                && Interlocked.Increment(ref _started) - 1 is long batch && batch * _perBatch < _endTrial)
+            // For a link that gains by it, a thread takes more and more batches at once, as long as it stays quick to stop.
+            for (long taken = 1, most = Math.Max(1, link.TrialsAtOnce / _perBatch); !_isMet && !cancellation.IsCancellationRequested;)
             {
-                var counts = new ErrorCount[_counts.Length];
-                for (long trial = batch * _perBatch; trial < Math.Min(_endTrial, (batch + 1) * _perBatch); trial++)
+                (long first, long began) = (Interlocked.Add(ref _started, taken) - taken, Stopwatch.GetTimestamp());
+                if (first * _perBatch >= _endTrial)
                 {
-                    link.Run(_seed, trial, counts);
+                    break;
                 }
 
-                Add(batch, counts);
+                link.Expect(_seed, first * _perBatch, Math.Min(_endTrial, (first + taken) * _perBatch));
+                for (long batch = first; batch < first + taken && batch * _perBatch < _endTrial; batch++)
+                {
+                    Add(batch, Count(link, batch));
+                }
+
+                taken = Stopwatch.GetElapsedTime(began).TotalSeconds < 0.1 ? Math.Min(2 * taken, most) : taken;
             }
         }
         catch
@@ -104,6 +112,17 @@ public sealed class Measurement
             _isMet = true;
             throw;
         }
+    }
+
+    private ErrorCount[] Count(ILink link, long batch)
+    {
+        var counts = new ErrorCount[_counts.Length];
+        for (long trial = batch * _perBatch; trial < Math.Min(_endTrial, (batch + 1) * _perBatch); trial++)
+        {
+            link.Run(_seed, trial, counts);
+        }
+
+        return counts;
     }
 
     private void Add(long batch, ErrorCount[] counts)

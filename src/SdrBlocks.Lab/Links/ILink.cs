@@ -11,6 +11,14 @@ public interface ILink
     /// <summary>Why its receiver can only come near its algorithm here, if that is so.</summary>
     string? Warning => null;
 
+    /// <summary>The most trials that are quicker together than one by one.</summary>
+    int TrialsAtOnce => 1;
+
+    /// <summary>Says which trials will be run next, so that it may do their work together. No result depends on it.</summary>
+    void Expect(ulong seed, long firstTrial, long endTrial)
+    {
+    }
+
     /// <summary>Runs a trial, and adds the errors after each iteration to its count.</summary>
     void Run(ulong seed, long trial, Span<ErrorCount> counts);
 

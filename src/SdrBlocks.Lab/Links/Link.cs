@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Numerics.Tensors;
 using SdrBlocks.Blocks;
 using SdrBlocks.Core.Bursts;
 using SdrBlocks.Core.Detectors;
@@ -24,6 +24,7 @@ internal sealed partial class Link : ILink
     private readonly FrameTurns _turns;
     private readonly Detector _detector;
     private readonly TurboLoop _loop;
+    private readonly Batch? _batch;
     private readonly bool _hasLongCodes;
     private readonly float _noiseVariance;
     private readonly Range _frame;
@@ -77,6 +78,7 @@ internal sealed partial class Link : ILink
         ChannelShape shape = _channel.Shape with { Code = inner };
         _detector = new(constellation, new(_channel.TapsAt(0), _noiseVariance) { Shape = shape }, _receiver.Detector);
         _loop = new(_code, _receiver, _turns);
+        _batch = Iterations == 1 && _turns.Frames == 1 && _loop.Decoder.BlocksAtOnce > 1 ? new(this) : null;
 
         // A differential frame's first symbol needs one before it.
         int first = sending.Before ?? Math.Max(guard, sending.Differential ? 1 : 0);
@@ -112,6 +114,12 @@ internal sealed partial class Link : ILink
     /// <summary>Sends and receives one frame from each user, and adds the errors after each iteration to its count.</summary>
     public void Run(ulong seed, long trial, Span<ErrorCount> counts)
     {
+        if (_batch?.Find(seed, trial) is ErrorCount found)
+        {
+            counts[0] += found;
+            return;
+        }
+
         Send(ILink.Draws(seed, trial));
         _loop.Reset();
         (bool goesOn, ErrorCount count) = (true, default);
@@ -193,15 +201,15 @@ internal sealed partial class Link : ILink
         (long errors, int wrongFrames) = (0, 0);
         for (int frame = first; frame < first + frames; frame++)
         {
-            (byte[] decided, long before) = (_loop.Payload(frame), errors);
-            for (int i = 0; i < decided.Length; i++)
-            {
-                errors += BitOperations.PopCount((uint)(decided[i] ^ _payloads[frame][i]));
-            }
-
-            wrongFrames += errors > before ? 1 : 0;
+            int wrong = Differences(_loop.Payload(frame), _payloads[frame]);
+            (errors, wrongFrames) = (errors + wrong, wrongFrames + Math.Sign(wrong));
         }
 
-        return ErrorCount.OfTrial(BitsPerTrial, errors, frames, wrongFrames);
+        return Count(errors, frames, wrongFrames);
     }
+
+    private ErrorCount Count(long errors, int frames, int wrongFrames) =>
+        new(new(1, BitsPerTrial, errors, errors * errors), new(1, frames, wrongFrames, wrongFrames * wrongFrames));
+
+    private static int Differences(byte[] decided, byte[] sent) => (int)TensorPrimitives.HammingBitDistance<byte>(decided, sent);
 }

@@ -42,6 +42,10 @@ public sealed class JigTests
             + "fading: { doppler: 10 }, oscillator: { phase-noise: 1, drift: 0.1 }, noise: { snr: 16 }, "
             + "gain-estimator: { constellation: qpsk, differential: true, window: 1000 }, detector: { algorithm: tm-fb }, "
             + "ldpc-decoder: { code: { length: 512 } }, crc-check: { name: CRC-16/ARC }"),
+        ["LDPC frames together"] = Parse(
+            $"{Bits}, ldpc-encoder: {{ code: {{ length: 512 }} }}, symbol-mapper: {{ constellation: bpsk, baud: 26k }}, "
+            + "noise: { snr: 1 }, fixed-channel: { taps: [1], noise-variance: 0.8 }, detector: { constellation: bpsk }, "
+            + "ldpc-decoder: { code: { length: 512 } }, crc-check: { name: CRC-16/ARC }"),
         ["satellite FSK"] = Satellite("modulation: FSK, baudrate: 19200, framing: AX.25 G3RUH"),
         ["satellite AFSK"] = Satellite("modulation: AFSK, baudrate: 4800, af_carrier: 3600, deviation: -1200, framing: U482C"),
         ["described QPSK"] = Described("constellation: qpsk, pulse: { rrc: 0.35 }"),

@@ -6,22 +6,14 @@ using SdrBlocks.Core.Trellises;
 namespace SdrBlocks.Core.Codes;
 
 /// <summary>
-/// Belief propagation on parity checks, with the lanes across eight checks of one degree that share no bit. The checks keep their
-/// messages from pass to pass, so a detector's passes add to their rounds.
+/// Belief propagation on one block in floating point, with the lanes across the checks of a group. The checks keep their messages
+/// from pass to pass, so a detector's passes add to their rounds.
 /// </summary>
-internal abstract class LdpcDecoder : IBlockDecoder
+internal abstract class FloatLdpcDecoder : IBlockDecoder
 {
-    /// <summary>The same at every vector width, so that the schedule is too.</summary>
-    private const int GroupChecks = 8;
-
-    private readonly int[][] _checks;
-    private readonly int[] _dataPlaces;
-    private readonly DecoderOptions _options;
-
-    /// <summary>
-    /// Each group's bits, edge by edge and then check by check. A group that is not full has a spare bit in its other lanes.
-    /// </summary>
-    private readonly int[][] _groups;
+    private readonly LdpcPlan _plan;
+    private readonly LdpcSchedule _schedule;
+    private readonly float _weight;
     private readonly AlignedBuffer _messages;
     private readonly AlignedBuffer _incoming;
     private readonly AlignedBuffer _outgoing;
@@ -29,24 +21,17 @@ internal abstract class LdpcDecoder : IBlockDecoder
     private readonly float[] _sums;
     private readonly float[] _heard;
 
-    private LdpcDecoder(ParityChecks checks, int[] dataPlaces, DecoderOptions options)
+    private FloatLdpcDecoder(LdpcPlan plan, LdpcSchedule schedule, float weight)
     {
-        (_checks, _dataPlaces, _options) = (checks.Checks, dataPlaces, options);
-        _groups = [.. _checks.GroupBy(check => check.Length).SelectMany(same => Group([.. same], checks.Length))];
-        (_messages, int widest) = (new(_groups.Sum(group => group.Length)), _groups.Max(group => group.Length));
-        (_incoming, _outgoing) = (new(widest), new(widest));
-        (_inputs, _sums, _heard) = (new float[checks.Length + 1], new float[checks.Length + 1], new float[checks.Length + 1]);
+        (_plan, _schedule, _weight) = (plan, schedule, weight);
+        (_messages, _incoming, _outgoing) = (new(plan.Edges), new(plan.WidestGroup), new(plan.WidestGroup));
+        (_inputs, _sums, _heard) = (new float[plan.Length + 1], new float[plan.Length + 1], new float[plan.Length + 1]);
     }
 
     public bool IsCodeword { get; private set; }
 
-    public static LdpcDecoder Create(ParityChecks checks, int[] dataPlaces, DecoderOptions options)
-    {
-        Require.InRange(options.Iterations ?? 1, 1, 1000, nameof(options.Iterations));
-        Require.InRange(options.Weight ?? 1, 0, 1, nameof(options.Weight));
-        return new Factory(checks, dataPlaces, options).For(
-            LaneMemory.LanesUpTo(GroupChecks), (options.Semiring ?? Semiring.LogSum).OfCompletion());
-    }
+    public static FloatLdpcDecoder Create(LdpcPlan plan, LdpcSchedule schedule, float weight) => new Factory(plan, schedule, weight).For(
+        LaneMemory.LanesUpTo(LdpcPlan.GroupChecks), plan.IsMinSum ? Semiring.MaxLog : Semiring.LogSum);
 
     public void Reset()
     {
@@ -57,13 +42,12 @@ internal abstract class LdpcDecoder : IBlockDecoder
     public void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics)
     {
         Llr.Clip(coded, _inputs);
-        float weight = _options.Weight ?? (_options.Semiring == Semiring.MaxLog ? 0.75f : 1);
         IsCodeword = false;
-        for (int round = 0; round < (_options.Iterations ?? 50) && !(IsCodeword && _options.StopOnCodeword); round++)
+        for (int round = 0; round < _plan.Rounds && !(IsCodeword && _plan.StopsOnCodeword); round++)
         {
             TensorPrimitives.Add(_inputs, _sums, _heard);
-            Round(weight, _options.Schedule == LdpcSchedule.Layered ? _heard : _sums);
-            if (_options.Schedule == LdpcSchedule.Layered)
+            Round(_schedule == LdpcSchedule.Layered ? _heard : _sums);
+            if (_schedule == LdpcSchedule.Layered)
             {
                 TensorPrimitives.Subtract(_heard, _inputs, _sums);
             }
@@ -72,46 +56,22 @@ internal abstract class LdpcDecoder : IBlockDecoder
             IsCodeword = ChecksHold();
         }
 
-        _sums.AsSpan(..^1).CopyTo(extrinsics);
-        for (int i = 0; i < _dataPlaces.Length; i++)
+        _sums.AsSpan(0, extrinsics.Length).CopyTo(extrinsics);
+        for (int i = 0; i < _plan.DataPlaces.Length; i++)
         {
-            data[i] = _heard[_dataPlaces[i]];
+            data[i] = _heard[_plan.DataPlaces[i]];
         }
     }
 
     /// <summary>Gives each edge what the check's other edges say, times a weight.</summary>
     protected abstract void Answer(ReadOnlySpan<float> incoming, Span<float> outgoing, float weight);
 
-    private static List<int[]> Group(int[][] checks, int spareBit)
-    {
-        // A few groups stay open; a check joins the first that has none of its bits.
-        (List<(List<int[]> Checks, HashSet<int> Bits)> open, List<List<int[]>> all) = ([], []);
-        foreach (int[] check in checks)
-        {
-            int index = open.FindIndex(group => !group.Bits.Overlaps(check));
-            if (index < 0)
-            {
-                all.Add([]);
-                open.RemoveRange(0, Math.Max(0, open.Count - 63));
-                open.Add((all[^1], []));
-                index = open.Count - 1;
-            }
-
-            open[index].Checks.Add(check);
-            open[index].Bits.UnionWith(check);
-            open.RemoveAll(group => group.Checks.Count == GroupChecks);
-        }
-
-        return [.. all.Select(group => Enumerable.Range(0, checks[0].Length * GroupChecks)
-            .Select(i => i % GroupChecks < group.Count ? group[i % GroupChecks][i / GroupChecks] : spareBit).ToArray())];
-    }
-
     /// <summary>Layered, each group's changes go at once into what the next ones hear. Flooding, they wait in the sums.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Round(float weight, float[] changed)
+    private void Round(float[] changed)
     {
         Span<float> all = _messages.Span;
-        foreach (int[] bits in _groups)
+        foreach (int[] bits in _plan.Groups)
         {
             Span<float> messages = all[..bits.Length], incoming = _incoming.Span[..bits.Length], outgoing = _outgoing.Span[..bits.Length];
             for (int i = 0; i < bits.Length; i++)
@@ -119,7 +79,7 @@ internal abstract class LdpcDecoder : IBlockDecoder
                 incoming[i] = _heard[bits[i]] - messages[i];
             }
 
-            Answer(incoming, outgoing, weight);
+            Answer(incoming, outgoing, _weight);
             for (int i = 0; i < bits.Length; i++)
             {
                 changed[bits[i]] += outgoing[i] - messages[i];
@@ -133,17 +93,20 @@ internal abstract class LdpcDecoder : IBlockDecoder
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool ChecksHold()
     {
-        foreach (int[] check in _checks)
+        foreach (int[] bits in _plan.Groups)
         {
-            int parity = 0;
-            foreach (int bit in check)
+            for (int check = 0; check < LdpcPlan.GroupChecks && bits[check] != _plan.Length; check++)
             {
-                parity ^= BitConverter.SingleToInt32Bits(_heard[bit]);
-            }
+                int parity = 0;
+                for (int edge = check; edge < bits.Length; edge += LdpcPlan.GroupChecks)
+                {
+                    parity ^= BitConverter.SingleToInt32Bits(_heard[bits[edge]]);
+                }
 
-            if (parity < 0)
-            {
-                return false;
+                if (parity < 0)
+                {
+                    return false;
+                }
             }
         }
 
@@ -151,15 +114,15 @@ internal abstract class LdpcDecoder : IBlockDecoder
         return !_heard.AsSpan(..^1).Contains(0);
     }
 
-    private sealed class Factory(ParityChecks checks, int[] dataPlaces, DecoderOptions options) : ISpecializable<LdpcDecoder>
+    private sealed class Factory(LdpcPlan plan, LdpcSchedule schedule, float weight) : ISpecializable<FloatLdpcDecoder>
     {
-        public LdpcDecoder Specialize<TLanes, TSemiring>()
+        public FloatLdpcDecoder Specialize<TLanes, TSemiring>()
             where TLanes : unmanaged, ILanes<TLanes>
-            where TSemiring : struct, ISemiring => new Loops<TLanes, TSemiring>(checks, dataPlaces, options);
+            where TSemiring : struct, ISemiring => new Loops<TLanes, TSemiring>(plan, schedule, weight);
     }
 
-    private sealed class Loops<TLanes, TSemiring>(ParityChecks checks, int[] dataPlaces, DecoderOptions options)
-        : LdpcDecoder(checks, dataPlaces, options)
+    private sealed class Loops<TLanes, TSemiring>(LdpcPlan plan, LdpcSchedule schedule, float weight)
+        : FloatLdpcDecoder(plan, schedule, weight)
         where TLanes : unmanaged, ILanes<TLanes>
         where TSemiring : struct, ISemiring
     {
@@ -169,7 +132,7 @@ internal abstract class LdpcDecoder : IBlockDecoder
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override void Answer(ReadOnlySpan<float> incoming, Span<float> outgoing, float weight)
         {
-            (nint line, nint last) = (GroupChecks / TLanes.Count, (incoming.Length - GroupChecks) / TLanes.Count);
+            (nint line, nint last) = (LdpcPlan.GroupChecks / TLanes.Count, (incoming.Length - LdpcPlan.GroupChecks) / TLanes.Count);
             for (nint lane = 0; lane < line; lane++)
             {
                 ref TLanes heard = ref LaneMemory.First<TLanes>(incoming).At(lane);

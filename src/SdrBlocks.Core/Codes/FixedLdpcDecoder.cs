@@ -1,0 +1,279 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Numerics;
+using SdrBlocks.Core.Trellises;
+
+namespace SdrBlocks.Core.Codes;
+
+/// <summary>
+/// Layered belief propagation in eight bits, with a block in each lane, since the bits of a check lie anywhere in a block.
+/// </summary>
+/// <remarks>
+/// A check remembers only as much of a message as its bit's sum had room for. So a sum is always exactly its input and its messages,
+/// and does not drift when it saturates. The checks keep their messages from pass to pass, so a detector's passes add to their rounds.
+/// </remarks>
+internal abstract class FixedLdpcDecoder : IBlockDecoder
+{
+    /// <summary>ln(1 + e^−x) is taken as (knee − x) / 4, down to zero.</summary>
+    private const float Knee = 2.6f;
+
+    private readonly LdpcPlan _plan;
+    private readonly ByteBlocks _blocks;
+
+    /// <summary>For each two checks of a group: their edges in all, then their bits, edge by edge, as the messages lie.</summary>
+    private readonly int[] _pairs;
+    private readonly AlignedBuffer _sums;
+    private readonly AlignedBuffer _results;
+    private readonly AlignedBuffer _messages;
+    private readonly AlignedBuffer _sizesBefore;
+    private bool _isFresh = true;
+
+    private FixedLdpcDecoder(LdpcPlan plan)
+    {
+        Trellis.RequireWorkspace((long)plan.Edges * Vector<float>.Count);
+        (_plan, _blocks) = (plan, new(plan.Length, plan.DataPlaces, trustsLevel: !plan.IsMinSum));
+        _pairs = InPairs(plan.Groups);
+        (_sums, _results) = (_blocks.CreateRows(), _blocks.CreateRows());
+        (_messages, _sizesBefore) = (new(plan.Edges * Vector<float>.Count), new(plan.WidestGroup * Vector<float>.Count));
+    }
+
+    public bool IsCodeword { get; private set; }
+
+    public int BlocksAtOnce => Vector<sbyte>.Count;
+
+    public static FixedLdpcDecoder Create(LdpcPlan plan) => plan.IsMinSum ? new Loops<No>(plan) : new Loops<Yes>(plan);
+
+    public void Reset() => _isFresh = true;
+
+    public void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics)
+    {
+        int blocks = coded.Length / _plan.Length;
+        Require.That(
+            blocks >= 1 && blocks <= BlocksAtOnce && coded.Length == blocks * _plan.Length, "A pass takes whole blocks.", nameof(coded));
+        _blocks.Read(coded, _sums.Span);
+        if (_isFresh)
+        {
+            _messages.Span.Clear();
+        }
+        else
+        {
+            AddMessages();
+        }
+
+        Vector<sbyte> open = Vector.LessThan(Vector<sbyte>.Indices, new((sbyte)blocks)), knees = _blocks.InUnits(Knee);
+        for (int round = 1; round <= _plan.Rounds && open != Vector<sbyte>.Zero; round++)
+        {
+            Round(Vector.AsVectorByte(knees));
+            bool isLast = round == _plan.Rounds;
+            Vector<sbyte> codewords = isLast || _plan.StopsOnCodeword ? Codewords(open) : default;
+            if (isLast || codewords != Vector<sbyte>.Zero)
+            {
+                Keep(open);
+            }
+
+            open = Vector.AndNot(open, codewords);
+        }
+
+        (IsCodeword, _isFresh) = (open == Vector<sbyte>.Zero, false);
+        _blocks.Write(_results.Span, blocks, data, extrinsics);
+    }
+
+    protected abstract void Round(Vector<byte> knees);
+
+    private static int[] InPairs(int[][] groups)
+    {
+        List<int> pairs = [];
+        foreach (int[] bits in groups)
+        {
+            for (int check = 0; check < LdpcPlan.GroupChecks; check += 2)
+            {
+                pairs.Add(2 * bits.Length / LdpcPlan.GroupChecks);
+                for (int edge = check; edge < bits.Length; edge += LdpcPlan.GroupChecks)
+                {
+                    pairs.AddRange(bits.AsSpan(edge, 2));
+                }
+            }
+        }
+
+        return [.. pairs];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref Vector<sbyte> Rows(AlignedBuffer buffer) => ref LaneMemory.First<Vector<sbyte>>(buffer.Span);
+
+    /// <summary>Changes a message, as far as its bit's sum has room.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Change(ref Vector<sbyte> message, Vector<sbyte> wanted, ref Vector<sbyte> sum)
+    {
+        Vector<sbyte> old = message, before = sum, after = Vector.AddSaturate(before, wanted - old);
+        sum = after;
+        message = after - (before - old);
+    }
+
+    /// <summary>Adds what the checks said in the last pass to new inputs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddMessages()
+    {
+        ref Vector<sbyte> sums = ref Rows(_sums), message = ref Rows(_messages);
+        for (ReadOnlySpan<int> pairs = _pairs; !pairs.IsEmpty; pairs = pairs[(1 + pairs[0])..])
+        {
+            foreach (int bit in pairs.Slice(1, pairs[0]))
+            {
+                Vector<sbyte> said = message;
+                message = default;
+                Change(ref message, said, ref sums.At(bit));
+                message = ref message.At(1);
+            }
+        }
+    }
+
+    /// <summary>Those of some lanes in which all checks hold.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Vector<sbyte> Codewords(Vector<sbyte> lanes)
+    {
+        ref Vector<sbyte> sums = ref Rows(_sums);
+        foreach (int[] bits in _plan.Groups)
+        {
+            for (int check = 0; check < LdpcPlan.GroupChecks && bits[check] != _plan.Length; check++)
+            {
+                Vector<sbyte> parity = default;
+                for (int edge = check; edge < bits.Length; edge += LdpcPlan.GroupChecks)
+                {
+                    parity ^= sums.At(bits[edge]);
+                }
+
+                lanes = Vector.AndNot(lanes, Vector.IsNegative(parity));
+            }
+
+            if (lanes == Vector<sbyte>.Zero)
+            {
+                return lanes;
+            }
+        }
+
+        // Silence has the signs of a codeword too.
+        for (nint bit = 0, end = _plan.Length; bit < end; bit++)
+        {
+            lanes = Vector.AndNot(lanes, Vector.IsZero(sums.At(bit)));
+        }
+
+        return lanes;
+    }
+
+    /// <summary>Copies some lanes to the results, so that a block that stops does not depend on how long the others go on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Keep(Vector<sbyte> lanes)
+    {
+        ref Vector<sbyte> sums = ref Rows(_sums), results = ref Rows(_results);
+        for (nint bit = 0, end = _plan.Length; bit < end; bit++)
+        {
+            results.At(bit) = Vector.ConditionalSelect(lanes, sums.At(bit), results.At(bit));
+        }
+    }
+
+    private sealed class Loops<TSumProduct>(LdpcPlan plan) : FixedLdpcDecoder(plan)
+        where TSumProduct : struct, IFlag
+    {
+        /// <summary>Two checks at a time, since each is one long chain.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        protected override void Round(Vector<byte> knees)
+        {
+            ref Vector<sbyte> sums = ref Rows(_sums), messages = ref Rows(_messages);
+            ref Vector<byte> before = ref LaneMemory.First<Vector<byte>>(_sizesBefore.Span);
+            int[] pairs = _pairs;
+            for (int next = 0; next < pairs.Length; messages = ref messages.At(pairs[next]), next += 1 + pairs[next])
+            {
+                ref int bits = ref pairs[next].At(1);
+                nint edge = 2, last = pairs[next] - 2;
+                Check one = new(sums.At(bits), messages), other = new(sums.At(bits.At(1)), messages.At(1));
+                for (; edge < last; edge += 2)
+                {
+                    before.At(edge) = one.Gather(sums.At(bits.At(edge)), messages.At(edge), knees);
+                    before.At(edge).At(1) = other.Gather(sums.At(bits.At(edge + 1)), messages.At(edge).At(1), knees);
+                }
+
+                one.Turn(ref sums.At(bits.At(edge)), ref messages.At(edge));
+                other.Turn(ref sums.At(bits.At(edge + 1)), ref messages.At(edge).At(1));
+                for (edge -= 2; edge > 0; edge -= 2)
+                {
+                    one.Spread(ref sums.At(bits.At(edge)), ref messages.At(edge), before.At(edge), knees);
+                    other.Spread(ref sums.At(bits.At(edge + 1)), ref messages.At(edge).At(1), before.At(edge).At(1), knees);
+                }
+
+                one.End(ref sums.At(bits), ref messages);
+                other.End(ref sums.At(bits.At(1)), ref messages.At(1));
+            }
+        }
+
+        /// <summary>A check on its way along its edges and back: the product of its signs, and the size of the edges passed.</summary>
+        private struct Check
+        {
+            private Vector<sbyte> _signs;
+            private Vector<byte> _size;
+
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            public Check(Vector<sbyte> sum, Vector<sbyte> message)
+            {
+                _signs = Vector.SubtractSaturate(sum, message);
+                _size = Size(_signs);
+            }
+
+            /// <summary>Returns the size of the edges before this one.</summary>
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            public Vector<byte> Gather(Vector<sbyte> sum, Vector<sbyte> message, Vector<byte> knees)
+            {
+                (Vector<sbyte> heard, Vector<byte> before) = (Vector.SubtractSaturate(sum, message), _size);
+                _signs ^= heard;
+                _size = Parity(before, Size(heard), knees);
+                return before;
+            }
+
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            public void Turn(ref Vector<sbyte> sum, ref Vector<sbyte> message)
+            {
+                Vector<sbyte> heard = Vector.SubtractSaturate(sum, message);
+                _signs ^= heard;
+                Change(ref message, Answer(heard, _size), ref sum);
+                _size = Size(heard);
+            }
+
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            public void Spread(ref Vector<sbyte> sum, ref Vector<sbyte> message, Vector<byte> before, Vector<byte> knees)
+            {
+                Vector<sbyte> heard = Vector.SubtractSaturate(sum, message);
+                Change(ref message, Answer(heard, Parity(before, _size, knees)), ref sum);
+                _size = Parity(_size, Size(heard), knees);
+            }
+
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            public readonly void End(ref Vector<sbyte> sum, ref Vector<sbyte> message) =>
+                Change(ref message, Answer(Vector.SubtractSaturate(sum, message), _size), ref sum);
+
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            private static Vector<byte> Size(Vector<sbyte> llr) => Vector.AsVectorByte(Vector.Abs(llr));
+
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            private static Vector<byte> Quarter(Vector<byte> value) =>
+                Vector.AsVectorByte(Vector.AsVectorUInt16(value) >>> 2) & new Vector<byte>(byte.MaxValue >> 2);
+
+            /// <summary>The size of the LLR of two bits' sum: the smaller one, and for sum-product less ln(1 + e^−|a − b|).</summary>
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            private static Vector<byte> Parity(Vector<byte> first, Vector<byte> second, Vector<byte> knees)
+            {
+                Vector<byte> least = Vector.Min(first, second);
+                return TSumProduct.IsSet
+                    ? Vector.SubtractSaturate(least, Quarter(Vector.SubtractSaturate(knees + least, Vector.Max(first, second))))
+                    : least;
+            }
+
+            /// <summary>Min-sum overstates a size, and keeps three quarters of it.</summary>
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            private readonly Vector<sbyte> Answer(Vector<sbyte> heard, Vector<byte> size)
+            {
+                size = Vector.Min(TSumProduct.IsSet ? size : size - Quarter(size + Vector<byte>.One), new(ByteBlocks.Largest));
+                Vector<sbyte> isNegative = Vector.IsNegative(_signs ^ heard);
+                return (Vector.AsVectorSByte(size) ^ isNegative) - isNegative;
+            }
+        }
+    }
+}
