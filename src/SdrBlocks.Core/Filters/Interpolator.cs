@@ -9,14 +9,17 @@ namespace SdrBlocks.Core.Filters;
 /// </summary>
 public sealed class Interpolator
 {
-    private const int PlacesAtOnce = 64, SampleBytes = 2 * sizeof(float);
+    private const int PlacesAtOnce = 64, SampleBytes = 2 * sizeof(float), ShareBits = 23;
 
-    /// <summary>Added to a whole number, it leaves that as an integer in the low bits. Few processors convert doubles in bulk.</summary>
+    /// <summary>Added to a whole number, this leaves it as an integer in the low bits. Few processors convert such vectors.</summary>
     private const double Integer = 1L << 52;
 
     private readonly int _arms;
 
-    /// <summary>For each arm: each tap, and its step to the next arm. The two lie as a sample's I and Q do.</summary>
+    /// <summary>
+    /// For each arm, vector by vector: the taps less their steps to the next arm, and then those steps.
+    /// The even lanes meet one vector of samples, and the odd lanes the next.
+    /// </summary>
     private readonly AlignedBuffer _bank;
 
     /// <summary>Tabulates a response, finely enough that the straight lines stay 70 dB down.</summary>
@@ -24,20 +27,21 @@ public sealed class Interpolator
     {
         Require.InRange(response.Reach, 1, FirFilter.MaxTaps / 2, "reach");
         Require.InRange(response.Bandwidth, 1e-9, 1, "bandwidth");
-        int length = LaneMemory.RoundUp(2 * response.Reach, ComplexSpan.PerVector);
+        (int lanes, int length) = (Vector<float>.Count, LaneMemory.RoundUp(2 * response.Reach, Vector<float>.Count));
         (Before, After) = (length - response.Reach - 1, response.Reach);
         _arms = (int)Math.Ceiling(96 * response.Bandwidth);
-        _bank = new(_arms * length * 2);
+
+        // A position just below a sample may round up to one more arm.
+        _bank = new((_arms + 1) * length * 2);
         Span<float> bank = _bank.Span;
         for (int tap = length - (2 * response.Reach); tap < length; tap++)
         {
             double value = response.At(Before - tap);
-            for (int arm = 0; arm < _arms; arm++)
+            int index = (tap / lanes * 2 * lanes) + (2 * tap % lanes) + (2 * tap / lanes % 2);
+            for (int arm = 0; arm <= _arms; arm++, index += 2 * length)
             {
-                double next = response.At(Before - tap + ((arm + 1.0) / _arms));
-                int index = 2 * ((arm * length) + tap);
-                (bank[index], bank[index + 1]) = ((float)value, (float)(next - value));
-                value = next;
+                double step = arm < _arms ? response.At(Before - tap + ((arm + 1.0) / _arms)) - value : 0;
+                (bank[index], bank[index + lanes], value) = ((float)(value - step), (float)step, value + step);
             }
         }
     }
@@ -75,8 +79,8 @@ public sealed class Interpolator
 
         Places places = default;
         Vector<double> index = Vector<double>.Indices + new Vector<double>(first), arms = new(_arms), origins = new(origin);
-        Vector<double> steps = new(step), lasts = new(last), lastArm = new(_arms - 1), armBytes = new(length * SampleBytes);
-        Vector<double> firstSample = new(Integer - lowest);
+        Vector<double> steps = new(step), lasts = new(last), firstSample = new(Integer - lowest);
+        Vector<uint> armBytes = new((uint)(length * SampleBytes));
         for (int done = 0, count; done < output.Length; done += count)
         {
             // Places and sums are found in loops of their own: together they are a chain too long for the processor to overlap.
@@ -84,10 +88,10 @@ public sealed class Interpolator
             for (nint i = 0, end = (count + 3) & ~3; i < end; i += Vector<double>.Count, index += new Vector<double>(Vector<double>.Count))
             {
                 Vector<double> position = origins + (Vector.MinNative(index, lasts) * steps), whole = Vector.Floor(position);
-                Vector<double> phase = (position - whole) * arms, arm = Vector.MinNative(Vector.Floor(phase), lastArm);
-                Vector.AsVectorInt64(whole + firstSample).StoreUnsafe(ref places.Samples[0], (nuint)i);
-                Vector.AsVectorInt64(Vector.MultiplyAddEstimate(arm, armBytes, new(Integer))).StoreUnsafe(ref places.Arms[0], (nuint)i);
-                Vector.Narrow(phase - arm, default).StoreUnsafe(ref Unsafe.As<long, float>(ref places.Shares[0]), (nuint)i);
+                Vector<uint> phase = Vector.AsVectorUInt32(((position - whole) * arms) + new Vector<double>(Integer / (1 << ShareBits)));
+                Store(Vector.AsVectorUInt32(whole + firstSample), ref places.Samples, i);
+                Store((phase >>> ShareBits) * armBytes, ref places.Arms, i);
+                Store((phase & new Vector<uint>((1 << ShareBits) - 1)) | Vector.AsVectorUInt32(Vector<float>.One), ref places.Shares, i);
             }
 
             Filter(ComplexSpan.Floats(samples), ref places, output.Slice(done, count));
@@ -98,60 +102,53 @@ public sealed class Interpolator
     public void Sample(History<Complex32> history, double origin, double step, Span<Complex32> output) =>
         Sample(history.Held, history.Start, origin, step, 0, output);
 
-    /// <summary>Four outputs at a time; the last place is repeated to fill them. The places are known to lie in the samples.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Store(Vector<uint> values, ref Row row, nint place) =>
+        Vector.AsVectorInt64(values).StoreUnsafe(ref row[0], (nuint)place);
+
+    /// <summary>Adds the terms of one vector of taps.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Add(Vector<float> sum, ref Vector<float> samples, ref Vector<float> arm, Vector<float> share)
+    {
+        Vector<float> taps = Vector.MultiplyAddEstimate(arm.At(1), share, arm);
+        sum = Vector.MultiplyAddEstimate(ComplexSpan.Reals(taps), samples, sum);
+        return Vector.MultiplyAddEstimate(ComplexSpan.Imaginaries(taps), samples.At(1), sum);
+    }
+
+    /// <summary>Four outputs at a time, which copies of the last place fill up. The places have been checked already.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Filter(ReadOnlySpan<float> samples, ref Places places, Span<Complex32> output)
     {
-        nint bytes = SampleBytes * (Before + 1 + After);
         ref Vector<float> input = ref LaneMemory.First<Vector<float>>(samples), bank = ref LaneMemory.First<Vector<float>>(_bank.Span);
+        ref Vector<float> end = ref bank.Plus(SampleBytes * (Before + 1 + After));
         for (nint i = 0; i < output.Length; i += 4)
         {
             ref long from = ref places.Samples[0].At(i), arm = ref places.Arms[0].At(i);
-            Sums a = default, b = default, c = default, d = default;
+            ref float share = ref Unsafe.As<long, float>(ref places.Shares[0].At(i));
             (uint fromA, uint fromB, uint fromC, uint fromD) = ((uint)from, (uint)from.At(1), (uint)from.At(2), (uint)from.At(3));
             (uint armA, uint armB, uint armC, uint armD) = ((uint)arm, (uint)arm.At(1), (uint)arm.At(2), (uint)arm.At(3));
-            ref Vector<float> values = ref input, taps = ref bank, end = ref bank.Plus(bytes);
+            Vector<float> shareA = new(share), shareB = new(share.At(2)), shareC = new(share.At(4)), shareD = new(share.At(6));
+            Vector<float> a = default, b = default, c = default, d = default;
+            ref Vector<float> values = ref input, taps = ref bank;
             do
             {
-                a.Add(values.Plus((nint)fromA * SampleBytes), taps.Plus((nint)armA));
-                b.Add(values.Plus((nint)fromB * SampleBytes), taps.Plus((nint)armB));
-                c.Add(values.Plus((nint)fromC * SampleBytes), taps.Plus((nint)armC));
-                d.Add(values.Plus((nint)fromD * SampleBytes), taps.Plus((nint)armD));
-                values = ref values.At(1);
-                taps = ref taps.At(1);
+                a = Add(a, ref values.Plus((nint)fromA * SampleBytes), ref taps.Plus((nint)armA), shareA);
+                b = Add(b, ref values.Plus((nint)fromB * SampleBytes), ref taps.Plus((nint)armB), shareB);
+                c = Add(c, ref values.Plus((nint)fromC * SampleBytes), ref taps.Plus((nint)armC), shareC);
+                d = Add(d, ref values.Plus((nint)fromD * SampleBytes), ref taps.Plus((nint)armD), shareD);
+                values = ref values.At(2);
+                taps = ref taps.At(2);
             }
             while (Unsafe.IsAddressLessThan(ref taps, ref end));
 
-            ref float share = ref Unsafe.As<long, float>(ref places.Shares[0]).At(i);
-            ComplexSpan.StoreSums(a.At(share), b.At(share.At(1)), c.At(share.At(2)), d.At(share.At(3)), output[(int)i..]);
+            ComplexSpan.StoreSums(a, b, c, d, output[(int)i..]);
         }
     }
 
-    /// <summary>One output's sums: of I × tap and Q × step, and of I × step and Q × tap.</summary>
-    private struct Sums
-    {
-        private Vector<float> _direct;
-        private Vector<float> _crossed;
-
-        private static Vector<float> RealOnes => Vector.AsVectorSingle(new Vector<ulong>(0x3f800000));
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Add(Vector<float> samples, Vector<float> taps)
-        {
-            _direct = Vector.MultiplyAddEstimate(samples, taps, _direct);
-            _crossed = Vector.MultiplyAddEstimate(samples, ComplexSpan.Swap(taps), _crossed);
-        }
-
-        /// <summary>The terms of the output, a share of the way to the next arm.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly Vector<float> At(float share)
-        {
-            Vector<float> weights = Vector.MaxNative(new(share), RealOnes);
-            return Vector.MultiplyAddEstimate(_direct, weights, _crossed * ComplexSpan.Swap(weights));
-        }
-    }
-
-    /// <summary>For some outputs: the first sample, the bytes to the arm, and as floats, the shares of the way to the next arm.</summary>
+    /// <summary>
+    /// For some outputs, each in the low half of a word: the first sample, the bytes to the arm, and as a float,
+    /// one more than the share of the way to the next arm.
+    /// </summary>
     private struct Places
     {
         public Row Samples;

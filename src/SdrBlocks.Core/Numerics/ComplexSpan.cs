@@ -164,9 +164,46 @@ public static class ComplexSpan
         pairs[0] = first[0];
     }
 
+    /// <summary>Loads the real and the imaginary parts of as many samples as a vector has floats.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static void Split(ReadOnlySpan<Complex32> samples, out Vector<float> real, out Vector<float> imaginary)
+    {
+        ReadOnlySpan<Vector<ulong>> pairs = MemoryMarshal.Cast<Complex32, Vector<ulong>>(samples[..Vector<float>.Count]);
+        real = Vector.AsVectorSingle(Vector.Narrow(pairs[0], pairs[1]));
+        imaginary = Vector.AsVectorSingle(Vector.Narrow(pairs[0] >>> 32, pairs[1] >>> 32));
+    }
+
+    /// <summary>The inverse of <see cref="Split"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static void Join(Vector<float> real, Vector<float> imaginary, Span<Complex32> samples)
+    {
+        Span<Vector<ulong>> pairs = MemoryMarshal.Cast<Complex32, Vector<ulong>>(samples[..Vector<float>.Count]);
+        (Vector<uint> low, Vector<uint> high) = (Vector.AsVectorUInt32(real), Vector.AsVectorUInt32(imaginary));
+        pairs[0] = Vector.WidenLower(low) | (Vector.WidenLower(high) << 32);
+        pairs[1] = Vector.WidenUpper(low) | (Vector.WidenUpper(high) << 32);
+    }
+
+    /// <summary>Each value's real part, twice.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static Vector<float> Reals(Vector<float> values) => Vector<float>.Count switch
+    {
+        4 => Vector128.Shuffle(values.AsVector128(), Vector128.Create(0, 0, 2, 2)).AsVector(),
+        8 => Vector256.Shuffle(values.AsVector256(), Vector256.Create(0, 0, 2, 2, 4, 4, 6, 6)).AsVector(),
+        _ => Vector.ConditionalSelect(Vector.IsNegative(Signs), values, Swap(values)),
+    };
+
+    /// <summary>Each value's imaginary part, twice.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static Vector<float> Imaginaries(Vector<float> values) => Vector<float>.Count switch
+    {
+        4 => Vector128.Shuffle(values.AsVector128(), Vector128.Create(1, 1, 3, 3)).AsVector(),
+        8 => Vector256.Shuffle(values.AsVector256(), Vector256.Create(1, 1, 3, 3, 5, 5, 7, 7)).AsVector(),
+        _ => Reals(Swap(values)),
+    };
+
     /// <summary>Trades each value's real and imaginary part.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal static Vector<float> Swap(Vector<float> values) => Vector<float>.Count switch
+    private static Vector<float> Swap(Vector<float> values) => Vector<float>.Count switch
     {
         4 => Vector128.Shuffle(values.AsVector128(), Vector128.Create(1, 0, 3, 2)).AsVector(),
         8 => Vector256.Shuffle(values.AsVector256(), Vector256.Create(1, 0, 3, 2, 5, 4, 7, 6)).AsVector(),
@@ -193,10 +230,6 @@ public static class ComplexSpan
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Multiply(Vector<float> left, Vector<float> right)
-    {
-        Vector<float> isReal = Vector.AsVectorSingle(new Vector<ulong>(uint.MaxValue)), swapped = Swap(right);
-        return (left * Vector.ConditionalSelect(isReal, right, swapped))
-            + (Swap(left) * (Vector.ConditionalSelect(isReal, swapped, right) * Signs));
-    }
+    private static Vector<float> Multiply(Vector<float> left, Vector<float> right) =>
+        (left * Reals(right)) + (Swap(left) * (Imaginaries(right) * Signs));
 }
