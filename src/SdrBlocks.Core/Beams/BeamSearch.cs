@@ -19,10 +19,11 @@ internal sealed class BeamSearch : Engine
     private readonly BeamRule _rule;
     private readonly Lattice? _lattice;
     private readonly Beam _beam;
-    private readonly Shortlist _shortlist;
     private readonly int[] _parents;
     private readonly int[] _symbols;
     private readonly float[] _alphas;
+    private readonly float[] _bestThrough;
+    private Branch[] _branches = [];
     private long _step;
 
     /// <summary>Without a lattice to read out, the output of each step is what the scores of its children say.</summary>
@@ -30,8 +31,8 @@ internal sealed class BeamSearch : Engine
     {
         (_selection, _model, _rule, _lattice) = (selection, selection.Model, rule, lattice);
         int stride = PathGrid.Stride(rule.Survivors);
-        (_beam, _shortlist) = (new(rule.Survivors, _model.SymbolBits, _model.Memory, rule.Merge), new(rule.Survivors));
-        (_parents, _symbols, _alphas) = (new int[stride], new int[stride], new float[stride]);
+        _beam = new(rule.Survivors, _model.SymbolBits, _model.Memory, rule.Merge);
+        (_parents, _symbols, _alphas, _bestThrough) = (new int[stride + 1], new int[stride], new float[stride], new float[stride]);
     }
 
     public override int Delay => _lattice?.Delay ?? 0;
@@ -42,6 +43,7 @@ internal sealed class BeamSearch : Engine
     {
         _model.Reset();
         _beam.Reset();
+        _selection.Chosen.Reset();
         _step = 0;
 
         // Where the beam cannot hold every open start, it starts from the symbols' mean.
@@ -66,8 +68,7 @@ internal sealed class BeamSearch : Engine
         for (long ready = _model.CatchUp(); _step < ready; _step++)
         {
             Span<float> rest = output[(written * bits)..];
-            _shortlist.Clear();
-            _selection.Offer(_step, _beam, _shortlist, _lattice is null ? rest[..bits] : _lattice.NextLlrs());
+            _selection.Choose(_step, _beam, _lattice is null ? rest[..bits] : _lattice.NextLlrs());
             written += Advance(rest);
         }
 
@@ -79,49 +80,57 @@ internal sealed class BeamSearch : Engine
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Advance(Span<float> output)
     {
-        float bestScore = Metric.Impossible, bestAlpha = Metric.Impossible;
-        for (int i = 0; i < _shortlist.Count; i++)
+        int count = _selection.Chosen.Places.Length;
+        Span<Branch> branches = ListBranches(_selection.Chosen.Places);
+        _selection.Measure(_step, _beam, _symbols, branches);
+
+        ReadOnlySpan<float> before = _beam.Alphas;
+        Span<float> alphas = _alphas.AsSpan(0, count), bestThrough = _bestThrough.AsSpan(0, count);
+        alphas.Fill(Metric.Impossible);
+        bestThrough.Fill(float.NegativeInfinity);
+        (int[] parents, Semiring semiring, float bestAlpha) = (_parents, _rule.Semiring, Metric.Impossible);
+        foreach ((ushort parent, ushort child, float metric) in branches)
         {
-            bestScore = float.MaxNative(bestScore, _shortlist.Score(i));
+            float through = before[parent] + metric;
+            parents[child] ^= (parents[child] ^ parent) & -(through > bestThrough[child] ? 1 : 0);
+            bestThrough[child] = float.MaxNative(through, bestThrough[child]);
+            bestAlpha = float.MaxNative(bestAlpha, alphas[child] = semiring.CombineSparse(alphas[child], through));
         }
 
-        int count = 0, strideBits = BitOperations.Log2((uint)_beam.Stride);
-        for (int i = 0; i < _shortlist.Count; i++)
+        foreach (ref float alpha in alphas)
         {
-            if (bestScore - _shortlist.Score(i) <= _rule.Threshold)
-            {
-                Join(count, _shortlist.Item(i) & (_beam.Stride - 1), _shortlist.Item(i) >> strideBits);
-                bestAlpha = float.MaxNative(bestAlpha, _alphas[count++]);
-            }
-        }
-
-        for (int child = 0; child < count; child++)
-        {
-            _alphas[child] -= bestAlpha;
+            alpha -= bestAlpha;
         }
 
         Keep(count);
-        float margin = Math.Min(bestScore - _shortlist.Bar, _rule.Threshold);
-        return _lattice?.Advance(_parents, _symbols, _alphas.AsSpan(0, count), bestAlpha, margin, output) ?? 1;
+        _lattice?.AddBranches(branches, bestAlpha, _selection.Chosen.Margin);
+        return _lattice?.Advance(_parents, _symbols, alphas, output) ?? 1;
     }
 
-    /// <summary>Sums the branches from a group of paths into one child.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Join(int child, int leader, int symbol)
+    /// <summary>Notes each child's symbol, and lists a branch into it from each path of its group.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Span<Branch> ListBranches(ReadOnlySpan<int> children)
     {
-        float alpha = 0, best = float.NegativeInfinity;
-        for (int path = leader; path >= 0; path = _beam.After(path))
+        (Beam beam, int[] leaders, int strideBits, int count) = (_beam, _parents, BitOperations.Log2((uint)_beam.Stride), 0);
+        for (int child = 0; child < children.Length; child++)
         {
-            float metric = _selection.BranchMetric(_step, _beam, path, symbol), through = _beam.Alphas[path] + metric;
-            _lattice?.AddBranch(path, child, metric);
-            alpha = path == leader ? through : _rule.Semiring.Combine(alpha, through);
-            if (through > best)
-            {
-                (best, _parents[child]) = (through, path);
-            }
+            (leaders[child], _symbols[child]) = (children[child] & (beam.Stride - 1), children[child] >> strideBits);
         }
 
-        (_symbols[child], _alphas[child]) = (symbol, alpha);
+        // A loop for each child would mispredict the size of its group.
+        for (int child = 0, path = leaders[0]; child < children.Length; count++)
+        {
+            if (count == _branches.Length)
+            {
+                Array.Resize(ref _branches, 2 * (count + _rule.Survivors));
+            }
+
+            _branches[count] = new((ushort)path, (ushort)child, 0);
+            int next = beam.After(path), ends = next >> 31;
+            (path, child) = (next ^ (ends & ~leaders[child + 1]), child - ends);
+        }
+
+        return _branches.AsSpan(0, count);
     }
 
     private void Keep(int count)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
@@ -36,8 +37,11 @@ internal abstract class Lattice
     /// <summary>Room for what the scores say of the next step's bits, if the readout uses that.</summary>
     public virtual Span<float> NextLlrs() => [];
 
-    /// <summary>Notes a branch into the next step.</summary>
-    public virtual void AddBranch(int parent, int child, float metric)
+    /// <summary>Notes the branches into the next step.</summary>
+    /// <param name="branches">With their metrics.</param>
+    /// <param name="offset">What was taken from the new states' metrics to keep them small.</param>
+    /// <param name="margin">How far at least every dropped state's score lay below the best.</param>
+    public virtual void AddBranches(ReadOnlySpan<Branch> branches, float offset, float margin)
     {
     }
 
@@ -45,11 +49,9 @@ internal abstract class Lattice
     /// <param name="parents">Each state's best parent.</param>
     /// <param name="symbols">Each state's newest symbol.</param>
     /// <param name="alphas">Each state's metric.</param>
-    /// <param name="offset">What was taken from those to keep them small.</param>
-    /// <param name="margin">How far at least every dropped state's score lay below the best.</param>
     /// <param name="output">Room for a window.</param>
-    public virtual int Advance(
-        ReadOnlySpan<int> parents, ReadOnlySpan<int> symbols, ReadOnlySpan<float> alphas, float offset, float margin, Span<float> output)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int Advance(ReadOnlySpan<int> parents, ReadOnlySpan<int> symbols, ReadOnlySpan<float> alphas, Span<float> output)
     {
         Span<Node> nodes = _nodes.Extend(alphas.Length);
         for (int i = 0; i < nodes.Length; i++)
@@ -57,7 +59,7 @@ internal abstract class Lattice
             nodes[i] = new(parents[i], symbols[i], alphas[i]);
         }
 
-        _widths.Append([alphas.Length]);
+        _widths.Extend(1)[0] = alphas.Length;
         return _widths.Count < _capacity ? 0 : Release(_window, output);
     }
 

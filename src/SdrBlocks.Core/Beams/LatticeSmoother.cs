@@ -34,10 +34,9 @@ internal sealed class LatticeSmoother(IPathModel model, BeamRule rule, int windo
     private readonly History<float> _llrs = new();
     private readonly History<int> _symbols = new();
     private readonly History<float> _room = new();
-    private readonly float[] _totals = new float[2 * model.SymbolBits];
+    private readonly (int Symbol, float Posterior)[] _alive = new (int, float)[rule.Survivors];
     private float[] _betas = new float[rule.Survivors];
     private float[] _earlierBetas = new float[rule.Survivors];
-    private int _newBranches;
 
     public override bool IsSoft => true;
 
@@ -52,18 +51,10 @@ internal sealed class LatticeSmoother(IPathModel model, BeamRule rule, int windo
 
     public override Span<float> NextLlrs() => rivals is not null ? _llrs.Extend(SymbolBits) : [];
 
-    public override void AddBranch(int parent, int child, float metric)
+    public override void AddBranches(ReadOnlySpan<Branch> branches, float offset, float margin)
     {
-        _branches.Extend(1)[0] = new((ushort)parent, (ushort)child, metric);
-        _newBranches++;
-    }
-
-    public override int Advance(
-        ReadOnlySpan<int> parents, ReadOnlySpan<int> symbols, ReadOnlySpan<float> alphas, float offset, float margin, Span<float> output)
-    {
-        _steps.Append([new(_newBranches, offset, margin)]);
-        _newBranches = 0;
-        return base.Advance(parents, symbols, alphas, offset, margin, output);
+        _branches.Append(branches);
+        _steps.Extend(1)[0] = new(branches.Length, offset, margin);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -76,14 +67,15 @@ internal sealed class LatticeSmoother(IPathModel model, BeamRule rule, int windo
         Array.Clear(_betas);
         for (int step = widths.Length - 1; ; step--)
         {
+            ReadOnlySpan<(int, float)> alive = Alive(nodes[^widths[step]..]);
             if (step < count)
             {
-                Complete(nodes[^widths[step]..], output.Slice(step * SymbolBits, SymbolBits));
+                Complete(alive, output.Slice(step * SymbolBits, SymbolBits));
             }
 
             if (step < symbols.Length)
             {
-                symbols[step] = BestSymbol(nodes[^widths[step]..]);
+                symbols[step] = BestSymbol(alive);
             }
 
             if (step == 0)
@@ -93,9 +85,10 @@ internal sealed class LatticeSmoother(IPathModel model, BeamRule rule, int windo
 
             Span<float> earlier = _earlierBetas.AsSpan(0, widths[step - 1]);
             earlier.Fill(Metric.Impossible);
+            (float[] betas, float offset, Semiring semiring) = (_betas, steps[step].Offset, rule.Semiring);
             foreach ((ushort parent, ushort child, float metric) in branches[^steps[step].Branches..])
             {
-                earlier[parent] = Add(rule.Semiring, earlier[parent], metric - steps[step].Offset + _betas[child]);
+                earlier[parent] = semiring.CombineSparse(earlier[parent], metric - offset + betas[child]);
             }
 
             (_betas, _earlierBetas) = (_earlierBetas, _betas);
@@ -117,44 +110,60 @@ internal sealed class LatticeSmoother(IPathModel model, BeamRule rule, int windo
         _llrs.DiscardBefore(_llrs.Start + (count * SymbolBits));
     }
 
-    /// <summary>Most states lead nowhere, and cost no logarithm.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Add(Semiring semiring, float left, float right) =>
-        semiring == Semiring.LogSum && Metric.IsPossible(float.MinNative(left, right))
-            ? semiring.Combine(left, right)
-            : float.MaxNative(left, right);
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Complete(ReadOnlySpan<Node> nodes, Span<float> llrs)
-    {
-        Span<float> totals = _totals;
-        totals.Fill(Metric.Impossible);
-        for (int i = 0; i < nodes.Length; i++)
-        {
-            float posterior = nodes[i].Alpha + _betas[i];
-            for (int bit = 0; Metric.IsPossible(posterior) && bit < llrs.Length; bit++)
-            {
-                ref float total = ref totals[(2 * bit) + ((nodes[i].Symbol >> (llrs.Length - 1 - bit)) & 1)];
-                total = Add(rule.Semiring.OfCompletion(), total, posterior);
-            }
-        }
-
-        for (int bit = 0; bit < llrs.Length; bit++)
-        {
-            llrs[bit] = totals[2 * bit] - totals[(2 * bit) + 1];
-        }
-    }
-
-    private int BestSymbol(ReadOnlySpan<Node> nodes)
+    private static int BestSymbol(ReadOnlySpan<(int Symbol, float Posterior)> alive)
     {
         (int best, float most) = (0, float.NegativeInfinity);
-        for (int i = 0; i < nodes.Length; i++)
+        foreach ((int symbol, float posterior) in alive)
         {
-            best ^= (best ^ i) & -(nodes[i].Alpha + _betas[i] > most ? 1 : 0);
-            most = float.MaxNative(most, nodes[i].Alpha + _betas[i]);
+            best ^= (best ^ symbol) & -(posterior > most ? 1 : 0);
+            most = float.MaxNative(most, posterior);
         }
 
-        return nodes[best].Symbol;
+        return best;
+    }
+
+    /// <summary>The states that lead to the far end, which are mostly one or two.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<(int Symbol, float Posterior)> Alive(ReadOnlySpan<Node> nodes)
+    {
+        ((int, float)[] alive, float[] betas, int count) = (_alive, _betas, 0);
+        for (int i = 0; i < nodes.Length; i++)
+        {
+            float posterior = nodes[i].Alpha + betas[i];
+            alive[count] = (nodes[i].Symbol, posterior);
+            count += Metric.IsPossible(posterior) ? 1 : 0;
+        }
+
+        return alive.AsSpan(0, count);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Complete(ReadOnlySpan<(int Symbol, float Posterior)> alive, Span<float> llrs)
+    {
+        if (alive is [(int only, _)])
+        {
+            for (int bit = llrs.Length - 1; bit >= 0; bit--, only >>= 1)
+            {
+                llrs[bit] = ((2 * (only & 1)) - 1) * Metric.Impossible;
+            }
+
+            return;
+        }
+
+        Semiring semiring = rule.Semiring.OfCompletion();
+        Span<float> totals = stackalloc float[2];
+        for (int bit = 0; bit < llrs.Length; bit++)
+        {
+            totals[0] = totals[1] = Metric.Impossible;
+            foreach ((int symbol, float posterior) in alive)
+            {
+                ref float total = ref totals[(symbol >> (llrs.Length - 1 - bit)) & 1];
+                total = semiring.CombineSparse(total, posterior);
+            }
+
+            llrs[bit] = totals[0] - totals[1];
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -181,8 +190,6 @@ internal sealed class LatticeSmoother(IPathModel model, BeamRule rule, int windo
             }
         }
     }
-
-    private readonly record struct Branch(ushort Parent, ushort Child, float Metric);
 
     private readonly record struct Step(int Branches, float Offset, float Margin);
 }

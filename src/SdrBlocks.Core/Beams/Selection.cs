@@ -1,42 +1,45 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Beams;
 
-/// <summary>Scores the children of a beam's paths. A child is named by its place in the grid, under the leader of its group.</summary>
-internal abstract class Selection(IPathModel model)
+/// <summary>Scores the children of a beam's paths. A child is named by its place in a grid, under the leader of its group.</summary>
+internal abstract class Selection(IPathModel model, BeamRule rule)
 {
     public IPathModel Model { get; } = model;
 
-    /// <summary>Offers the children, and unless <paramref name="llrs"/> is empty, writes what their scores say of each bit.</summary>
-    public abstract void Offer(long step, Beam beam, Shortlist shortlist, Span<float> llrs);
+    /// <summary>After <see cref="Choose"/>: the names of the children to keep.</summary>
+    public Shortlist Chosen { get; } = new(rule.Survivors);
 
-    /// <summary>After <see cref="Offer"/>: the metric of one branch.</summary>
-    public abstract float BranchMetric(long step, Beam beam, int path, int symbol);
+    protected BeamRule Rule { get; } = rule;
+
+    /// <summary>Chooses the children, and unless <paramref name="llrs"/> is empty, writes what their scores say of each bit.</summary>
+    public abstract void Choose(long step, Beam beam, Span<float> llrs);
+
+    /// <summary>After <see cref="Choose"/>: gives some branches their metrics. The symbols are those of the children.</summary>
+    public abstract void Measure(long step, Beam beam, ReadOnlySpan<int> symbols, Span<Branch> branches);
 }
 
 /// <summary>Scores every child: (2), (7) and (10) of Vithanage, Andrieu and Piechocki 2007.</summary>
 internal sealed class FullSelection : Selection
 {
-    private readonly Semiring _semiring;
     private readonly Grids _grids;
     private readonly AlignedBuffer _metrics;
     private readonly AlignedBuffer _scores;
     private readonly AlignedBuffer _scratch;
 
-    public FullSelection(IPathModel model, int survivors, Semiring semiring, Grids grids)
-        : base(model)
+    public FullSelection(IPathModel model, BeamRule rule, Grids grids)
+        : base(model, rule)
     {
-        long size = (long)PathGrid.Stride(survivors) << model.SymbolBits;
+        long size = (long)PathGrid.Stride(rule.Survivors) << model.SymbolBits;
         Trellis.RequireWorkspace(3 * size);
-        (_semiring, _grids, _metrics, _scores, _scratch) = (semiring, grids, new((int)size), new((int)size), new((int)size));
+        (_grids, _metrics, _scores, _scratch) = (grids, new((int)size), new((int)size), new((int)size));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Offer(long step, Beam beam, Shortlist shortlist, Span<float> llrs)
+    public override void Choose(long step, Beam beam, Span<float> llrs)
     {
         int size = beam.Stride << Model.SymbolBits;
         Span<float> metrics = _metrics.Span[..size], scores = _scores.Span[..size], scratch = _scratch.Span[..size];
@@ -45,7 +48,7 @@ internal sealed class FullSelection : Selection
         if (Model.Ranks)
         {
             Model.Rank(step, scratch);
-            TensorPrimitives.Add(scores, scratch, scores);
+            FloatSpan.Add(scores, scratch, scores);
         }
 
         if (!llrs.IsEmpty)
@@ -53,20 +56,31 @@ internal sealed class FullSelection : Selection
             _grids.Marginals(scores, scratch, llrs);
         }
 
-        for (int path = 1; path < beam.Count; path++)
+        ref float first = ref scores[0];
+        (nint stride, Semiring semiring) = (beam.Stride, Rule.Semiring);
+        foreach (int path in beam.Followers)
         {
-            int toLeader = beam.LeaderOf(path) - path;
-            for (int place = path; toLeader != 0 && place < size; place += beam.Stride)
+            ref float own = ref first.At(path), leader = ref first.At(beam.LeaderOf(path));
+            for (nint line = 0; line < size; line += stride)
             {
-                scores[place + toLeader] = _semiring.Combine(scores[place + toLeader], scores[place]);
-                scores[place] = Metric.Impossible;
+                leader.At(line) = semiring.Combine(leader.At(line), own.At(line));
+                own.At(line) = Metric.Impossible;
             }
         }
 
-        shortlist.OfferAll(scores);
+        Chosen.Choose(scores, Rule.Threshold);
     }
 
-    public override float BranchMetric(long step, Beam beam, int path, int symbol) => _metrics.Span[(symbol * beam.Stride) + path];
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Measure(long step, Beam beam, ReadOnlySpan<int> symbols, Span<Branch> branches)
+    {
+        ReadOnlySpan<float> metrics = _metrics.Span;
+        int stride = beam.Stride;
+        foreach (ref Branch branch in branches)
+        {
+            branch.Metric = metrics[(symbols[branch.Child] * stride) + branch.Parent];
+        }
+    }
 }
 
 /// <summary>
@@ -76,29 +90,32 @@ internal sealed class FullSelection : Selection
 internal sealed class FactoredSelection : Selection
 {
     private readonly IFactoredModel _model;
-    private readonly Semiring _semiring;
     private readonly Grids _grids;
     private readonly int _pointBits;
     private readonly AlignedBuffer _factors;
     private readonly AlignedBuffer _line;
     private readonly AlignedBuffer _scratch;
-    private readonly Dictionary<int, float> _children;
-    private Shortlist _best;
-    private Shortlist _longer;
+    private readonly BestSymbols _best;
+    private readonly AlignedBuffer _scores;
+    private readonly int[] _names;
+    private readonly int[] _hashTable;
 
-    public FactoredSelection(IFactoredModel model, int survivors, int transitions, Semiring semiring, Grids grids)
-        : base(model)
+    public FactoredSelection(IFactoredModel model, BeamRule rule, int transitions, Grids grids)
+        : base(model, rule)
     {
-        int stride = PathGrid.Stride(survivors);
+        int stride = PathGrid.Stride(rule.Survivors);
         Require.That(
             BitOperations.Log2((uint)stride) + model.SymbolBits < 31, "There are too many survivors for so many senders.", "Survivors");
-        (_model, _semiring, _grids, _pointBits) = (model, semiring, grids, model.SymbolBits / model.Senders);
+        (_model, _grids, _pointBits) = (model, grids, model.SymbolBits / model.Senders);
         (_factors, _line, _scratch) = (new((model.Senders * stride) << _pointBits), new(stride), new(stride << _pointBits));
-        (_best, _longer, _children) = (new(transitions), new(transitions), new(transitions));
+        _best = new(model.Senders, _pointBits, transitions);
+        Trellis.RequireWorkspace(6L * _best.Count * stride);
+        (_scores, _names) = (new(_best.Count * stride), new int[_best.Count * stride]);
+        _hashTable = new int[BitOperations.RoundUpToPowerOf2((uint)(2 * _names.Length))];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Offer(long step, Beam beam, Shortlist shortlist, Span<float> llrs)
+    public override void Choose(long step, Beam beam, Span<float> llrs)
     {
         int size = beam.Stride << _pointBits;
         Span<float> line = _line.Span[..beam.Stride], scratch = _scratch.Span[..size];
@@ -110,53 +127,51 @@ internal sealed class FactoredSelection : Selection
             _grids.Marginals(scratch, scratch, llrs.Slice(sender * _pointBits, _pointBits));
         }
 
-        for (int leader = 0; leader < beam.Count; leader++)
+        Span<float> scores = _scores.Span[..(_best.Count * beam.Stride)];
+        _best.Find(_factors.Span, line, scores, _names);
+        MergeTwins(beam, scores);
+        Chosen.Choose(scores, Rule.Threshold);
+        foreach (ref int place in Chosen.Places)
         {
-            if (beam.LeaderOf(leader) == leader)
-            {
-                OfferGroup(beam, leader, line, shortlist);
-            }
+            place = _names[place];
         }
     }
 
-    public override float BranchMetric(long step, Beam beam, int path, int symbol) => _model.BranchMetric(step, path, symbol);
+    public override void Measure(long step, Beam beam, ReadOnlySpan<int> symbols, Span<Branch> branches) =>
+        _model.Measure(step, symbols, branches);
 
-    private void OfferGroup(Beam beam, int leader, ReadOnlySpan<float> line, Shortlist shortlist)
-    {
-        // No child scores more than its parent, so a parent that is alone and below the bar needs no look.
-        bool isAlone = beam.After(leader) < 0;
-        _children.Clear();
-        for (int path = leader; path >= 0; path = beam.After(path))
-        {
-            FindBestSymbols(path, beam.Stride, line[path], isAlone ? shortlist.Bar : Metric.Impossible / 2);
-            for (int i = 0; i < _best.Count; i++)
-            {
-                (int symbol, float score) = (_best.Item(i), _best.Score(i));
-                _children[symbol] = _children.TryGetValue(symbol, out float others) ? _semiring.Combine(others, score) : score;
-            }
-        }
-
-        foreach ((int symbol, float score) in _children)
-        {
-            shortlist.Offer(score, (symbol * beam.Stride) + leader);
-        }
-    }
-
+    /// <summary>Turns the children's symbols into their names, and lets the first of each name score for all.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindBestSymbols(int path, int stride, float score, float bar)
+    private void MergeTwins(Beam beam, Span<float> scores)
     {
-        ReadOnlySpan<float> factors = _factors.Span;
-        _best.Clear(bar);
-        _best.Offer(score, 0);
-        for (int sender = 0; sender < _model.Senders; sender++, (_best, _longer) = (_longer, _best))
+        Span<int> names = _names, table = _hashTable.AsSpan(0, (int)BitOperations.RoundUpToPowerOf2((uint)(2 * scores.Length)));
+        table.Clear();
+        for (int path = 0, stride = beam.Stride; path < beam.Count; path++)
         {
-            _longer.Clear(bar);
-            for (int i = _best.Count - 1; i >= 0; i--)
+            int leader = beam.LeaderOf(path);
+            bool isAlone = beam.After(leader) < 0;
+            for (int place = path; place < scores.Length; place += stride)
             {
-                (int start, float sum) = (_best.Item(i) << _pointBits, _best.Score(i));
-                for (int point = 0; point < 1 << _pointBits; point++)
+                int name = names[place] = (names[place] * stride) + leader;
+                if (isAlone)
                 {
-                    _longer.Offer(sum + factors[(((sender << _pointBits) + point) * stride) + path], start + point);
+                    continue;
+                }
+
+                // A slot holds one more than a place.
+                int slot = Beam.Hash((uint)name) & (table.Length - 1);
+                while (table[slot] > 0 && names[table[slot] - 1] != name)
+                {
+                    slot = (slot + 1) & (table.Length - 1);
+                }
+
+                if (table[slot] - 1 is int twin and >= 0)
+                {
+                    (scores[twin], scores[place]) = (Rule.Semiring.Combine(scores[twin], scores[place]), Metric.Impossible);
+                }
+                else
+                {
+                    table[slot] = place + 1;
                 }
             }
         }

@@ -1,91 +1,122 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Beams;
 
 /// <summary>
-/// The best few of many scored items, in no order. It is a heap with the worst on top, so most offers cost one comparison.
+/// The best few of many scores, in no order. It searches for the bar that so many lie above, by counting whole vectors of them.
+/// A heap or a sort would branch on each score, and so be mispredicted all the time.
 /// </summary>
 internal sealed class Shortlist(int capacity)
 {
-    /// <summary>A score's bits, changed to order as an integer, above its item: one comparison orders two entries.</summary>
-    private readonly long[] _heap = new long[capacity + 1];
+    private const float Floor = Metric.Impossible / 2, FirstDepth = 8, Tie = 2e-7f;
+    private const int MostTrials = 200;
 
-    public int Count { get; private set; }
+    private readonly int[] _places = new int[capacity];
+    private int _count;
 
-    /// <summary>What an offer has to beat.</summary>
-    public float Bar { get; private set; }
+    /// <summary>How far below the best the search starts: a little beyond the last bar.</summary>
+    private float _depth = FirstDepth;
 
-    public int Item(int index) => (int)_heap[index];
+    /// <summary>Where the chosen scores lie.</summary>
+    public Span<int> Places => _places.AsSpan(0, _count);
 
-    public float Score(int index) => BitConverter.Int32BitsToSingle(Ordered((int)(_heap[index] >> 32)));
+    /// <summary>How far at least every score that was left out lies below the best.</summary>
+    public float Margin { get; private set; }
 
-    public void Clear(float bar = Metric.Impossible / 2) => (Count, Bar) = (0, bar);
+    public void Reset() => _depth = FirstDepth;
+
+    /// <summary>Chooses among whole vectors of scores those that are possible, and at most a threshold below the best.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Choose(ReadOnlySpan<float> scores, float threshold)
+    {
+        ReadOnlySpan<Vector<float>> rows = MemoryMarshal.Cast<float, Vector<float>>(scores);
+        float best = FloatSpan.Max(scores), low = float.MaxNative(Floor, float.BitDecrement(best - threshold)), high = low;
+        int aboveLow = CountAbove(rows, low), aboveHigh = 0;
+        if (aboveLow > capacity)
+        {
+            (high, float depth, bool isNear) = (best, _depth, false);
+            for (int trial = 0; trial < MostTrials && aboveHigh < capacity && high - low > Tie * (1 + Math.Abs(high)); trial++, depth *= 2)
+            {
+                // Once the bar is bracketed, the counts at both ends say where it is likely to lie.
+                isNear |= best - depth <= low;
+                float share = float.ClampNative((float)(capacity - aboveHigh) / (aboveLow - aboveHigh), 0.2f, 0.8f);
+                float bar = isNear ? high - (share * (high - low)) : best - depth;
+                int above = CountAbove(rows, bar);
+                if (above > capacity)
+                {
+                    (low, aboveLow, isNear) = (bar, above, true);
+                }
+                else
+                {
+                    (high, aboveHigh) = (bar, above);
+                }
+            }
+        }
+
+        _count = 0;
+        Take(rows, high, float.PositiveInfinity);
+        if (_count < capacity && low < high)
+        {
+            // These scores tie, and the first of them win.
+            Take(rows, low, high);
+        }
+
+        float worst = _count == capacity ? best : Floor;
+        foreach (int place in Places)
+        {
+            worst = float.MinNative(worst, scores[place]);
+        }
+
+        Margin = float.MinNative(best - worst, threshold);
+        _depth = _count == capacity ? float.MaxNative(1.125f * Margin, 0.01f) : _depth;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Offer(float score, int item)
+    private static int CountAbove(ReadOnlySpan<Vector<float>> rows, float bar)
     {
-        if (score > Bar)
+        Vector<int> counts = default;
+        Vector<float> bars = new(bar);
+        foreach (Vector<float> row in rows)
         {
-            Add(((long)Ordered(BitConverter.SingleToInt32Bits(score)) << 32) | (uint)item);
+            counts -= Vector.GreaterThan(row, bars);
         }
+
+        return Vector.Sum(counts);
     }
 
-    /// <summary>Offers every score, with its place as its item.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void OfferAll(ReadOnlySpan<float> scores)
+    /// <summary>A bit for each lane of a mask.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong BitsOf(Vector<int> mask) => Vector<int>.Count switch
     {
-        ReadOnlySpan<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(scores);
-        for (int vector = 0; vector < vectors.Length; vector++)
-        {
-            if (Vector.GreaterThanAny(vectors[vector], new(Bar)))
-            {
-                for (int place = vector * Vector<float>.Count; place < (vector + 1) * Vector<float>.Count; place++)
-                {
-                    Offer(scores[place], place);
-                }
-            }
-        }
+        4 => mask.AsVector128().ExtractMostSignificantBits(),
+        8 => mask.AsVector256().ExtractMostSignificantBits(),
+        _ => mask.AsVector512().ExtractMostSignificantBits(),
+    };
 
-        for (int place = vectors.Length * Vector<float>.Count; place < scores.Length; place++)
-        {
-            Offer(scores[place], place);
-        }
-    }
-
-    private static int Ordered(int bits) => bits ^ ((bits >> 31) & int.MaxValue);
-
+    /// <summary>Adds the scores above one bar and up to another, as far as there is room.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Add(long entry)
+    private void Take(ReadOnlySpan<Vector<float>> rows, float low, float high)
     {
-        long[] heap = _heap;
-        int place = 0;
-        if (Count < capacity)
+        (int[] places, int count, Vector<float> lows, Vector<float> highs) = (_places, _count, new(low), new(high));
+        for (int row = 0; row < rows.Length;)
         {
-            for (place = Count++; place > 0 && heap[(place - 1) >> 1] > entry; place = (place - 1) >> 1)
+            (ulong found, int first) = (0, row * Vector<float>.Count);
+            for (int shift = 0; shift < 64 && row < rows.Length; shift += Vector<float>.Count, row++)
             {
-                heap[place] = heap[(place - 1) >> 1];
+                found |= BitsOf(Vector.GreaterThan(rows[row], lows) & Vector.LessThanOrEqual(rows[row], highs)) << shift;
             }
 
-            heap[Count] = long.MaxValue;
-        }
-        else
-        {
-            for (int child = 1; child < capacity; place = child, child = (2 * child) + 1)
+            for (; found != 0 && count < places.Length; found &= found - 1)
             {
-                child += heap[child + 1] < heap[child] ? 1 : 0;
-                if (heap[child] >= entry)
-                {
-                    break;
-                }
-
-                heap[place] = heap[child];
+                places[count++] = first + BitOperations.TrailingZeroCount(found);
             }
         }
 
-        heap[place] = entry;
-        Bar = Count == capacity ? Score(0) : Bar;
+        _count = count;
     }
 }

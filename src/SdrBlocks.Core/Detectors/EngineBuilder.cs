@@ -140,8 +140,8 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
         // The scores make the output only where there is no lattice. Elsewhere they just bound an LLR, for which max-log serves.
         var grids = Grids.Create(lattice is null ? _semiring.OfCompletion() : Semiring.MaxLog, maxLanes);
         Selection selection = _algorithm.Ranking == Ranking.EachSender
-            ? new FactoredSelection(model, Survivors, options.Transitions ?? 4, _semiring, grids)
-            : new FullSelection(model, Survivors, _semiring, grids);
+            ? new FactoredSelection(model, rule, options.Transitions ?? 4, grids)
+            : new FullSelection(model, rule, grids);
         return new(selection, rule, lattice);
     }
 

@@ -142,7 +142,7 @@ internal sealed class BlockCandidates : IGainMessages
             for (int point = 0; point < _points; point++)
             {
                 Complex sent = stretch.Points[point].ToComplex() * stretch.Amplitudes[symbol], back = Complex.Conjugate(sent);
-                double prior = Math.Max(Math.Log(stretch.Chances[(symbol * _points) + point]), Excluded);
+                double prior = Math.Max(Math.Log(stretch.Chance(symbol, point)), Excluded);
                 Store(symbol, point, (back * stretch.Samples[symbol].ToComplex(), (back * sent).Real, prior));
             }
         }

@@ -1,12 +1,15 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Beams;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Models;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Gains;
 
 /// <summary>A stretch of samples of one symbol each, with N₀ = 1, and what the decoder says of those symbols.</summary>
+/// <remarks>All but the samples can be read up to the end of a whole vector.</remarks>
 internal readonly ref struct Stretch
 {
     public ReadOnlySpan<Complex32> Samples { get; init; }
@@ -14,7 +17,7 @@ internal readonly ref struct Stretch
     /// <summary>The root of the gain's mean power, at each sample.</summary>
     public ReadOnlySpan<float> Amplitudes { get; init; }
 
-    /// <summary>Each symbol's prior of each point; they add up to 1.</summary>
+    /// <summary>For each point, a line of each symbol's prior of it.</summary>
     public ReadOnlySpan<float> Chances { get; init; }
 
     public ReadOnlySpan<Complex32> Means { get; init; }
@@ -22,6 +25,9 @@ internal readonly ref struct Stretch
     public ReadOnlySpan<float> Variances { get; init; }
 
     public ReadOnlySpan<Complex32> Points { get; init; }
+
+    /// <summary>A symbol's prior of a point; they add up to 1.</summary>
+    public float Chance(int n, int point) => Chances[(point * Amplitudes.Length) + n];
 
     /// <summary>The variance of a sample about its symbol's mean times the gain.</summary>
     public float Spread(int n) => 1 + (Amplitudes[n] * Amplitudes[n] * Variances[n]);
@@ -61,7 +67,7 @@ internal sealed class MessageEngine : Engine
     /// <summary>The messages are made for the longest stretch.</summary>
     public MessageEngine(Timeline timeline, Func<int, IGainMessages> create, int window, int lag, Grids grids, bool isSoft)
     {
-        (int length, int points) = (window + (2 * lag), timeline.Alphabet.Points.Length);
+        (int length, int points) = (LaneMemory.RoundUp(window + (2 * lag), Vector<float>.Count), timeline.Alphabet.Points.Length);
         Trellis.RequireWorkspace(4L * length * points);
         (_timeline, _messages, _window, _lag, _grids, IsSoft) = (timeline, create(length), window, lag, grids, isSoft);
         (_amplitudes, _means, _variances) = (new float[length], new Complex32[length], new float[length]);
@@ -121,15 +127,15 @@ internal sealed class MessageEngine : Engine
         };
         _messages.Judge(stretch, _scores.AsSpan(0, length * points));
         ReadOnlySpan<float> priors = _timeline.Priors(_step, count);
-        for (int i = 0, first = (int)(_step - start); i < count; i++)
+        Span<float> all = _scores.AsSpan((int)(_step - start) * points, count * points);
+        for (int i = 0; bits == 1 && i < priors.Length; i++)
         {
-            Span<float> scores = _scores.AsSpan((first + i) * points, points);
-            if (bits == 1)
-            {
-                output[i] = scores[0] - scores[1] + priors[i];
-                continue;
-            }
+            output[i] = all[2 * i] - all[(2 * i) + 1] + priors[i];
+        }
 
+        for (int i = 0; bits > 1 && i < count; i++)
+        {
+            Span<float> scores = all.Slice(i * points, points);
             Alphabet.AddPriors(priors.Slice(i * bits, bits), scores);
             _grids.Marginals(scores, scores, output.Slice(i * bits, bits));
         }
@@ -152,27 +158,49 @@ internal sealed class MessageEngine : Engine
         }
 
         ReadOnlySpan<Complex32> points = _timeline.Alphabet.Points;
-        Span<float> zeros = _zeroChances.AsSpan(0, length * _timeline.Alphabet.Bits);
-        Numerics.Llr.ChancesOfZero(_timeline.Priors(start, length), zeros);
-        for (int n = 0, bit = 0; n < length; n++)
+        (int bits, int line) = (_timeline.Alphabet.Bits, _amplitudes.Length);
+        Llr.ChancesOfZero(_timeline.Priors(start, length), _zeroChances.AsSpan(0, length * bits));
+        _chances.AsSpan(0, line).Fill(1);
+        for (int bit = 0; bit < bits; bit++)
         {
-            Span<float> chances = _chances.AsSpan(n * points.Length, points.Length);
-            chances[0] = 1;
-            for (int labels = 1; labels < points.Length; labels *= 2, bit++)
+            // Each bit doubles the lines. Going down, none is overwritten before it is read.
+            ReadOnlySpan<float> zeros = ZeroChances(bit, length);
+            for (int label = (1 << bit) - 1; label >= 0; label--)
             {
-                for (int label = labels - 1; label >= 0; label--)
+                for (int n = 0; n < length; n += Vector<float>.Count)
                 {
-                    (chances[2 * label], chances[(2 * label) + 1]) = (chances[label] * zeros[bit], chances[label] * (1 - zeros[bit]));
+                    Vector<float> chance = new(_chances, (label * line) + n), zero = new(zeros[n..]);
+                    (chance * zero).CopyTo(_chances, (2 * label * line) + n);
+                    (chance * (Vector<float>.One - zero)).CopyTo(_chances, (((2 * label) + 1) * line) + n);
                 }
             }
+        }
 
-            (Complex32 mean, float energy) = (0, 0);
+        for (int n = 0; n < length; n += Vector<float>.Count)
+        {
+            Vector<float> real = default, imaginary = default, energy = default;
             for (int label = 0; label < points.Length; label++)
             {
-                (mean, energy) = (mean + (points[label] * chances[label]), energy + (points[label].MagnitudeSquared * chances[label]));
+                (Vector<float> chance, Complex32 point) = (new(_chances, (label * line) + n), points[label]);
+                (real, imaginary) = (real + (chance * point.Real), imaginary + (chance * point.Imaginary));
+                energy += chance * point.MagnitudeSquared;
             }
 
-            (_means[n], _variances[n]) = (mean, float.MaxNative(0, energy - mean.MagnitudeSquared));
+            ComplexSpan.Join(real, imaginary, _means.AsSpan(n));
+            Vector.MaxNative(energy - ((real * real) + (imaginary * imaginary)), default).CopyTo(_variances, n);
         }
+    }
+
+    /// <summary>A line of one bit of each symbol. It borrows the room of the variances, which are written later.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<float> ZeroChances(int bit, int length)
+    {
+        int bits = _timeline.Alphabet.Bits;
+        for (int n = 0; bits > 1 && n < length; n++)
+        {
+            _variances[n] = _zeroChances[(n * bits) + bit];
+        }
+
+        return bits > 1 ? _variances : _zeroChances;
     }
 }

@@ -104,7 +104,7 @@ internal abstract class PairGraph(int depth) : IGainMessages
                 (_samples[_line + n], _samples[_held + _line + n]) = (stretch.Samples[n].Real, stretch.Samples[n].Imaginary);
                 for (int point = 0; point < _points; point++, i++)
                 {
-                    scores[i] = _beliefs[(point * _held) + _line + n] = MathF.Log(stretch.Chances[i] + 1e-30f);
+                    scores[i] = _beliefs[(point * _held) + _line + n] = MathF.Log(stretch.Chance(n, point) + 1e-30f);
                 }
             }
 

@@ -8,52 +8,6 @@ using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Gains;
 
-/// <summary>
-/// Each message on the phase is a Tikhonov density, which is one complex number: (41) to (48) of Anastasopoulos and others.
-/// </summary>
-internal sealed class TikhonovMessages(int capacity) : IGainMessages
-{
-    private readonly Complex32[] _own = new Complex32[capacity];
-    private readonly Complex32[] _others = new Complex32[capacity];
-    private float _variance;
-
-    public void SetStatistics(GainStatistics statistics) => _variance = (float)(statistics.PhaseStepRadians * statistics.PhaseStepRadians);
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Judge(in Stretch stretch, Span<float> scores)
-    {
-        int length = stretch.Samples.Length;
-        for (int n = 0; n < length; n++)
-        {
-            (_own[n], _others[n]) =
-                (stretch.Samples[n] * stretch.Means[n].Conjugate() * (2 * stretch.Amplitudes[n] / stretch.Spread(n)), 0);
-        }
-
-        // Each recursion waits for its own root and quotient, so the two run side by side.
-        Complex32 forward = 0, backward = 0;
-        for (int early = 0, late = length - 1; late >= 0; early++, late--)
-        {
-            _others[early] += forward;
-            _others[late] += backward;
-            (forward, backward) = (Drift(forward + _own[early]), Drift(backward + _own[late]));
-        }
-
-        for (int n = 0, place = 0; n < length; n++)
-        {
-            float amplitude = stretch.Amplitudes[n];
-            foreach (Complex32 point in stretch.Points)
-            {
-                Complex32 all = _others[n] + (stretch.Samples[n] * point.Conjugate() * (2 * amplitude));
-                scores[place++] = Bessel.LogI0(MathF.Sqrt(all.MagnitudeSquared)) - (amplitude * amplitude * point.MagnitudeSquared);
-            }
-        }
-    }
-
-    /// <summary>One step of the phase widens the density. The paper leaves this step out.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Complex32 Drift(Complex32 message) => message * (1 / (1 + (_variance * MathF.Sqrt(message.MagnitudeSquared))));
-}
-
 /// <summary>The sum-product algorithm on a ring of phase levels, with the lanes across them: (35) to (39) of the same.</summary>
 internal sealed class DiscretePhaseMessages : IGainMessages
 {
@@ -153,7 +107,7 @@ internal sealed class DiscretePhaseMessages : IGainMessages
         for (int point = 0, place = n * _points; point < _points; point++, place++)
         {
             float apart = Math.Clamp(peaks[point] - peaks[0], LogFloor, -LogFloor);
-            _weights[place] = (stretch.Chances[place] + Floor) * (Math.Abs(apart) < 1e-4f ? 1 : MathF.Exp(apart));
+            _weights[place] = (stretch.Chance(n, point) + Floor) * (Math.Abs(apart) < 1e-4f ? 1 : MathF.Exp(apart));
         }
     }
 
@@ -275,10 +229,10 @@ internal static class CoherentScores
     /// <summary>The symbol's mean under those scores and its priors.</summary>
     public static Complex32 Mean(in Stretch stretch, int n, ReadOnlySpan<float> scores)
     {
-        (float best, Complex32 sum, float total) = (System.Numerics.Tensors.TensorPrimitives.Max(scores), 0, 0);
+        (float best, Complex32 sum, float total) = (FloatSpan.Max(scores), 0, 0);
         for (int label = 0; label < scores.Length; label++)
         {
-            float weight = stretch.Chances[(n * scores.Length) + label] * MathF.Exp(float.MaxNative(scores[label] - best, -30));
+            float weight = stretch.Chance(n, label) * MathF.Exp(float.MaxNative(scores[label] - best, -30));
             (sum, total) = (sum + (stretch.Points[label] * weight), total + weight);
         }
 

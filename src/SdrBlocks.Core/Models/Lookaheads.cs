@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Beams;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
@@ -60,7 +59,7 @@ internal sealed class SenderLookahead(Timeline timeline, PathRegisters registers
             Alphabet.AddPriors(timeline.Priors(step).Slice(sender * _alphabet.PointBits, _alphabet.PointBits), _ownTerms);
             registers.ExpandSender(_terms.Span, sender, scale, _ownTerms, grid);
             grids.Total(grid, total);
-            TensorPrimitives.Negate(total, total);
+            FloatSpan.Multiply(total, -1, total);
             grids.AddLine(grid, total, grid);
         }
     }
@@ -77,7 +76,8 @@ internal sealed class SenderLookahead(Timeline timeline, PathRegisters registers
             ReadOnlySpan<float> priors = timeline.Priors(step).Slice(sender * _alphabet.PointBits, _alphabet.PointBits);
             for (int point = priors.ContainsAnyExcept(0) ? 0 : points; point < points; point++)
             {
-                TensorPrimitives.Subtract(factor.Slice(point * stride, stride), Alphabet.Prior(priors, point), factor[(point * stride)..]);
+                Span<float> own = factor.Slice(point * stride, stride);
+                FloatSpan.Subtract(own, Alphabet.Prior(priors, point), own);
             }
 
             for (int start = count - 1; start >= 0; start--)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
@@ -66,8 +67,27 @@ internal sealed class PathModel : IFactoredModel
         }
     }
 
-    public float BranchMetric(long step, int path, int symbol) => Registers.Evaluate(_terms.Span, path, symbol)
-        + _timeline.FormAt(step).OwnTerm(_timeline.Alphabet, symbol) + Alphabet.Prior(_timeline.Priors(step), symbol);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Measure(long step, ReadOnlySpan<int> symbols, Span<Branch> branches)
+    {
+        (BranchForm form, Alphabet alphabet, int child, float own) = (_timeline.FormAt(step), _timeline.Alphabet, -1, 0);
+        ReadOnlySpan<float> terms = _terms.Span, priors = _timeline.Priors(step);
+        priors = priors.ContainsAnyExcept(0) ? priors : [];
+
+        // The form keeps its table until it changes, so a small one costs little at worst and mostly nothing.
+        ReadOnlySpan<float> table = 1 << SymbolBits <= 4 * branches.Length ? form.OwnTerms(alphabet) : [];
+        foreach (ref Branch branch in branches)
+        {
+            int symbol = symbols[branch.Child];
+            if (branch.Child != child)
+            {
+                own = (table.IsEmpty ? form.OwnTerm(alphabet, symbol) : table[symbol]) + Alphabet.Prior(priors, symbol);
+                child = branch.Child;
+            }
+
+            branch.Metric = Registers.Evaluate(terms, branch.Parent, symbol) + own;
+        }
+    }
 
     public void Select(int count, ReadOnlySpan<int> parents, ReadOnlySpan<int> symbols)
     {

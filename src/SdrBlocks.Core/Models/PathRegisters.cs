@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
@@ -19,6 +20,7 @@ internal abstract class PathRegisters
     private readonly int _lines;
     private readonly int _capacity;
     private readonly AlignedBuffer _points;
+    private readonly int[] _labels;
     private AlignedBuffer _values;
     private AlignedBuffer _next;
 
@@ -28,7 +30,7 @@ internal abstract class PathRegisters
         _lines = memory * alphabet.Senders * _parts;
         Trellis.RequireWorkspace(2L * _lines * _capacity);
         (_values, _next) = (new(_lines * _capacity), new(_lines * _capacity));
-        _points = new(2 * PointStride);
+        (_points, _labels) = (new(2 * PointStride), new int[alphabet.Senders > 1 ? _capacity : 0]);
         for (int label = 0; label < alphabet.Points.Length; label++)
         {
             (_points.Span[label], _points.Span[PointStride + label]) = (alphabet.Points[label].Real, alphabet.Points[label].Imaginary);
@@ -60,10 +62,6 @@ internal abstract class PathRegisters
         int stride = PathGrid.Stride(count);
         Inherit(count, parents[..stride], symbols[..stride]);
         (_values, _next, Count, Stride) = (_next, _values, count, stride);
-        for (int path = 0; _alphabet.Senders > 1 && path < count; path++)
-        {
-            Overwrite(path, 0, symbols[path]);
-        }
     }
 
     /// <summary>Changes a path's symbol; age 0 is the one last selected.</summary>
@@ -90,6 +88,7 @@ internal abstract class PathRegisters
     public abstract void ExpandSender(ReadOnlySpan<float> terms, int sender, float scale, ReadOnlySpan<float> ownTerms, Span<float> grid);
 
     /// <summary>One entry of <see cref="Expand"/>, without the symbol's own term.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Evaluate(ReadOnlySpan<float> terms, int path, int symbol)
     {
         float sum = terms[path];
@@ -104,6 +103,19 @@ internal abstract class PathRegisters
     }
 
     protected abstract void Inherit(int count, ReadOnlySpan<int> parents, ReadOnlySpan<int> symbols);
+
+    /// <summary>One sender's part of a line of symbols.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<int> LabelsOf(int sender, ReadOnlySpan<int> symbols)
+    {
+        (int shift, Vector<int> mask) = ((_alphabet.Senders - 1 - sender) * _alphabet.PointBits, new((1 << _alphabet.PointBits) - 1));
+        for (int path = 0; path < symbols.Length; path += Vector<int>.Count)
+        {
+            ((new Vector<int>(symbols[path..]) >> shift) & mask).CopyTo(_labels, path);
+        }
+
+        return _labels;
+    }
 
     private sealed class Factory(Alphabet alphabet, int memory, int paths) : ISpecializable<PathRegisters>
     {
@@ -209,15 +221,22 @@ internal abstract class PathRegisters
             ref TLanes next = ref LaneMemory.First<TLanes>(_next.Span);
             for (nint at = 0; at * TLanes.Count < count; at++)
             {
-                TLanes parent = LaneMemory.First<TLanes>(parents).At(at), symbol = LaneMemory.First<TLanes>(symbols).At(at);
+                TLanes parent = LaneMemory.First<TLanes>(parents).At(at);
                 for (nint from = 0, to = newest * bytes, end = _lines * bytes; to < end; from += bytes, to += bytes)
                 {
                     next.At(at).Plus(to) = TLanes.Lookup(ref old.Plus(from), length, parent);
                 }
+            }
 
-                for (int part = 0; _alphabet.Senders == 1 && part < newest; part++)
+            for (int sender = 0; sender < _alphabet.Senders; sender++)
+            {
+                ref TLanes labels = ref LaneMemory.First<TLanes>(_alphabet.Senders == 1 ? symbols : LabelsOf(sender, symbols));
+                for (int part = 0; part < _parts; part++, next = ref next.Plus(bytes))
                 {
-                    next.At(at).Plus(part * bytes) = TLanes.Lookup(ref points.At(part * PointStride), 1 << _alphabet.PointBits, symbol);
+                    for (nint at = 0; at * TLanes.Count < count; at++)
+                    {
+                        next.At(at) = TLanes.Lookup(ref points.At(part * PointStride), 1 << _alphabet.PointBits, labels.At(at));
+                    }
                 }
             }
         }

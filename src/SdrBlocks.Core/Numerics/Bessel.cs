@@ -40,6 +40,6 @@ internal static class Bessel
         p = Vector.MultiplyAddEstimate(p, t, new(0.0655481826f));
         p = Vector.MultiplyAddEstimate(p, t, new(0.0574118081f));
         p = Vector.MultiplyAddEstimate(p, t, new(0.0530517961f));
-        return Vector.MultiplyAddEstimate(Vector.Log(p * t), new(0.5f), x);
+        return Vector.MultiplyAddEstimate(default(FloatOperators.Logarithm).Apply(p * t, default), new(0.5f), x);
     }
 }

@@ -57,12 +57,15 @@ internal interface IFactoredModel : IPathModel
     /// </summary>
     void Factor(long step, Span<float> grids, Span<float> line);
 
-    /// <summary>After <see cref="Factor"/>: one entry of what <see cref="IPathModel.Extend"/> would give.</summary>
-    float BranchMetric(long step, int path, int symbol);
+    /// <summary>After <see cref="Factor"/>: gives some branches, with their children's symbols, their metrics.</summary>
+    void Measure(long step, ReadOnlySpan<int> symbols, Span<Branch> branches);
 }
+
+/// <summary>A way from one path of a beam to one of the next.</summary>
+internal record struct Branch(ushort Parent, ushort Child, float Metric);
 
 internal static class PathGrid
 {
     /// <summary>The length of a line: whole vectors, and a power of two, so that halving it again and again sums it.</summary>
-    public static int Stride(int paths) => Math.Max(8, (int)BitOperations.RoundUpToPowerOf2((uint)paths));
+    public static int Stride(int paths) => Math.Max(Math.Max(8, Vector<float>.Count), (int)BitOperations.RoundUpToPowerOf2((uint)paths));
 }

@@ -62,6 +62,13 @@ internal static class Metric
     public static float Combine(this Semiring semiring, float left, float right) =>
         semiring == Semiring.LogSum ? AddProbabilities(left, right) : float.MaxNative(left, right);
 
+    /// <summary>As <see cref="Combine"/>, for where one side is mostly impossible: that costs no logarithm.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float CombineSparse(this Semiring semiring, float left, float right) =>
+        semiring == Semiring.LogSum && IsPossible(float.MinNative(left, right))
+            ? AddProbabilities(left, right)
+            : float.MaxNative(left, right);
+
     /// <summary>How the paths of one output are combined.</summary>
     public static Semiring OfCompletion(this Semiring semiring) => semiring == Semiring.Hybrid ? Semiring.LogSum : semiring;
 
