@@ -24,22 +24,23 @@ internal readonly record struct Timing(double Rate, double CpuSeconds)
 
     /// <summary>
     /// Repeats a pass for a second, and takes the best slice of at least 50 ms, since a shared host only ever slows a run.
+    /// A slice lasts as long as the process ran, like those of the peers, or as long as the clock did if several threads worked.
     /// </summary>
     public static Timing Of(long itemsInPass, Action pass)
     {
         TimeSpan cpuBefore = Environment.CpuUsage.TotalTime;
-        var total = Stopwatch.StartNew();
         double best = 0;
-        for (int slices = 0; slices < 3 || total.Elapsed.TotalSeconds < 1.2; slices++)
+        for (int slices = 0; slices < 3 || (Environment.CpuUsage.TotalTime - cpuBefore).TotalSeconds < 1.2; slices++)
         {
             var slice = Stopwatch.StartNew();
-            long items = 0;
+            (long items, TimeSpan cpu) = (0, Environment.CpuUsage.TotalTime);
             for (; slice.ElapsedMilliseconds < 50; items += itemsInPass)
             {
                 pass();
             }
 
-            best = Math.Max(best, items / slice.Elapsed.TotalMicroseconds);
+            cpu = Environment.CpuUsage.TotalTime - cpu;
+            best = Math.Max(best, items / (cpu > slice.Elapsed / 8 && cpu < slice.Elapsed ? cpu : slice.Elapsed).TotalMicroseconds);
         }
 
         return new(best, (Environment.CpuUsage.TotalTime - cpuBefore).TotalSeconds);

@@ -17,6 +17,7 @@ Dictionary<string, Func<Measurement>> workloads = new()
     ["ldpc"] = () => new LdpcWorkload().Decode(new() { Semiring = Semiring.MaxLog }),
     ["ldpc-sum-product"] = () => new LdpcWorkload().Decode(new()),
     ["ldpc-float"] = () => new LdpcWorkload().Decode(new() { Precision = Precision.Float }),
+    ["turbo"] = () => new TurboWorkload().Run(),
     ["ssa-isi16"] = () => new IsiWorkload(Constellation.Bpsk).Decide(DetectorAlgorithm.Ssa),
     ["osa-isi16"] = () => new IsiWorkload(Constellation.Bpsk).Decide(DetectorAlgorithm.Osa),
     ["bcjr-long256"] = () => DetectorWorkloads.LongChannel(new()),

@@ -24,8 +24,7 @@ internal sealed class CodeWorkload
         for (int frame = 0; frame < Frames; frame++)
         {
             Sent[frame] = [.. Enumerable.Range(0, DataBits).Select(_ => random.Bit())];
-            Llrs[frame] = [.. Code.Encode(Sent[frame], Termination.ZeroTail).Select(
-                bit => (float)(2 * (float)(1 - (2 * bit) + (sigma * random.Gaussian())) / (sigma * sigma)))];
+            Llrs[frame] = Reference.Received(Code.Encode(Sent[frame], Termination.ZeroTail), sigma, random);
         }
     }
 

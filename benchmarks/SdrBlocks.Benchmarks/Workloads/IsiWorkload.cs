@@ -81,6 +81,6 @@ internal sealed class IsiWorkload
         float[] priors = new float[Symbols * _bits], llrs = new float[Frames * priors.Length];
         var timing = Timing.OfFrames(
             Frames, Symbols, frame => detector.Detect(Received[frame], priors, llrs.AsSpan(frame * priors.Length, priors.Length), start));
-        return (timing, llrs, detector.Delay + 1);
+        return (timing, llrs, Math.Min(Symbols, detector.Delay + 1));
     }
 }

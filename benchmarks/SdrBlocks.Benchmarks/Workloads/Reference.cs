@@ -16,6 +16,14 @@ internal static class Reference
     /// <summary>The noise of one real dimension.</summary>
     public static double Sigma(double ebn0Db, double bitsPerSymbol) => Math.Sqrt(1 / (2 * bitsPerSymbol * Math.Pow(10, ebn0Db / 10)));
 
+    /// <summary>The LLRs of bits that are sent as ±1.</summary>
+    public static float[] Received(byte[] bits, double sigma, RandomSource random) =>
+        [.. bits.Select(bit => (float)(2 * (float)(1 - (2 * bit) + (sigma * random.Gaussian())) / (sigma * sigma)))];
+
+    /// <summary>An LLR of 0 is an error.</summary>
+    public static double ErrorRate(IEnumerable<float> llrs, IEnumerable<byte> bits) =>
+        llrs.Zip(bits, (llr, bit) => (bit == 0 ? llr > 0 : llr < 0) ? 0 : 1).Average();
+
     /// <summary>The RMS difference from the true values, over their RMS.</summary>
     public static double RelativeError(IEnumerable<float> values, IReadOnlyCollection<double> truth) =>
         Math.Sqrt(values.Zip(truth, (value, exact) => (value - exact) * (value - exact)).Sum() / truth.Sum(exact => exact * exact));

@@ -1,5 +1,6 @@
 using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Detectors;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Blocks;
@@ -16,13 +17,16 @@ public abstract record ConvolutionalDecoderBlock : ConvolutionalBlock<float>
     [Limits(0, DetectorOptions.MaxLag)]
     public int? Lag { get; init; }
 
+    /// <summary>The arithmetic of max-log; by default fixed point, but for short frames and endless codes below 20,000 bits a second.</summary>
+    public Precision Precision { get; init; }
+
     /// <inheritdoc/>
     public sealed override Stage<float, float> Bind(StreamFormat input)
     {
         ConvolutionalCode code = CreateCode();
         if (TerminationOn(input) is not Termination termination)
         {
-            return new Endless(Scale(input, code.Rate), ForStream(code), code.Rate);
+            return new Endless(Scale(input, code.Rate), ForStream(code, Precision.At(input.Rate * code.Rate)), code.Rate);
         }
 
         int period = input.Get<Periodic>()?.Length ?? code.CodedLength(Bits!.Value, termination);
@@ -42,7 +46,7 @@ public abstract record ConvolutionalDecoderBlock : ConvolutionalBlock<float>
         return new PeriodMap<float, float>(input, period, bits, (coded, data) => decode(coded[..codedBits], data));
     }
 
-    private protected abstract StreamDecoder ForStream(ConvolutionalCode code);
+    private protected abstract StreamDecoder ForStream(ConvolutionalCode code, Precision precision);
 
     private protected abstract Action<ReadOnlySpan<float>, Span<float>> ForFrames(
         ConvolutionalCode code, int bits, Termination termination);
@@ -65,11 +69,12 @@ public sealed record SisoDecoderBlock : ConvolutionalDecoderBlock
     /// <summary>How paths are combined.</summary>
     public Semiring Semiring { get; init; } = Semiring.MaxLog;
 
-    private protected override StreamDecoder ForStream(ConvolutionalCode code) => StreamDecoder.Siso(code, Semiring, Lag);
+    private protected override StreamDecoder ForStream(ConvolutionalCode code, Precision precision) =>
+        StreamDecoder.Siso(code, Semiring, Lag, precision);
 
     private protected override Action<ReadOnlySpan<float>, Span<float>> ForFrames(ConvolutionalCode code, int bits, Termination termination)
     {
-        var decoder = new SisoDecoder(code, bits, termination, Semiring);
+        var decoder = new SisoDecoder(code, bits, termination, Semiring, Precision);
         return (coded, data) => decoder.Decode(coded, [], data);
     }
 }
@@ -78,19 +83,17 @@ public sealed record SisoDecoderBlock : ConvolutionalDecoderBlock
 [Block("viterbi-decoder")]
 public sealed record ViterbiDecoderBlock : ConvolutionalDecoderBlock
 {
-    private protected override StreamDecoder ForStream(ConvolutionalCode code) => StreamDecoder.Viterbi(code, Lag);
+    private protected override StreamDecoder ForStream(ConvolutionalCode code, Precision precision) =>
+        StreamDecoder.Viterbi(code, Lag, precision);
 
     private protected override Action<ReadOnlySpan<float>, Span<float>> ForFrames(ConvolutionalCode code, int bits, Termination termination)
     {
-        var decoder = new ViterbiDecoder(code, bits, termination);
+        var decoder = new ViterbiDecoder(code, bits, termination, Precision);
         byte[] decided = new byte[bits];
         return (coded, data) =>
         {
             decoder.Decode(coded, [], decided);
-            for (int i = 0; i < bits; i++)
-            {
-                data[i] = 1 - (2 * decided[i]);
-            }
+            Llr.Signs(decided, data[..bits]);
         };
     }
 }

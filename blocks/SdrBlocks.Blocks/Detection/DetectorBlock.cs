@@ -1,5 +1,6 @@
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Blocks;
@@ -38,6 +39,9 @@ public sealed record DetectorBlock : Block<Complex32, float>
 
     /// <summary>How paths are combined; by default log-sum for the forms of osa and bcdfe, and max-log otherwise.</summary>
     public Semiring? Semiring { get; init; }
+
+    /// <summary>The arithmetic of mlse and max-log bcjr; by default fixed point from 20,000 symbols a second on.</summary>
+    public Precision Precision { get; init; }
 
     /// <summary>How ssa makes one output from all states; by default max.</summary>
     public FixedLagOutput? Output { get; init; }
@@ -126,6 +130,7 @@ public sealed record DetectorBlock : Block<Complex32, float>
         Lag = Lag,
         Window = Window,
         Semiring = Semiring,
+        Precision = Precision,
         Output = Output,
         Memory = Memory,
         Survivors = Survivors,
@@ -167,7 +172,8 @@ public sealed record DetectorBlock : Block<Complex32, float>
                 nameof(Algorithm));
         }
 
-        var detector = new Detector(constellation, channel.Example, Options);
+        var detector = new Detector(
+            constellation, channel.Example, Options with { Precision = Precision.At(input.Rate / channel.Shape.Receivers) });
         if (channel is { Taps: 1, Shape: { Gain: not null, Code: null } } && periods is not { Training.IsEmpty: false })
         {
             throw new ArgumentException(

@@ -19,7 +19,7 @@ public interface IBlockDecoder
     /// <summary>One more pass over a block.</summary>
     /// <param name="coded">An LLR for each coded bit.</param>
     /// <param name="data">Gets the posterior of each data bit.</param>
-    /// <param name="extrinsics">Gets each coded bit's posterior, less its own input. For LDPC it may be empty.</param>
+    /// <param name="extrinsics">Gets each coded bit's posterior, less its own input, unless it is empty.</param>
     void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics);
 }
 
@@ -74,7 +74,7 @@ public abstract class BlockCode(int dataBits, int codedBits)
             new ConvolutionalEncoder(code).Encode(data, coded, termination);
 
         public override IBlockDecoder CreateDecoder(DecoderOptions options) =>
-            new Decoder(new(code, DataBits, termination, options.Semiring ?? Semiring.MaxLog));
+            new Decoder(new(code, DataBits, termination, options.Semiring ?? Semiring.MaxLog, options.Precision));
 
         private sealed class Decoder(SisoDecoder siso) : IBlockDecoder
         {

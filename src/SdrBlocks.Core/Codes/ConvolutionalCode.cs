@@ -97,6 +97,8 @@ public sealed class ConvolutionalCode
 
     internal int PuncturePeriod => _puncture.Length;
 
+    internal bool IsPunctured => _puncture.AsSpan().Contains(false);
+
     /// <summary>A look-ahead after which decisions have settled; it grows as the rate nears 1.</summary>
     internal int DefaultLag => (int)Math.Ceiling(5 * (Memory + 1) / (1 - Math.Min(Rate, 0.9)));
 
@@ -133,6 +135,45 @@ public sealed class ConvolutionalCode
             $"A frame's data must fill whole steps of {Inputs} bits, and at least one.",
             nameof(dataBits));
         return (dataBits / Inputs) + (termination == Termination.ZeroTail ? Memory : 0);
+    }
+
+    /// <summary>The coded bits up to the last of so many that are sent, from a place in the puncturing pattern on.</summary>
+    internal int PlacesOf(int sent, int place)
+    {
+        int kept = _puncture.AsSpan().Count(true), periods = Math.Max(0, sent - 1) / kept, places = periods * _puncture.Length;
+        for (int left = sent - (periods * kept); left > 0; places++)
+        {
+            left -= IsSent(ref place) ? 1 : 0;
+        }
+
+        return places;
+    }
+
+    /// <summary>Fills all coded bits from those sent, with zeros for the others. Returns the next place in the pattern.</summary>
+    internal int Depuncture<T>(ReadOnlySpan<T> sent, Span<T> all, int place = 0)
+        where T : struct
+    {
+        if (!IsPunctured)
+        {
+            sent.CopyTo(all);
+            return 0;
+        }
+
+        for (int i = 0, next = 0; i < all.Length; i++)
+        {
+            all[i] = IsSent(ref place) ? sent[next++] : default;
+        }
+
+        return place;
+    }
+
+    internal void Puncture<T>(ReadOnlySpan<T> all, Span<T> sent)
+    {
+        for (int i = 0, next = 0, place = 0; next < sent.Length; i++)
+        {
+            sent[next] = all[i];
+            next += IsSent(ref place) ? 1 : 0;
+        }
     }
 
     /// <summary>Whether the coded bit at this place in the puncturing pattern is sent; moves on to the next place.</summary>

@@ -1,3 +1,4 @@
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Codes;
@@ -13,15 +14,19 @@ public sealed class SisoDecoder
 
     /// <summary>Prepares for frames of <paramref name="dataBits"/> bits, without the tail.</summary>
     public SisoDecoder(
-        ConvolutionalCode code, int dataBits, Termination termination = Termination.ZeroTail, Semiring semiring = Semiring.MaxLog)
-        : this(code, dataBits, termination, semiring, int.MaxValue)
+        ConvolutionalCode code,
+        int dataBits,
+        Termination termination = Termination.ZeroTail,
+        Semiring semiring = Semiring.MaxLog,
+        Precision precision = Precision.Auto)
+        : this(code, dataBits, termination, semiring, precision, int.MaxValue)
     {
     }
 
-    internal SisoDecoder(ConvolutionalCode code, int dataBits, Termination termination, Semiring semiring, int maxLanes)
+    internal SisoDecoder(ConvolutionalCode code, int dataBits, Termination termination, Semiring semiring, Precision precision, int maxLanes)
     {
-        (_frame, _semiring) = (new(code, dataBits, termination, semiring, maxLanes), semiring);
-        _zeros = new float[termination == Termination.TailBiting ? _frame.Outputs.Length : 0];
+        (_frame, _semiring) = (new(code, dataBits, termination, semiring, precision, maxLanes), semiring);
+        _zeros = new float[termination == Termination.TailBiting ? _frame.Floats.Outputs.Length : 0];
         _ones = new float[_zeros.Length];
     }
 
@@ -39,34 +44,43 @@ public sealed class SisoDecoder
     public void Decode(
         ReadOnlySpan<float> coded, ReadOnlySpan<float> priors, Span<float> dataExtrinsics, Span<float> codedExtrinsics = default)
     {
-        _frame.Load(coded, priors);
-        if (_frame.Termination == Termination.TailBiting)
+        Require.Length(dataExtrinsics.Length, DataBits, nameof(dataExtrinsics));
+        Require.Length(codedExtrinsics.Length, codedExtrinsics.IsEmpty ? 0 : CodedBits, nameof(codedExtrinsics));
+        CodedBlock block = _frame.Check(coded, priors);
+        if (_frame.Windows?.TrySmooth(block, dataExtrinsics, codedExtrinsics) == true)
         {
-            RunFromEveryState();
+            return;
+        }
+
+        FloatFrame frame = _frame.Floats;
+        frame.Load(coded, priors);
+        if (frame.Termination == Termination.TailBiting)
+        {
+            RunFromEveryState(frame);
         }
         else
         {
-            _frame.Run();
+            frame.Run();
         }
 
-        _frame.CopyData(dataExtrinsics);
+        frame.CopyData(dataExtrinsics);
         if (!codedExtrinsics.IsEmpty)
         {
-            _frame.CopyCoded(codedExtrinsics);
+            frame.CopyCoded(codedExtrinsics);
         }
     }
 
     /// <summary>Each pass's total metric and LLRs give the metrics of both values of every bit, and those add up over the passes.</summary>
-    private void RunFromEveryState()
+    private void RunFromEveryState(FloatFrame frame)
     {
         Array.Fill(_zeros, Metric.Impossible);
         Array.Fill(_ones, Metric.Impossible);
-        ReadOnlySpan<float> inputs = _frame.ClipInputs();
-        float[] outputs = _frame.Outputs;
-        double reference = _frame.Run(null, null);
-        for (int state = 0; state < _frame.States; state++)
+        ReadOnlySpan<float> inputs = frame.ClipInputs();
+        float[] outputs = frame.Outputs;
+        double reference = frame.Run(null, null);
+        for (int state = 0; state < frame.States; state++)
         {
-            float total = (float)(_frame.Run(state, state) - reference);
+            float total = (float)(frame.Run(state, state) - reference);
             for (int i = 0; i < outputs.Length; i++)
             {
                 float posterior = outputs[i] + inputs[i];

@@ -1,3 +1,5 @@
+using SdrBlocks.Core.FixedPoint;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Codes;
@@ -57,7 +59,14 @@ public sealed class TurboCode : BlockCode
         float weight = options.Weight ?? (semiring == Semiring.MaxLog ? 0.75f : 1);
         Require.InRange(options.Iterations ?? 1, 1, 100, nameof(options.Iterations));
         Require.InRange(weight, 0, 1, nameof(options.Weight));
-        return new Decoder(this, new(_component, DataBits, _termination, semiring), options.Iterations ?? 4, weight);
+        int iterations = options.Iterations ?? 4;
+        Decoder General() => new(this, new(_component, DataBits, _termination, semiring, options.Precision), iterations, weight);
+        bool fits = semiring == Semiring.MaxLog && _termination != Termination.TailBiting && TurboWindows.IsLongEnough(DataBits, CodedBits)
+            && (options.Precision == Precision.Fixed || (options.Precision == Precision.Auto && Shorts.IsFast));
+        return fits && TurboRecursions.Create(_component.Memory, _component.CodedLabels) is TurboRecursions recursions
+            ? new TurboWindows(
+                recursions, _interleaver, [.. _places.Select(ByStep)], _termination == Termination.ZeroTail, (iterations, weight), General)
+            : General();
     }
 
     /// <summary>One encoder as a punctured code of its own, and where its bits lie among those sent.</summary>
@@ -79,6 +88,13 @@ public sealed class TurboCode : BlockCode
         int period = outputs * Enumerable.Range(1, DataBits).First(steps => DataBits % steps == 0
             && Enumerable.Range(0, own.Length).All(i => own[i] < 0 == own[i % (steps * outputs)] < 0));
         return (_component.Punctured([.. own.Take(period).Select(place => place >= 0)]), [.. own.Where(place => place >= 0)]);
+    }
+
+    /// <summary>With one parity from each encoder: a place among all bits in the order in which they would be sent.</summary>
+    private int ByStep(int place)
+    {
+        (int encoder, int own) = Math.DivRem(place, _componentBits);
+        return own < 2 * DataBits ? (own / 2 * 3) + (own % 2) + encoder : DataBits + own + (encoder * (_componentBits - (2 * DataBits)));
     }
 
     private static int[] Places(ConvolutionalCode code, int dataBits, Termination termination, IReadOnlyList<bool> puncture)
@@ -123,7 +139,7 @@ public sealed class TurboCode : BlockCode
             for (int round = 1; round <= iterations; round++)
             {
                 // Only the last round's word on the coded bits is needed.
-                int told = round == iterations ? half : 0;
+                int told = round == iterations && !extrinsics.IsEmpty ? half : 0;
                 for (int i = 0; i < data.Length; i++)
                 {
                     _priors[i] = weight * _fromSecond[i];
@@ -149,7 +165,7 @@ public sealed class TurboCode : BlockCode
                 data[i] = _inputs[i * stride] + _outputs[i * stride];
             }
 
-            for (int i = 0; i < places.Length; i++)
+            for (int i = 0; i < places.Length && !extrinsics.IsEmpty; i++)
             {
                 extrinsics[i] = _outputs[places[i]];
             }

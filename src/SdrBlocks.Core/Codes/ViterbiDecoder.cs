@@ -11,11 +11,12 @@ public sealed class ViterbiDecoder
     private readonly double[] _bounds;
 
     /// <summary>Prepares for frames of <paramref name="dataBits"/> bits, without the tail.</summary>
-    public ViterbiDecoder(ConvolutionalCode code, int dataBits, Termination termination = Termination.ZeroTail)
+    public ViterbiDecoder(
+        ConvolutionalCode code, int dataBits, Termination termination = Termination.ZeroTail, Precision precision = Precision.Auto)
     {
-        _frame = new(code, dataBits, termination, semiring: null, int.MaxValue);
+        _frame = new(code, dataBits, termination, semiring: null, precision, int.MaxValue);
         _decisions = new float[dataBits];
-        _bounds = new double[_frame.States];
+        _bounds = new double[termination == Termination.TailBiting ? _frame.Floats.States : 0];
     }
 
     /// <summary>The data bits of a frame.</summary>
@@ -31,15 +32,22 @@ public sealed class ViterbiDecoder
     public void Decode(ReadOnlySpan<float> coded, ReadOnlySpan<float> priors, Span<byte> data)
     {
         Require.Length(data.Length, DataBits, nameof(data));
-        _frame.Load(coded, priors);
-        if (_frame.Termination == Termination.TailBiting)
+        CodedBlock block = _frame.Check(coded, priors);
+        if (_frame.Windows?.TryTrace(block, data) == true)
         {
-            FindBestCircle();
+            return;
+        }
+
+        FloatFrame frame = _frame.Floats;
+        frame.Load(coded, priors);
+        if (frame.Termination == Termination.TailBiting)
+        {
+            FindBestCircle(frame);
         }
         else
         {
-            _frame.Run();
-            _frame.CopyData(_decisions);
+            frame.Run();
+            frame.CopyData(_decisions);
         }
 
         Llr.Decide(_decisions, data);
@@ -48,23 +56,23 @@ public sealed class ViterbiDecoder
     /// <summary>
     /// A pass with a free start bounds the circle through each state, so the exact answer rarely needs more than one more.
     /// </summary>
-    private void FindBestCircle()
+    private void FindBestCircle(FloatFrame frame)
     {
-        _frame.Run(null, null);
+        frame.Run(null, null);
         for (int state = 0; state < _bounds.Length; state++)
         {
-            _bounds[state] = _frame.MetricEndingIn(state);
+            _bounds[state] = frame.MetricEndingIn(state);
         }
 
         double best = double.NegativeInfinity;
         while (TensorPrimitives.IndexOfMax<double>(_bounds) is int state && _bounds[state] > best)
         {
             _bounds[state] = double.NegativeInfinity;
-            double metric = _frame.Run(state, state);
+            double metric = frame.Run(state, state);
             if (metric > best)
             {
                 best = metric;
-                _frame.CopyData(_decisions);
+                frame.CopyData(_decisions);
             }
         }
     }

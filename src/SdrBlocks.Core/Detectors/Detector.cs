@@ -1,7 +1,7 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.FrontEnds;
 using SdrBlocks.Core.Models;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Detectors;
@@ -197,7 +197,7 @@ public sealed class Detector
         output = output[..priors.Length];
         if (_engine.IsSoft)
         {
-            TensorPrimitives.Subtract(output, priors, output);
+            FloatSpan.Subtract(output, priors, output);
         }
 
         for (int i = 0; _loneLlr is float lone && i < output.Length; i++)

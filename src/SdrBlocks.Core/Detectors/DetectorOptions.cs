@@ -1,3 +1,4 @@
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Detectors;
@@ -104,12 +105,18 @@ public sealed record DetectorOptions
     public int? Lag { get; init; }
 
     /// <summary>
-    /// The symbols that a traceback or a backward recursion reads out at once. A frame no longer than this is read out whole.
+    /// The symbols that a traceback or a backward recursion reads out at once. In floating point, a frame no longer than this
+    /// is read out exactly.
     /// </summary>
     public int? Window { get; init; }
 
     /// <summary>How paths are combined; by default log-sum for the forms of osa and bcdfe, and max-log otherwise.</summary>
     public Semiring? Semiring { get; init; }
+
+    /// <summary>
+    /// The arithmetic of the metrics. Max-log on the full trellis of a known channel has fixed point, which holds back 2048 symbols.
+    /// </summary>
+    public Precision Precision { get; init; }
 
     /// <summary>How ssa makes one output from all states; by default max.</summary>
     public FixedLagOutput? Output { get; init; }
@@ -185,6 +192,10 @@ public sealed record DetectorOptions
     /// <summary>The phases that polynomial tries; by default it finds every gain that matters.</summary>
     public int? Samples { get; init; }
 
+    internal bool HasFixedPoint =>
+        Algorithm is { KnowsChannel: true, Search: Search.Full, Readout: Readout.Traceback or Readout.Smoother }
+        && (Semiring ?? Algorithm.OwnSemiring ?? Trellises.Semiring.MaxLog) == Trellises.Semiring.MaxLog;
+
     /// <summary>The options of an algorithm with all its defaults.</summary>
     /// <exception cref="FormatException">There is none of that name.</exception>
     public static DetectorOptions Parse(string name) => new() { Algorithm = DetectorAlgorithm.Parse(name) };
@@ -256,6 +267,10 @@ public sealed record DetectorOptions
         Allow(Samples, unknown == UnknownGain.Block, nameof(Samples), 1, 4096);
         Allow(Target, isShortened, nameof(Target));
         Allow(LoneLlr, readout == Readout.HardRegisters || (isBeam && readout == Readout.Smoother), nameof(LoneLlr), 0.01, 1e4);
+        Require.That(
+            Precision != Precision.Fixed || HasFixedPoint,
+            "Only mlse, and bcjr by max-log, have fixed point, behind any front end.",
+            nameof(Precision));
         Require.That(
             Semiring is null or Trellises.Semiring.MaxLog || (Algorithm.IsSoft && Algorithm.OwnSemiring != Trellises.Semiring.MaxLog),
             $"{Algorithm} is max-log; the log-sum detectors are osa, bcjr and their reduced forms.",

@@ -1,4 +1,5 @@
 using SdrBlocks.Core.Beams;
+using SdrBlocks.Core.FixedPoint;
 using SdrBlocks.Core.Models;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
@@ -40,8 +41,9 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
     private double? Threshold => options.Threshold ?? (_algorithm == DetectorAlgorithm.TBcjr ? 10 : null);
 
     /// <summary>The lag of a traceback or a backward recursion.</summary>
-    private int ReadoutLag =>
-        (_algorithm.Ranking > Ranking.Bias ? null : options.Lag) ?? Math.Clamp(8 * _memory, 32, DetectorOptions.MaxLag);
+    private int ReadoutLag => (_algorithm.Ranking > Ranking.Bias ? null : options.Lag) ?? DefaultLag;
+
+    private int DefaultLag => Math.Clamp(8 * _memory, 32, DetectorOptions.MaxLag);
 
     public static int DefaultMemory(int symbolBits) => symbolBits > LargeStateBits ? 0 : Math.Max(1, DefaultStateBits / symbolBits);
 
@@ -82,7 +84,8 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
         if (_algorithm.Search == Search.Full)
         {
             var full = new Trellis(_bits, _memory, maxLanes);
-            var dense = new RowEngine(CreateSearch(full), new DenseRows(full, timeline));
+            var floats = new RowEngine(CreateSearch(full), new DenseRows(full, timeline));
+            Engine dense = InFixedPoint(full, floats) ?? (Engine)floats;
             return (dense, dense.Delay);
         }
 
@@ -94,6 +97,23 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
         var model = new PathModel(timeline, registers, lookahead);
         Engine engine = trellis is null ? CreateBeam(model) : CreateReduced(trellis, model);
         return (engine, engine.Delay + (lookahead?.Delay ?? 0));
+    }
+
+    private WindowEngine? InFixedPoint(Trellis trellis, RowEngine floats)
+    {
+        bool serves = options.HasFixedPoint && timeline.Period == 1
+            && trellis is { States: <= WindowEngine.MaxStates, Branches: <= WindowEngine.MaxBranches };
+        Require.That(
+            serves || options.Precision != Precision.Fixed,
+            $"Fixed point takes up to {WindowEngine.MaxStates} states and {WindowEngine.MaxBranches} branches, and no users that take turns.",
+            nameof(options.Precision));
+
+        // Whoever shortens the window or the lag wants a short delay, or to see what that costs.
+        (int block, int lag) = (options.Window ?? WindowEngine.DefaultBlock, Math.Max(ReadoutLag, DefaultLag));
+        bool pays = serves && Shorts.IsFast && block >= WindowEngine.ShortestBlock && ReadoutLag == lag;
+        return options.Precision == Precision.Fixed ? new(timeline, trellis, floats, (block, lag, 1))
+            : options.Precision == Precision.Auto && pays ? new(timeline, trellis, floats, (block, lag, WindowEngine.ShortestBlock))
+            : null;
     }
 
     private TrellisSearch CreateSearch(Trellis trellis)
@@ -108,12 +128,13 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
 
         int lag = options.Lag ?? Math.Min(5 * _memory, DetectorOptions.MaxLag);
         FixedLagOutput output = options.Output ?? (_semiring == Semiring.MaxLog ? FixedLagOutput.Max : FixedLagOutput.Sum);
-        return FixedLagSearch.Create(trellis, _semiring, _algorithm.Readout switch
+        FixedLag registers = _algorithm.Readout switch
         {
             Readout.SovaRegisters => new(lag, FixedLagOutput.Best, Losers.Decisions),
             Readout.HardRegisters => new(lag, output, Losers.Nothing),
             _ => new(lag, output) { Depth = _algorithm.Search == Search.Reduced ? _memory : 0 },
-        });
+        };
+        return registers.CreateSearch(trellis, _semiring);
     }
 
     private RowEngine CreateReduced(Trellis trellis, PathModel model)

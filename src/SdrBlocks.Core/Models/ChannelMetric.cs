@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Numerics;
 
@@ -53,18 +52,15 @@ internal abstract class ChannelMetric(ChannelShape shape, int taps, bool isSquar
     public abstract void Fill(BranchForm[] phases);
 
     /// <summary>Writes finite observations for whole steps.</summary>
-    public void Observe(long step, ReadOnlySpan<Complex32> samples, Span<Complex32> observations)
-    {
-        Scale(step, samples, observations);
-        Llr.Clip(ComplexSpan.Floats(observations), ComplexSpan.Floats(observations), Llr.Certain * MathF.Sqrt(Energy));
-    }
+    public abstract void Observe(long step, ReadOnlySpan<Complex32> samples, Span<Complex32> observations);
 
     /// <summary>Takes samples from before step 0.</summary>
     public virtual void Prime(ReadOnlySpan<Complex32> samples)
     {
     }
 
-    protected abstract void Scale(long step, ReadOnlySpan<Complex32> samples, Span<Complex32> observations);
+    protected void Clip(ReadOnlySpan<Complex32> values, float gain, Span<Complex32> observations) =>
+        Llr.Clip(ComplexSpan.Floats(values), ComplexSpan.Floats(observations), Llr.Certain * MathF.Sqrt(Energy), gain);
 
     protected virtual float SymbolEnergy() => ComplexSpan.Energy(_taps) / (shape.Senders * shape.Period);
 
@@ -91,8 +87,8 @@ internal sealed class EuclideanMetric(ChannelShape shape, int taps) : ChannelMet
         }
     }
 
-    protected override void Scale(long step, ReadOnlySpan<Complex32> samples, Span<Complex32> observations) =>
-        TensorPrimitives.Multiply(ComplexSpan.Floats(samples), Gain, ComplexSpan.Floats(observations));
+    public override void Observe(long step, ReadOnlySpan<Complex32> samples, Span<Complex32> observations) =>
+        Clip(samples, Gain, observations);
 }
 
 /// <summary>
@@ -117,7 +113,7 @@ internal abstract class ColouredMetric(ChannelShape shape, int taps, int lags) :
     /// <summary>The folded row: s(0), 2 s(1), 2 s(2), ...</summary>
     protected abstract Complex32 Folded(int lag, int phase);
 
-    protected override void Scale(long step, ReadOnlySpan<Complex32> samples, Span<Complex32> observations)
+    public override void Observe(long step, ReadOnlySpan<Complex32> samples, Span<Complex32> observations)
     {
         (float left, float right) = Gains;
         _recent.DiscardBefore(_recent.End - lags);
@@ -134,6 +130,8 @@ internal abstract class ColouredMetric(ChannelShape shape, int taps, int lags) :
             int place = (2 * i) - (i % rows);
             (observations[place], observations[place + rows]) = (_isZeroForced ? samples[i] * left : 0, filtered * right);
         }
+
+        Clip(observations, 1, observations);
     }
 }
 

@@ -14,9 +14,7 @@ internal sealed class DenseRows : IRowModel
     private readonly Timeline _timeline;
     private readonly LinearModel[] _models;
     private readonly (BranchForm?, int)[] _stamps;
-    private readonly Complex32[] _left;
-    private readonly Complex32[] _right;
-    private readonly float[] _energies;
+    private readonly BranchSums _sums;
 
     public DenseRows(Trellis trellis, Timeline timeline)
     {
@@ -25,10 +23,7 @@ internal sealed class DenseRows : IRowModel
         Trellis.RequireWorkspace((long)timeline.Period * (observations + alphabet.Bits + 3) * trellis.Branches);
         _models = [.. Enumerable.Range(0, timeline.Period).Select(_ => LinearModel.Create(trellis, observations, trellis.SymbolLabels()))];
         _stamps = new (BranchForm?, int)[timeline.Period];
-        _left = new Complex32[trellis.Branches];
-        _right = timeline.Size.IsSquare ? _left : new Complex32[trellis.Branches];
-        _energies = [.. Enumerable.Range(0, trellis.Radix).Select(
-            symbol => Enumerable.Range(0, alphabet.Senders).Sum(sender => alphabet.Point(symbol, sender).MagnitudeSquared))];
+        _sums = new(timeline, trellis.Branches);
     }
 
     public long CatchUp() => _timeline.End;
@@ -62,27 +57,20 @@ internal sealed class DenseRows : IRowModel
     private void Load(BranchForm form, LinearModel model)
     {
         (int[] branches, FormSize size) = (_trellis.BranchAt, form.Size);
+        for (int row = 0; row < size.Rows; row++)
+        {
+            _sums.Add(form, row);
+            Weigh(model, row, _sums.Right, size.IsSquare ? 2 : 1);
+            if (!size.IsSquare)
+            {
+                Weigh(model, size.RightOffset + row, _sums.Left, 1);
+            }
+        }
+
         Span<float> constants = model.Constants;
         for (int position = 0; position < branches.Length; position++)
         {
-            constants[position] = form.EnergyWeight * _energies[branches[position] & (_energies.Length - 1)];
-        }
-
-        for (int row = 0; row < size.Rows; row++)
-        {
-            SumOverBranches(form.Left(row), _left);
-            if (!size.IsSquare)
-            {
-                SumOverBranches(form.Right(row), _right);
-                Weigh(model, size.RightOffset + row, _left, 1);
-            }
-
-            Weigh(model, row, _right, size.IsSquare ? 2 : 1);
-            for (int position = 0; position < branches.Length; position++)
-            {
-                (Complex32 left, Complex32 right) = (_left[branches[position]], _right[branches[position]]);
-                constants[position] -= (left.Real * right.Real) + (left.Imaginary * right.Imaginary);
-            }
+            constants[position] = _sums.Constants[branches[position]];
         }
     }
 
@@ -94,26 +82,6 @@ internal sealed class DenseRows : IRowModel
         for (int position = 0; position < branches.Length; position++)
         {
             (real[position], imaginary[position]) = (factor * sums[branches[position]].Real, factor * sums[branches[position]].Imaginary);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SumOverBranches(ReadOnlySpan<Complex32> taps, Span<Complex32> sums)
-    {
-        ReadOnlySpan<Complex32> points = _timeline.Alphabet.Points;
-        sums[0] = 0;
-        for (int digit = 0, count = 1, senders = _timeline.Size.Senders; digit < taps.Length; digit++, count *= points.Length)
-        {
-            // Within a step, the last sender makes the lowest digit.
-            Complex32 tap = taps[digit + senders - 1 - (2 * (digit % senders))];
-            for (int point = points.Length - 1; point >= 0; point--)
-            {
-                Complex32 term = tap * points[point];
-                for (int newer = 0; newer < count; newer++)
-                {
-                    sums[(point * count) + newer] = sums[newer] + term;
-                }
-            }
         }
     }
 }

@@ -19,6 +19,13 @@ internal readonly struct AlignedBuffer
         _length = length;
     }
 
+    /// <summary>For a loop that knows the length.</summary>
+    public ref float First
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_array), _start);
+    }
+
     public Span<float> Span
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -31,6 +31,42 @@ public static class Llr
         }
     }
 
+    /// <summary>Writes +1 for each bit that is 0, and −1 for each that is 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Signs(ReadOnlySpan<byte> bits, Span<float> signs)
+    {
+        ReadOnlySpan<Vector<byte>> rows = MemoryMarshal.Cast<byte, Vector<byte>>(bits[..signs.Length]);
+        Span<Vector<float>> target = MemoryMarshal.Cast<float, Vector<float>>(signs);
+        for (int row = 0; row < rows.Length; row++)
+        {
+            static Vector<float> Sign(Vector<uint> bit) => Vector.AsVectorSingle(bit << 31) | Vector<float>.One;
+            Vector.Widen(rows[row], out Vector<ushort> early, out Vector<ushort> late);
+            (target[4 * row], target[(4 * row) + 1]) = (Sign(Vector.WidenLower(early)), Sign(Vector.WidenUpper(early)));
+            (target[(4 * row) + 2], target[(4 * row) + 3]) = (Sign(Vector.WidenLower(late)), Sign(Vector.WidenUpper(late)));
+        }
+
+        for (int i = rows.Length * Vector<byte>.Count; i < signs.Length; i++)
+        {
+            signs[i] = 1 - (2 * bits[i]);
+        }
+    }
+
+    /// <summary>Replaces each LLR by its decision, as +1 or −1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal static void Harden(Span<float> llrs)
+    {
+        Span<Vector<float>> rows = MemoryMarshal.Cast<float, Vector<float>>(llrs);
+        foreach (ref Vector<float> row in rows)
+        {
+            row = Vector.CopySign(Vector<float>.One, row);
+        }
+
+        foreach (ref float llr in llrs[(rows.Length * Vector<float>.Count)..])
+        {
+            llr = MathF.CopySign(1, llr);
+        }
+    }
+
     /// <summary>P(0) of each bit.</summary>
     internal static void ChancesOfZero(ReadOnlySpan<float> llrs, Span<float> chances)
     {
@@ -38,21 +74,21 @@ public static class Llr
         System.Numerics.Tensors.TensorPrimitives.Sigmoid(chances, chances);
     }
 
-    /// <summary>Clips to ±<paramref name="limit"/>, and turns NaN into 0.</summary>
+    /// <summary>Scales, clips to ±<paramref name="limit"/>, and turns NaN into 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    internal static void Clip(ReadOnlySpan<float> values, Span<float> clipped, float limit = Certain)
+    internal static void Clip(ReadOnlySpan<float> values, Span<float> clipped, float limit = Certain, float gain = 1)
     {
         ReadOnlySpan<Vector<float>> source = MemoryMarshal.Cast<float, Vector<float>>(values);
         Span<Vector<float>> target = MemoryMarshal.Cast<float, Vector<float>>(clipped)[..source.Length];
         for (int i = 0; i < source.Length; i++)
         {
-            Vector<float> number = Vector.AndNot(source[i], Vector.IsNaN(source[i]));
-            target[i] = Vector.ClampNative(number, new Vector<float>(-limit), new Vector<float>(limit));
+            Vector<float> number = source[i] * gain;
+            target[i] = Vector.ClampNative(Vector.AndNot(number, Vector.IsNaN(number)), new Vector<float>(-limit), new Vector<float>(limit));
         }
 
         for (int i = source.Length * Vector<float>.Count; i < values.Length; i++)
         {
-            clipped[i] = float.IsNaN(values[i]) ? 0 : Math.Clamp(values[i], -limit, limit);
+            clipped[i] = float.IsNaN(values[i] * gain) ? 0 : Math.Clamp(values[i] * gain, -limit, limit);
         }
     }
 }

@@ -39,10 +39,27 @@ internal class RowEngine(TrellisSearch search, IRowModel model) : Engine
         _step = 0;
     }
 
-    public override int Run(Span<float> output)
+    public override int Run(Span<float> output) => RunTo(model.CatchUp(), output);
+
+    /// <summary>Searches some steps as if no others were there. The model has to be one that can start anywhere.</summary>
+    public void RunAlone(long first, long end, Span<float> output)
+    {
+        Reset();
+        _step = first;
+        Finish(output[(RunTo(end, output) * search.Labels.Length)..]);
+    }
+
+    public override int Finish(Span<float> output) => search.Finish(null, output);
+
+    /// <summary>Called when the search has taken some rows, before the model is asked for more.</summary>
+    protected virtual void Advanced()
+    {
+    }
+
+    private int RunTo(long ready, Span<float> output)
     {
         int written = 0;
-        for (long ready = model.CatchUp(); _step < ready;)
+        while (_step < ready)
         {
             Span<float> rows = search.NextRows((int)Math.Min(ready - _step, MostStepsAtOnce));
             int count = rows.Length / search.Trellis.Branches;
@@ -53,12 +70,5 @@ internal class RowEngine(TrellisSearch search, IRowModel model) : Engine
         }
 
         return written;
-    }
-
-    public override int Finish(Span<float> output) => search.Finish(null, output);
-
-    /// <summary>Called when the search has taken some rows, before the model is asked for more.</summary>
-    protected virtual void Advanced()
-    {
     }
 }

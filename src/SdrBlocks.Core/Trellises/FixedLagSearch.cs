@@ -34,6 +34,14 @@ internal sealed record FixedLag(int Lag, FixedLagOutput Output, Losers Losers = 
 {
     /// <summary>The oldest symbol that the registers must hold, if that is beyond the lag.</summary>
     public int Depth { get; init; }
+
+    /// <summary>Where the output is the exact posterior and nothing else is asked of the registers, the smoother is faster.</summary>
+    public TrellisSearch CreateSearch(Trellis trellis, Semiring semiring) =>
+        this is { Losers: Losers.Registers, Depth: 0 }
+        && (semiring, Output) is (Semiring.MaxLog, FixedLagOutput.Max) or (Semiring.LogSum, FixedLagOutput.Sum)
+        && FixedLagSmoother.Workspace(trellis, Lag) * sizeof(float) <= Trellis.MaxWorkspaceBytes / 16
+            ? FixedLagSmoother.Create(trellis, semiring, Lag)
+            : FixedLagSearch.Create(trellis, semiring, this);
 }
 
 /// <summary>

@@ -11,14 +11,14 @@ internal sealed class MemoryRecursions<TLanes, TButterflies>(Trellis trellis) : 
     private readonly AlignedBuffer _scratch = new(2 * trellis.States);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override double RunForward(ReadOnlySpan<float> rows, Span<float> alphas, int steps)
+    protected override double RunForward(ReadOnlySpan<float> rows, Span<float> alphas, int steps, int later)
     {
         (nint stateBytes, int symbolBits) = (Trellis.States * sizeof(float), Trellis.SymbolBits);
         ref TLanes row = ref LaneMemory.First<TLanes>(rows);
         ref TLanes alpha = ref LaneMemory.First<TLanes>(alphas);
         ref TLanes scratch = ref LaneMemory.First<TLanes>(_scratch.Span);
         double removed = 0;
-        for (int left = steps - 1; left >= 0; left--)
+        for (int left = later + steps - 1; left >= later; left--)
         {
             TButterflies.Forward(ref alpha, ref row, ref alpha.Plus(stateBytes), ref scratch, stateBytes, symbolBits);
             alpha = ref alpha.Plus(stateBytes);

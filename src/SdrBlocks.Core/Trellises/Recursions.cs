@@ -25,9 +25,10 @@ internal abstract class Recursions(Trellis trellis)
     public static Recursions Create(Trellis trellis, Semiring semiring) => new Factory(trellis).For(trellis.Lanes, semiring);
 
     /// <summary>From the first set of state metrics in <paramref name="alphas"/>, fills one more set for each row.</summary>
+    /// <remarks>It renormalises as if so many <paramref name="later"/> rows followed in the same call.</remarks>
     /// <returns>What renormalising took from the last set.</returns>
-    public double Forward(ReadOnlySpan<float> rows, Span<float> alphas, int steps) =>
-        RunForward(rows[..(steps * Trellis.Branches)], alphas[..((steps + 1) * Trellis.States)], steps);
+    public double Forward(ReadOnlySpan<float> rows, Span<float> alphas, int steps, int later = 0) =>
+        RunForward(rows[..(steps * Trellis.Branches)], alphas[..((steps + 1) * Trellis.States)], steps, later);
 
     /// <summary>
     /// Moves <paramref name="beta"/> from after the last row to before the first, and writes each step's posteriors on the way.
@@ -49,7 +50,7 @@ internal abstract class Recursions(Trellis trellis)
     }
 
     /// <summary>Its spans have been checked.</summary>
-    protected abstract double RunForward(ReadOnlySpan<float> rows, Span<float> alphas, int steps);
+    protected abstract double RunForward(ReadOnlySpan<float> rows, Span<float> alphas, int steps, int later);
 
     /// <summary>
     /// Its spans have been checked. Without <typeparamref name="TBranches"/> it writes the states' posteriors, if there is room.

@@ -12,13 +12,13 @@ internal sealed class RegisterRecursions<TLanes, TSemiring>(Trellis trellis) : R
     where TSemiring : struct, ISemiring
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override double RunForward(ReadOnlySpan<float> rows, Span<float> alphas, int steps)
+    protected override double RunForward(ReadOnlySpan<float> rows, Span<float> alphas, int steps, int later)
     {
         ref TLanes row = ref LaneMemory.First<TLanes>(rows);
         ref TLanes alpha = ref LaneMemory.First<TLanes>(alphas);
         TLanes low = alpha, high = alpha.At(1);
         double removed = 0;
-        for (int left = steps - 1; left >= 0; left--, row = ref row.At(4))
+        for (int left = later + steps - 1; left >= later; left--, row = ref row.At(4))
         {
             BinaryButterflies<TLanes, TSemiring>.ForwardOne(low, high, ref row, out low, out high);
             if ((left & (StepsBetweenRenormalisations - 1)) == 0)

@@ -1,6 +1,6 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Trellises;
 
@@ -22,7 +22,7 @@ internal sealed class Traceback(Trellis trellis, int[] labels, int window, int l
         ReadOnlySpan<float> rows, ReadOnlySpan<float> alphas, int steps, int? endState, int count, Span<float> output)
     {
         (int states, int branches) = (Trellis.States, Trellis.Branches);
-        int state = endState ?? TensorPrimitives.IndexOfMax(alphas.Slice(steps * states, states));
+        int state = endState ?? FloatSpan.IndexOfMax(alphas.Slice(steps * states, states));
         if (_path.Length < steps)
         {
             _path = new int[Math.Max(steps, 2 * _path.Length)];

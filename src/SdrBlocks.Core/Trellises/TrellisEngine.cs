@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Trellises;
@@ -63,7 +62,7 @@ internal sealed class TrellisEngine
         Span<float> values = output[..(steps * _labels)];
         if (_search.IsSoft)
         {
-            TensorPrimitives.Subtract(values, _priors.Slice(_priors.Start, values.Length), values);
+            FloatSpan.Subtract(values, _priors.Slice(_priors.Start, values.Length), values);
         }
 
         _priors.DiscardBefore(_priors.Start + values.Length);

@@ -39,7 +39,7 @@ internal sealed class FskDemodulator : IDemodulator
         {
             Readout.Traceback => new Traceback(trellis, labels, WindowedSearch.DefaultWindow(trellis, lag), lag),
             Readout.Smoother => new Smoother(trellis, labels, semiring, WindowedSearch.DefaultWindow(trellis, lag), lag),
-            _ => FixedLagSearch.Create(trellis, semiring, new(lag, semiring == Semiring.MaxLog ? FixedLagOutput.Max : FixedLagOutput.Sum)),
+            _ => new FixedLag(lag, semiring == Semiring.MaxLog ? FixedLagOutput.Max : FixedLagOutput.Sum).CreateSearch(trellis, semiring),
         };
         _engine = new RowEngine(search, ReducedStates.Create(trellis, _model, trellis.Memory, semiring));
         (_priors, _posteriors) = (new float[format.MostSymbols], new float[format.MostSymbols + 1 + _engine.Delay]);

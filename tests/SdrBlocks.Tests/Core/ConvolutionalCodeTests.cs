@@ -1,5 +1,6 @@
 using System.Text.Json;
 using SdrBlocks.Core.Codes;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Simulation;
 using SdrBlocks.Core.Trellises;
 
@@ -47,7 +48,7 @@ public sealed class ConvolutionalCodeTests
             foreach (int lanes in new[] { 1, 4, 8 })
             {
                 (float[] data, float[] coded) = (new float[priors.Length], new float[llrs.Length]);
-                new SisoDecoder(code, priors.Length, termination, semiring, lanes).Decode(llrs, priors, data, coded);
+                new SisoDecoder(code, priors.Length, termination, semiring, Precision.Float, lanes).Decode(llrs, priors, data, coded);
                 Signals.AssertClose(vector.Numbers($"{key}.information_extrinsics"), data);
                 Signals.AssertClose(vector.Numbers($"{key}.coded_extrinsics"), coded);
             }
@@ -114,7 +115,7 @@ public sealed class ConvolutionalCodeTests
         float[] llrs = [.. code.Encode(random.Bits(DataBits), Termination.Truncated).Zip(
             random.Llrs(5 * DataBits, 2.8), (bit, noise) => 4 - (8 * bit) + noise)];
         (float[] priors, float[] frame) = (random.Llrs(DataBits, 0.5), new float[DataBits]);
-        new SisoDecoder(code, DataBits, Termination.Truncated).Decode(llrs, priors, frame);
+        new SisoDecoder(code, DataBits, Termination.Truncated, precision: Precision.Float).Decode(llrs, priors, frame);
 
         float[] Decode(StreamDecoder decoder, int cutting)
         {
@@ -129,14 +130,14 @@ public sealed class ConvolutionalCodeTests
             return [.. output, .. rest.AsSpan(0, decoder.Finish(rest))];
         }
 
-        var siso = StreamDecoder.Siso(code, lag: 150);
+        var siso = StreamDecoder.Siso(code, lag: 150, precision: Precision.Float);
         float[] whole = Decode(siso, 0);
         Signals.AssertClose(frame[Settled..].Select(llr => (double)llr), whole[Settled..]);
         Assert.Equal(whole, Decode(siso, 1));
         Assert.Equal(whole, Decode(siso, 2));
         Assert.Equal(
             frame.Zip(priors, (extrinsic, prior) => (float)Math.Sign(extrinsic + prior)).Skip(Settled),
-            Decode(StreamDecoder.Viterbi(code), 2).Skip(Settled));
+            Decode(StreamDecoder.Viterbi(code, precision: Precision.Float), 2).Skip(Settled));
     }
 
     [Fact]

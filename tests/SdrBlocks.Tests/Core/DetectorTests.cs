@@ -1,5 +1,6 @@
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Simulation;
 using SdrBlocks.Core.Trellises;
 
@@ -102,11 +103,10 @@ public sealed class DetectorTests
     {
         Complex32[] samples = Receive(new RandomSource(3).Bits(200_000), 0.25);
         var channel = new ChannelEstimate(Dispersive, 0.25f);
-        float[] frame =
-            new Detector(Constellation.Bpsk, channel, new() { Semiring = semiring, Window = 2000 }).Detect(samples.AsSpan(^1200..));
+        DetectorOptions exact = new() { Semiring = semiring, Precision = Precision.Float };
+        float[] frame = new Detector(Constellation.Bpsk, channel, exact with { Window = 2000 }).Detect(samples.AsSpan(^1200..));
         float[] stream =
-            new Detector(Constellation.Bpsk, channel, DetectorOptions.Parse(algorithm) with { Semiring = semiring, Lag = 48 }).Detect(
-                samples);
+            new Detector(Constellation.Bpsk, channel, exact with { Algorithm = DetectorAlgorithm.Parse(algorithm), Lag = 48 }).Detect(samples);
         Signals.AssertClose(frame[^1000..].Select(llr => (double)llr), stream[^1000..]);
     }
 

@@ -1,6 +1,7 @@
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Models;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Simulation;
 using SdrBlocks.Core.Trellises;
 using static SdrBlocks.Core.Detectors.DetectorOptions;
@@ -126,8 +127,8 @@ public sealed class ReducedDetectorTests
     public void Sova_has_the_signs_of_mlse_and_is_never_less_sure_than_max_log()
     {
         var sent = new Transmission(Constellation.Qpsk, Setups.Complex, 0.3f, 300);
-        float[] sova = sent.Detect(Parse("sova") with { Lag = 310 }), bcjr = sent.Detect(new() { Window = 310 });
-        Assert.Equal(sent.Detect(Parse("mlse") with { Window = 310 }), sova.Select(llr => (float)Math.Sign(llr)));
+        float[] sova = sent.Detect(Parse("sova") with { Lag = 310 }), bcjr = sent.Detect(new() { Window = 310, Precision = Precision.Float });
+        Assert.Equal(sent.Detect(Parse("mlse") with { Window = 310, Precision = Precision.Float }), sova.Select(llr => (float)Math.Sign(llr)));
         Assert.All(sova.Zip(bcjr), pair => Assert.True(Math.Abs(pair.First) >= Math.Abs(pair.Second) - 1e-3));
         Assert.InRange(sova.Zip(bcjr).Count(pair => Math.Abs(pair.First - pair.Second) < 1e-3), 200, 590);
     }
@@ -248,7 +249,7 @@ public sealed class ReducedDetectorTests
     [MemberData(nameof(Algorithms))]
     public void Every_detector_follows_a_channel_that_changes_in_constant_memory(string algorithm)
     {
-        const int Piece = 50, Pieces = 40;
+        const int Piece = 50, Pieces = 44;
         var random = new RandomSource(7);
         byte[] bits = random.Bits(2 * Piece * Pieces);
         Complex32[] symbols = Constellation.Qpsk.Map(bits), noise = random.Samples(symbols.Length, 0.002);

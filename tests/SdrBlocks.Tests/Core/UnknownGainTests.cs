@@ -92,7 +92,8 @@ public sealed class UnknownGainTests
     {
         var sent = new Transmission(Constellation.Qpsk, Setups.Complex, 0.03f, 1500);
         DetectorOptions options = Parse("adaptive-fb") with { Tracker = tracker };
-        Signals.AssertClose(sent.Detect(new()).Select(llr => (double)llr), sent.Detect(options with { Rate = 0 }), 5e-3);
+        float[] exact = sent.Detect(new() { Precision = Precision.Float });
+        Signals.AssertClose(exact.Select(llr => (double)llr), sent.Detect(options with { Rate = 0 }), 5e-3);
         Assert.Equal(sent.Detect(Parse("mlse")), sent.Detect(options with { Algorithm = DetectorAlgorithm.AdaptiveViterbi, Rate = 0 }));
 
         Mixer.Rotate(sent.Samples, 0, 5e-4);

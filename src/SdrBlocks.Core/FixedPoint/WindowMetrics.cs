@@ -1,0 +1,51 @@
+using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Numerics;
+using SdrBlocks.Core.Trellises;
+
+namespace SdrBlocks.Core.FixedPoint;
+
+/// <summary>One row of a max-log recursion on windows. A row's table has a metric for each class of branches.</summary>
+internal interface IWindowButterflies
+{
+    int States { get; }
+
+    void Forward(int row, ref Shorts table, ref Shorts alpha, ref Shorts next);
+
+    /// <summary>
+    /// With <typeparamref name="TPosteriors"/> set, it replaces the table by the posterior of each class.
+    /// The forward metrics after the row follow those before it.
+    /// </summary>
+    void Backward<TPosteriors>(int row, ref Shorts table, ref Shorts after, ref Shorts before, ref Shorts alpha)
+        where TPosteriors : struct, IFlag;
+}
+
+/// <summary>
+/// The state metrics of windows. No branch metric is positive, so they only sink, and those that saturate are impossible.
+/// Every few rows a lift, which is added to all branches, takes the best back to the top.
+/// </summary>
+internal static class WindowMetrics
+{
+    /// <summary>Two such metrics still add.</summary>
+    private const short Top = 16000;
+
+    /// <summary>Makes all states equally likely.</summary>
+    public static void Open(Span<Shorts> metrics)
+    {
+        foreach (ref Shorts metric in metrics)
+        {
+            metric = Shorts.Broadcast(Top);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Shorts Lift(ref Shorts metrics, nint bytes)
+    {
+        Shorts even = metrics, odd = metrics.At(1);
+        for (nint at = 2 * Shorts.Bytes; at < bytes; at += 2 * Shorts.Bytes)
+        {
+            (even, odd) = (Shorts.Max(even, metrics.Plus(at)), Shorts.Max(odd, metrics.Plus(at + Shorts.Bytes)));
+        }
+
+        return Shorts.Broadcast(Top) - Shorts.Max(even, odd);
+    }
+}

@@ -1,0 +1,108 @@
+using SdrBlocks.Core.FixedPoint;
+using SdrBlocks.Core.Numerics;
+using SdrBlocks.Core.Trellises;
+
+namespace SdrBlocks.Core.Models;
+
+/// <summary>
+/// Max-log detection on the full trellis in fixed point, block by block, on windows. The signs of its posteriors are the likeliest
+/// sequence, so it also serves for MLSE. Blocks are counted from the first step, so the output does not depend on how the input is cut.
+/// </summary>
+internal sealed class WindowEngine : Engine
+{
+    public const int DefaultBlock = 2048, MaxStates = 1024, MaxBranches = 4096;
+
+    /// <summary>In a shorter block the windows would do little else than warm up.</summary>
+    public const int ShortestBlock = 256;
+
+    private readonly Timeline _timeline;
+    private readonly RowEngine _floats;
+    private readonly (int Block, int Lag, int Shortest) _steps;
+    private readonly int _bits;
+    private readonly BlockConstants _constants;
+    private readonly SymbolTerms _terms;
+    private readonly WindowSmoother _smoother;
+    private readonly LabelRows _priors;
+    private readonly ShortRows _tables = new();
+    private float[] _spare = [];
+    private long _step;
+
+    /// <param name="timeline">The signal; its period is 1.</param>
+    /// <param name="trellis">Its full trellis.</param>
+    /// <param name="floats">Takes the blocks that fixed point does not serve.</param>
+    /// <param name="steps">Those read out at once, those seen on each side of a window, and the fewest for fixed point.</param>
+    public WindowEngine(Timeline timeline, Trellis trellis, RowEngine floats, (int Block, int Lag, int Shortest) steps)
+    {
+        (_timeline, _floats, _steps, _bits) = (timeline, floats, steps, trellis.SymbolBits);
+        (_constants, _terms, _priors) = (new(timeline, trellis), new(timeline), new(_bits));
+        _smoother = trellis.Radix > 2
+            ? WindowSmoother.On(new ChannelButterflies(trellis.Radix, trellis.States, _constants))
+            : WindowSmoother.On(new BinaryChannelButterflies(trellis.States, _constants));
+    }
+
+    public override int Delay => _steps.Block + _steps.Lag - 1;
+
+    public override int LookBack => _steps.Lag;
+
+    public override bool IsSoft => _floats.IsSoft;
+
+    public override void Reset() => _step = 0;
+
+    public override int Run(Span<float> output)
+    {
+        int written = 0;
+        for (; _timeline.End - _step > Delay; written += _steps.Block)
+        {
+            ReadOut(output.Slice(written * _bits, _steps.Block * _bits));
+        }
+
+        return written;
+    }
+
+    public override int Finish(Span<float> output)
+    {
+        int count = (int)(_timeline.End - _step);
+        ReadOut(output[..(count * _bits)]);
+        return count;
+    }
+
+    private void ReadOut(Span<float> output)
+    {
+        int count = output.Length / _bits;
+        (long first, long end) = (Math.Max(0, _step - _steps.Lag), Math.Min(_timeline.End, _step + count + _steps.Lag));
+        if (count < _steps.Shortest || !TryWindows(first, end, output))
+        {
+            Span<float> all = Scratch.Of(ref _spare, (int)(end - first) * _bits);
+            _floats.RunAlone(first, end, all);
+            all.Slice((int)(_step - first) * _bits, output.Length).CopyTo(output);
+        }
+
+        _step += count;
+    }
+
+    private bool TryWindows(long first, long end, Span<float> output)
+    {
+        var windows = Windows.Of(output.Length / _bits, _steps.Lag, _steps.Lag);
+        long origin = _step - windows.Lead;
+        if (_constants.TryLoad(origin, first, end, windows) is not Quantizer quantizer)
+        {
+            return false;
+        }
+
+        Span<Shorts> tables = _tables.Reserve(windows.Rows << _bits);
+        Span<short> priors = _priors.Inputs(windows);
+        priors.Clear();
+        quantizer.Write(_timeline.Priors(first, (int)(end - first)), priors[((int)(first - origin) * _bits)..], LabelRows.Certain);
+        _priors.Spread(windows, tables, 1);
+        _terms.AddTo(tables, origin, first, end, windows, quantizer);
+        _smoother.Run(windows, tables);
+        quantizer.Read(_priors.Complete(windows, tables, 1 << _bits), output);
+        FloatSpan.Add(output, _timeline.Priors(_step, output.Length / _bits), output);
+        if (!IsSoft)
+        {
+            Llr.Harden(output);
+        }
+
+        return true;
+    }
+}
