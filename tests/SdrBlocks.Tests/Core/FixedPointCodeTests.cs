@@ -140,10 +140,10 @@ public sealed class FixedPointCodeTests
             new(ConvolutionalCode.Octal(feedback, parity), ConvolutionalCode.Octal(feedback)[0]),
             bits == 2048 ? Interleaver.Quadratic(2048, 31, 64) : Interleaver.Random(bits, 1),
             end,
-            bits == 2500 ? [true, true, true, false, true, true] : null);
+            bits == 2500 ? [true, true, true, true, true, false] : null);
         byte[] sent = new byte[code.CodedBits];
         code.Encode(random.Bits(bits), sent);
-        bool IsErased(int i) => bits == 2500 ? i % 5 is 2 or 4 : i < 3 * bits ? i % 3 == erased : (i - (3 * bits)) / 6 == erased - 1;
+        bool IsErased(int i) => bits == 2500 ? i % 5 == 2 : i < 3 * bits ? i % 3 == erased : (i - (3 * bits)) / 6 == erased - 1;
         float[] llrs = [.. Received(random, sent, 0.65).Select((llr, i) => IsErased(i) ? 0 : llr)];
         float[] Decode(Precision precision)
         {
