@@ -63,9 +63,14 @@ foreach (int window in (int[])[64, 1024])
     workloads[$"polynomial-hard-{window}"] = () => DetectorWorkloads.PhaseNoise(options, degrees: 0);
 }
 
+if (args is ["monitor"])
+{
+    return await MonitorCost.RunAsync() ? 0 : 1;
+}
+
 if (args is not ["throughput", .. string[] names] || !names.All(workloads.ContainsKey))
 {
-    Console.Error.WriteLine($"Usage: throughput [WORKLOAD...]\nWorkloads: {string.Join(' ', workloads.Keys)}");
+    Console.Error.WriteLine($"Usage: throughput [WORKLOAD...] | monitor\nWorkloads: {string.Join(' ', workloads.Keys)}");
     return 2;
 }
 

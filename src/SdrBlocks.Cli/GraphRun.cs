@@ -19,22 +19,27 @@ internal sealed class GraphRun(Graph graph, string title, string? place = null)
     /// <exception cref="BadInputException">An input or output cannot be used.</exception>
     public async Task<int> RunAsync(StopSignals stop)
     {
-        graph.Warning += message => Terminal.Report($"warning: {message}");
+        // A log has events of its own for warnings, a failure and the end.
+        bool isLogged = Terminal.Log is not null;
+        graph.Warning += isLogged ? null : Terminal.Warn;
         using var status = new StatusLine(Status);
-        void Report(params string[] lastWords)
+        void Close(Action? lastWord = null)
         {
             status.Dispose();
             if (stop.Reason != ExitCode.OutputClosed)
             {
                 string[] stopped = stop.Reason == ExitCode.Interrupted ? ["Stopped on request."] : [];
-                Array.ForEach([.. Summary(), .. stopped, .. lastWords], Terminal.Report);
+                Array.ForEach<string>([.. isLogged ? [] : Summary(), .. stopped], Terminal.Inform);
+                lastWord?.Invoke();
             }
         }
 
-        stop.GivingUp = () => Report("warning: The graph did not drain in time; any samples left in it were not decoded.");
+        stop.GivingUp = () => Close(() => Terminal.Warn("The graph did not drain in time; any samples left in it were not decoded."));
         try
         {
             await graph.RunAsync(stop.Token);
+            Close();
+            return stop.Reason;
         }
         catch (BlockFailedException failure) when (failure.InnerException is BadInputException refusal)
         {
@@ -42,12 +47,13 @@ internal sealed class GraphRun(Graph graph, string title, string? place = null)
         }
         catch (BlockFailedException failure)
         {
-            Report(failure.Message);
+            Close(isLogged ? null : () => Terminal.Report(failure.Message));
             return ExitCode.Failed;
         }
-
-        Report();
-        return stop.Reason;
+        finally
+        {
+            stop.GivingUp = null;
+        }
     }
 
     /// <summary>The count of the first output that takes frames.</summary>

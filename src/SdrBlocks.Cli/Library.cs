@@ -66,11 +66,7 @@ internal static class Library
     /// <summary>Loads a shipped flowgraph by its name, or else a file.</summary>
     public static Flowgraph Load(string name, IReadOnlyDictionary<string, string>? settings = null)
     {
-        // A satellite's name is written in many ways, as AO-73 or ao73.
-        string? shipped = Flowgraphs.ContainsKey(name) ? name
-            : Path.Exists(name) ? null
-            : FlowgraphNames.FirstOrDefault(known => Resources[known] == $"satellites/{Letters(name)}.yml");
-        if (shipped is not null)
+        if (ShippedName(name) is string shipped)
         {
             return Flowgraph.Parse(Flowgraphs[shipped], Resources[shipped], Catalog, settings);
         }
@@ -90,6 +86,11 @@ internal static class Library
             ["transmitters"] = SatelliteFinderBlock.Flowgraph,
         },
     });
+
+    /// <summary>The shipped flowgraph that a name stands for, if any. A satellite's is written in many ways, as AO-73 or ao73.</summary>
+    public static string? ShippedName(string name) => Flowgraphs.ContainsKey(name) ? name
+        : Path.Exists(name) ? null
+        : FlowgraphNames.FirstOrDefault(known => Resources[known] == $"satellites/{Letters(name)}.yml");
 
     private static string Letters(string name) => string.Concat(name.ToLowerInvariant().Where(char.IsLetterOrDigit));
 

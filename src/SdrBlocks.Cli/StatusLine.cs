@@ -3,7 +3,7 @@ using System.Text;
 namespace SdrBlocks.Cli;
 
 /// <summary>
-/// One line on standard error that is redrawn until it is disposed, and only on a terminal.
+/// One line on standard error that is redrawn until it is disposed, and only on a terminal without a log.
 /// Whatever else is written to the console meanwhile wipes it first.
 /// </summary>
 internal sealed class StatusLine : IDisposable
@@ -20,7 +20,7 @@ internal sealed class StatusLine : IDisposable
     /// <param name="text">Gives the line; it is called from another thread.</param>
     public StatusLine(Func<string> text)
     {
-        if (!Console.IsErrorRedirected)
+        if (!Console.IsErrorRedirected && Terminal.Log is null)
         {
             Console.SetError(new Wiping(this, _errors));
             Console.SetOut(Console.IsOutputRedirected ? _output : new Wiping(this, _output));

@@ -136,9 +136,14 @@ internal static partial class Drawing
         }
 
         plot.Axes.SetLimits(left, right, bottom, top);
-        plot.Title(Clean(chart.Title, LongestTitle), 14);
-        plot.XLabel(Clean(chart.XLabel, LongestName), 14);
-        plot.YLabel(Clean(chart.YLabel, LongestName), 14);
+        Label(plot, chart.Title, chart.XLabel, chart.YLabel);
+    }
+
+    private static void Label(Plot plot, string title, string across, string up)
+    {
+        plot.Title(Clean(title, LongestTitle), 14);
+        plot.XLabel(Clean(across, LongestName), 14);
+        plot.YLabel(Clean(up, LongestName), 14);
         (plot.Axes.Title.Label.Bold, plot.Axes.Left.Label.Bold, plot.Axes.Bottom.Label.Bold) = (false, false, false);
         (plot.Axes.Left.TickLabelStyle.FontSize, plot.Axes.Bottom.TickLabelStyle.FontSize, plot.Legend.FontSize) = (13, 13, 13);
         (plot.Legend.OutlineWidth, plot.Legend.ShadowColor, plot.Legend.SymbolWidth) = (0, Colors.Transparent, 28);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using SdrBlocks.Runtime.Definitions;
 using SdrBlocks.Runtime.Execution;
 
@@ -13,6 +14,7 @@ public sealed class Graph : IDisposable
     private readonly Dictionary<string, Port?> _outputs = [];
     private readonly CancellationTokenSource _stop = new();
     private readonly Lock _counting = new();
+    private readonly Stopwatch _running = new();
     private GraphTotals _totals;
     private BlockFailedException? _failure;
     private int _runningSinks;
@@ -24,10 +26,16 @@ public sealed class Graph : IDisposable
     /// <summary>Reports each frame of the <see cref="Results"/>, from any thread. The block that sends it waits meanwhile.</summary>
     public event Action<Frame>? Received;
 
-    internal event Action? Starting;
+    internal event Action? Started;
 
     /// <summary>Gives what <see cref="RunAsync"/> is about to throw, if anything.</summary>
     internal event Action<Exception?>? Ended;
+
+    /// <summary>How long it has been running, or ran.</summary>
+    public TimeSpan Elapsed => _running.Elapsed;
+
+    /// <summary>Whether it has run to its end, has failed, or is disposed.</summary>
+    public bool HasEnded { get; private set; }
 
     /// <summary>The outputs whose frames go to a sink, directly or through a merge.</summary>
     public IReadOnlyList<Port<Frame>> Results =>
@@ -110,19 +118,13 @@ public sealed class Graph : IDisposable
         }
 
         (_started, _runningSinks) = (true, _nodes.Count(node => node.Port is null));
-        Starting?.Invoke();
-        try
-        {
-            _nodes.ForEach(node => node.Stage.Start());
-        }
-        catch (Exception refusal)
-        {
-            Ended?.Invoke(refusal);
-            throw;
-        }
-
+        _nodes.ForEach(node => node.Stage.Start());
+        _running.Start();
+        Started?.Invoke();
         using CancellationTokenRegistration registration = stop.Register(_stop.Cancel);
         await Task.WhenAll(_nodes.Select(node => Task.Run(() => SuperviseAsync(node), CancellationToken.None))).ConfigureAwait(false);
+        _running.Stop();
+        HasEnded = true;
         Ended?.Invoke(_failure);
         if (_failure is not null)
         {
@@ -130,22 +132,31 @@ public sealed class Graph : IDisposable
         }
     }
 
-    /// <summary>What each block has sent and counted so far, from the sources on.</summary>
-    public IReadOnlyList<BlockReport> Report() =>
-    [
-        .. _nodes.Select(node => new BlockReport(node.Name, node.Port?.ItemType, node.Port?.Count ?? 0, node.Stage.Counters)
+    /// <summary>What each block has sent and counted so far, from the sources on. Any thread may ask.</summary>
+    public IReadOnlyList<BlockReport> Report()
+    {
+        // The lock keeps a stage from being closed while it is asked.
+        lock (_counting)
         {
-            Inputs = [.. node.From.Select(port => port.Name)],
-            Busy = node.Stage.Busy,
-            QueueFill = node.QueueFill,
-            Progress = node.Stage.Progress,
-            Status = node.Stage.Status,
-        }),
-    ];
+            return [.. _nodes.Select(node => new BlockReport(node.Name, node.Port?.ItemType, node.Port?.Count ?? 0, node.Stage.Counters)
+            {
+                Inputs = [.. node.From.Select(port => port.Name)],
+                Busy = node.Stage.Busy,
+                QueueFill = node.QueueFill,
+                Progress = HasEnded ? null : node.Stage.Progress,
+                Status = HasEnded ? null : node.Stage.Status,
+            })];
+        }
+    }
 
     /// <summary>Closes what the blocks have opened.</summary>
     public void Dispose()
     {
+        lock (_counting)
+        {
+            HasEnded = true;
+        }
+
         foreach (IDisposable stage in _nodes.Select(node => node.Stage).OfType<IDisposable>())
         {
             stage.Dispose();

@@ -32,14 +32,16 @@ internal abstract class FlowgraphCommand : Command
         this.AddAll([_set, .. _input.All, .. _tuning.All, Json]);
     }
 
-    protected Option<bool> Json { get; } = new("--json") { Description = "Prints one JSON object a line, and nothing else." };
+    protected Option<bool> Json { get; } = Valued.Json();
 
     protected string FlowgraphName(ParseResult parsed) => parsed.GetRequiredValue(_flowgraph);
+
+    protected string[] InputNames(ParseResult parsed) => parsed.GetValue(_inputs) ?? [];
 
     /// <summary>Loads the flowgraph, and plans its runs: one, or one for each recording of a batch.</summary>
     protected (Flowgraph Flowgraph, IReadOnlyList<Job> Jobs) Load(ParseResult parsed)
     {
-        string[] named = parsed.GetValue(_inputs) ?? [];
+        string[] named = InputNames(parsed);
         ArgumentErrors.RefuseOptions(this, named.Prepend(FlowgraphName(parsed)));
         Flowgraph flowgraph = Library.Load(FlowgraphName(parsed), parsed.Settings(_set));
         SignalInputBlock[] blocks = [.. flowgraph.Blocks.OfType<SignalInputBlock>()];

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using SdrBlocks.Cli.Options;
+using SdrBlocks.Cli.Reports;
 using SdrBlocks.IO;
 
 namespace SdrBlocks.Cli.Commands;
@@ -16,18 +17,21 @@ internal sealed class InfoCommand : Command
     private readonly Option<bool> _verify =
         new("--verify") { Description = "Reads everything: counts compressed samples, and checks a checksum." };
     private readonly Option<bool> _json = new("--json") { Description = "Prints one JSON object a recording." };
+    private readonly Option<string> _plot = Valued.One("--plot", "FILE.png", "Draws the recording's spectrogram.");
     private readonly InputOptions _input = new();
 
     public InfoCommand()
-        : base("info", "Says what a recording is, and where each value came from.\n\nExample:\n  sdrblocks info pass.wav")
+        : base(
+            "info",
+            "Says what a recording is, and where each value came from.\n\nExample:\n  sdrblocks info pass.wav --plot pass.png")
     {
         Arguments.Add(_inputs);
-        foreach (Option option in (Option[])[.. _input.Describing, _verify, _json])
+        foreach (Option option in (Option[])[.. _input.Describing, _verify, _plot, _json])
         {
             Options.Add(option);
         }
 
-        SetAction(Describe);
+        SetAction((parsed, _) => DescribeAsync(parsed));
     }
 
     private static JsonObject ToJson(RecordingInfo info)
@@ -80,18 +84,24 @@ internal sealed class InfoCommand : Command
         }
     }
 
-    private int Describe(ParseResult parsed)
+    private async Task<int> DescribeAsync(ParseResult parsed)
     {
         ArgumentErrors.RefuseOptions(this, parsed.GetRequiredValue(_inputs));
         int exitCode = ExitCode.Done;
-        foreach (string path in RecordingList.Of(parsed.GetRequiredValue(_inputs)))
+        string[] paths = [.. RecordingList.Of(parsed.GetRequiredValue(_inputs))];
+        string? plot = PlotPath(parsed, paths);
+        foreach (string path in paths)
         {
             try
             {
-                Print(parsed, RecordingInfo.Of(
-                    _input.Resolve(parsed, path, new InputBlock()) as InputBlock
-                        ?? throw new BadInputException($"{path}: This is a live input, not a recording. 'sdrblocks devices' lists those."),
-                    parsed.GetValue(_verify)));
+                InputBlock input = _input.Resolve(parsed, path, new InputBlock()) as InputBlock
+                    ?? throw new BadInputException($"{path}: This is a live input, not a recording. 'sdrblocks devices' lists those.");
+                var info = RecordingInfo.Of(input, parsed.GetValue(_verify));
+                Print(parsed, info);
+                if (plot is not null)
+                {
+                    await SpectrogramFile.WriteAsync(input, info, plot);
+                }
             }
             catch (BadInputException refusal)
             {
@@ -103,12 +113,17 @@ internal sealed class InfoCommand : Command
         return exitCode;
     }
 
+    private string? PlotPath(ParseResult parsed, string[] recordings) => parsed.GetValue(_plot) is not string path ? null
+        : !path.EndsWith(".png", StringComparison.OrdinalIgnoreCase) ? throw new BadInputException($"--plot {path}: End its name in .png.")
+        : recordings is not [not "-"] ? throw new BadInputException("--plot: That takes one recording, in a file.")
+        : path;
+
     private void Print(ParseResult parsed, RecordingInfo info)
     {
         foreach (string warning in info.Warnings.Concat(
             info.MatchesChecksum is false ? [$"{info.Name}: Its samples do not match core:sha512."] : []))
         {
-            Terminal.Report($"warning: {warning}");
+            Terminal.Warn(warning);
         }
 
         if (parsed.GetValue(_json))

@@ -68,9 +68,7 @@ internal sealed partial class RunCommand
         Server? server = _spread.Address(parsed) is ServerAddress address ? await SpreadOptions.ConnectAsync(address, stop.Token) : null;
         using var report = new ArchiveReport(archive, parsed.GetValue(Json), parsed.GetValue(_out));
         var run = new ArchiveRun(archive, report, index => CaptureAsync(parsed, flowgraph, jobs[index], stop.Token));
-        string name = Library.FlowgraphNames.Contains(FlowgraphName(parsed)) || !File.Exists(FlowgraphName(parsed))
-            ? FlowgraphName(parsed)
-            : Path.GetFullPath(FlowgraphName(parsed));
+        string name = Library.ShippedName(FlowgraphName(parsed)) ?? Path.GetFullPath(FlowgraphName(parsed));
         RecordingJob JobOf(int index) =>
             new(name, archive.Options, Path.GetFullPath(archive.Recordings[index].Path), jobs[index].Name, archive.Fingerprint);
         await (server is null ? run.RunLocallyAsync(stop.Token) : run.RunOnAsync(server, JobOf, stop.Token));
@@ -88,7 +86,7 @@ internal sealed partial class RunCommand
         string[] options = [.. parsed.Given(_deciding).SelectMany(given => given is Option<bool> flag
             ? parsed.GetValue(flag) ? [given.Name] : []
             : parsed.GetResult(given)!.Tokens.SelectMany(value => new[] { given.Name, value.Value }))];
-        string[] own = Library.FlowgraphNames.Contains(FlowgraphName(parsed)) ? [] : [FlowgraphName(parsed)];
+        string[] own = Library.ShippedName(FlowgraphName(parsed)) is null ? [FlowgraphName(parsed)] : [];
         IEnumerable<string> texts = own.Concat(flowgraph.IncludedFiles).Where(File.Exists).Select(File.ReadAllText);
         Guid[] plugins = SpreadOptions.BuildsOf(flowgraph.Blocks.Select(block => block.GetType()), areOurs: false);
         return new(

@@ -1,5 +1,7 @@
 using System.CommandLine;
+using SdrBlocks.Blocks;
 using SdrBlocks.Cli.Options;
+using SdrBlocks.Cli.Watching;
 using SdrBlocks.Gsm;
 using SdrBlocks.IO;
 using SdrBlocks.Runtime.Definitions;
@@ -15,6 +17,7 @@ internal sealed partial class RunCommand : FlowgraphCommand
         Valued.One("--record", "FILE", "Records the input; as SigMF, with the frames as annotations.");
     private readonly Option<bool> _annotate = new("--annotate") { Description = "Adds the frames to the SigMF input's metadata." };
     private readonly OutputOptions _outputs = new();
+    private readonly WatchOptions _watching = new();
 
     public RunCommand()
         : base(
@@ -23,7 +26,7 @@ internal sealed partial class RunCommand : FlowgraphCommand
             + "  sdrblocks run gsm-bcch rtltcp://localhost --frequency 941.8M --gain 30")
     {
         _deciding = [.. Options.Except([Json]), _failed];
-        foreach (Option option in (Option[])[_failed, _dump, _record, _annotate, .. _outputs.All, _out, .. _spread.All])
+        foreach (Option option in (Option[])[_failed, _dump, _record, _annotate, .. _outputs.All, .. _watching.All, _out, .. _spread.All])
         {
             Options.Add(option);
         }
@@ -37,13 +40,24 @@ internal sealed partial class RunCommand : FlowgraphCommand
     private async Task<int> RunAsync(ParseResult parsed)
     {
         using var stop = new StopSignals();
+        await using Station station = await Station.OpenAsync(parsed, _watching);
         (Flowgraph flowgraph, IReadOnlyList<Job> jobs) = Load(parsed);
         if (parsed.Given(_out, _spread.Temporal) is [Option keeping, ..])
         {
             return await RunArchiveAsync(parsed, flowgraph, jobs, keeping.Name, stop);
         }
 
-        jobs = parsed.Given(_spread.All) is [] ? jobs : ShardOf(parsed, jobs);
+        int exitCode = await RunAsync(parsed, flowgraph, parsed.Given(_spread.All) is [] ? jobs : ShardOf(parsed, jobs), station, stop);
+        if (exitCode == ExitCode.Done)
+        {
+            await station.LingerAsync(stop.Token);
+        }
+
+        return exitCode;
+    }
+
+    private async Task<int> RunAsync(ParseResult parsed, Flowgraph flowgraph, IReadOnlyList<Job> jobs, Station station, StopSignals stop)
+    {
         string[] batched = [.. jobs.Select(job => job.Name).OfType<string>()];
         if (batched.Length > 0 && parsed.Given(_dump, _record) is [Option single, ..])
         {
@@ -61,7 +75,8 @@ internal sealed partial class RunCommand : FlowgraphCommand
         {
             try
             {
-                exitCode = await RunAsync(parsed, flowgraph, jobs[i], jobs[i].Name is null ? null : $"{i + 1}/{jobs.Count}", batch, stop);
+                string? place = jobs[i].Name is null ? null : $"{i + 1}/{jobs.Count}";
+                exitCode = await RunAsync(parsed, flowgraph, jobs[i], place, batch, station, stop);
             }
             catch (BadInputException refusal) when (jobs[i].Name is string name && !written.Any(path => IsAbout(refusal, path)))
             {
@@ -81,7 +96,8 @@ internal sealed partial class RunCommand : FlowgraphCommand
             : exitCode == ExitCode.Done ? stop.Reason : exitCode;
     }
 
-    private async Task<int> RunAsync(ParseResult parsed, Flowgraph flowgraph, Job job, string? place, Batch batch, StopSignals stop)
+    private async Task<int> RunAsync(
+        ParseResult parsed, Flowgraph flowgraph, Job job, string? place, Batch batch, Station station, StopSignals stop)
     {
         // Annotations are added when the graph has ended, and with it any recording that they belong to.
         using var annotations = new Batch();
@@ -109,10 +125,19 @@ internal sealed partial class RunCommand : FlowgraphCommand
         }
 
         Dump(parsed, graph);
+        station.Watch(graph, flowgraph.Name, job.Name ?? InputNames(parsed).FirstOrDefault());
+
+        // A batch's summary has one line for each recording, and many of those may hold no frame.
+        Diagnosis? diagnosis = place is null && _watching.Diagnoses(parsed) ? Diagnosis.Watch(graph) : null;
         int exitCode = await new GraphRun(graph, job.Name ?? flowgraph.Name, place).RunAsync(stop);
         if (exitCode != ExitCode.Failed)
         {
             annotations.Finish();
+        }
+
+        if (diagnosis is not null && graph.Totals.Passed == 0 && exitCode is ExitCode.Done or ExitCode.Interrupted)
+        {
+            await NoFrames.ExplainAsync(diagnosis, station, stop);
         }
 
         return exitCode;

@@ -61,5 +61,5 @@ public sealed class BurstReceiver
     }
 
     /// <summary>What it saw of the last burst, which must have been confirmed.</summary>
-    public SignalView View() => _model.View();
+    internal SignalView View() => _model.View();
 }

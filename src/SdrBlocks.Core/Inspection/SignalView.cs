@@ -1,3 +1,4 @@
+using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Numerics;
@@ -13,7 +14,7 @@ namespace SdrBlocks.Core.Inspection;
 public sealed record SignalView(ReadOnlyMemory<Complex32> Symbols, ReadOnlyMemory<Complex32> Taps, ReadOnlyMemory<float> Llrs)
 {
     /// <summary>More symbols than these would cost time, and show nothing new.</summary>
-    public const int MostSymbols = 1024;
+    internal const int MostSymbols = 1024;
 
     /// <summary>The taps that are fitted on each side of a symbol, where a receiver has none of its own.</summary>
     private const int Reach = 3;
@@ -24,7 +25,7 @@ public sealed record SignalView(ReadOnlyMemory<Complex32> Symbols, ReadOnlyMemor
     /// <param name="constellation">The points of a.</param>
     /// <param name="posteriors">All that is known of each symbol's bits.</param>
     /// <param name="llrs">The soft bits to show.</param>
-    public static SignalView Of(
+    internal static SignalView Of(
         ReadOnlySpan<Complex32> samples,
         ReadOnlySpan<Complex32> taps,
         Constellation constellation,
@@ -40,7 +41,7 @@ public sealed record SignalView(ReadOnlyMemory<Complex32> Symbols, ReadOnlyMemor
         return Of(samples[..means.Length], taps, means, llrs);
     }
 
-    /// <summary>As the public one, from the symbols' means.</summary>
+    /// <summary>The same from the symbols' means.</summary>
     internal static SignalView Of(
         ReadOnlySpan<Complex32> samples, ReadOnlySpan<Complex32> taps, ReadOnlySpan<Complex32> means, ReadOnlySpan<float> llrs)
     {
@@ -100,7 +101,7 @@ public sealed record SignalView(ReadOnlyMemory<Complex32> Symbols, ReadOnlyMemor
 
     /// <summary>
     /// Adds each symbol's mean plus the matched filter's output on what the means leave unexplained: the symbol, and noise alone
-    /// if the others are right (Glavieux, Laot and Labat 1997).
+    /// if the others are right.
     /// </summary>
     /// <param name="samples">The samples; those of one step follow each other.</param>
     /// <param name="taps">One sample apart; the senders take turns.</param>
@@ -113,7 +114,7 @@ public sealed record SignalView(ReadOnlyMemory<Complex32> Symbols, ReadOnlyMemor
         ReadOnlySpan<Complex32> samples,
         ReadOnlySpan<Complex32> taps,
         ReadOnlySpan<Complex32> means,
-        Detectors.ChannelShape shape,
+        ChannelShape shape,
         List<Complex32> symbols)
     {
         (int senders, int length) = (shape.Senders, taps.Length / shape.Senders);

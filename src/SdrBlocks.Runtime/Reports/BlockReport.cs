@@ -16,9 +16,9 @@ public sealed record BlockReport(string Name, Type? ItemType, long Sent, IReadOn
     /// <summary>How full its input is, from 0 to 1; null for a source without a queue.</summary>
     public double? QueueFill { get; init; }
 
-    /// <summary>Its <see cref="Stage.Progress"/>.</summary>
+    /// <summary>Its <see cref="Stage.Progress"/>, while the graph runs.</summary>
     public double? Progress { get; init; }
 
-    /// <summary>Its <see cref="Stage.Status"/>.</summary>
+    /// <summary>Its <see cref="Stage.Status"/>, while the graph runs.</summary>
     public string? Status { get; init; }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 
 namespace SdrBlocks.Runtime;
@@ -20,17 +19,16 @@ public static partial class GraphLog
     {
         graph.RequireNotStarted();
         name = TerminalText.Escape(name);
-        (Timer? signOfLife, Stopwatch running) = (null, new());
+        Timer? signOfLife = null;
         void LogCounts(Action<ILogger, string, double, long, long, long> log)
         {
             GraphTotals totals = graph.Totals;
-            log(logger, name, Math.Round(running.Elapsed.TotalSeconds, 2), totals.Passed, totals.Failed, totals.Warnings);
+            log(logger, name, Math.Round(graph.Elapsed.TotalSeconds, 2), totals.Passed, totals.Failed, totals.Warnings);
         }
 
-        graph.Starting += () =>
+        graph.Started += () =>
         {
             Started(logger, name);
-            running.Start();
             signOfLife = new(_ => LogCounts(Running), null, interval ?? UsualInterval, interval ?? UsualInterval);
         };
         graph.Warning += message => Warned(logger, name, TerminalText.Escape(message));

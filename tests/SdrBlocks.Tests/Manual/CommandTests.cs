@@ -20,7 +20,12 @@ public sealed class CommandTests
         foreach (string command in CommandsOf(page))
         {
             Running tool = desk.Start(command);
-            if (!command.EndsWith('&'))
+            if (command.Contains("--monitor"))
+            {
+                tool.Until(() => tool.Errors.Contains("until Ctrl-C"));
+                tool.Stop().Succeeded();
+            }
+            else if (!command.EndsWith('&'))
             {
                 Outcome outcome = tool.Wait();
                 Assert.True(outcome.ExitCode == 0, $"{command}\nExit {outcome.ExitCode}: {outcome.Errors}");

@@ -1,0 +1,98 @@
+using static System.FormattableString;
+
+namespace SdrBlocks.Blocks;
+
+/// <summary>Turns what a diagnosis has measured into causes, with their evidence and advice.</summary>
+internal static class Wording
+{
+    /// <summary>Few links work below this Es/N₀.</summary>
+    private const double WeakDb = 6;
+
+    private const double MuchClipping = 0.05;
+
+    private const string StrongerAdvice = "Try more gain or a better antenna.";
+
+    public static LikelyCause Empty(string what) => new(Cause.NoSignal, $"The input gave {what}.", "Check its source.");
+
+    public static IEnumerable<LikelyCause> Of(Levels levels)
+    {
+        if (levels.Clipped > MuchClipping)
+        {
+            string evidence = Invariant($"The input clips: {100 * levels.Clipped:0} % of its values lie at the limit.");
+            yield return new(Cause.Clipping, evidence, "Lower the gain, or check --format.");
+        }
+
+        if (levels.IsCoarse)
+        {
+            yield return new(Cause.TooWeak, "The input is too weak: it moves only the lowest steps of its converter.", "Raise the gain.");
+        }
+    }
+
+    /// <param name="remedy">What made frames pass.</param>
+    /// <param name="passed">How many.</param>
+    /// <param name="statedRate">The input's sample rate.</param>
+    /// <param name="tuned">Where the receiver listens.</param>
+    public static IEnumerable<LikelyCause> Of(Treatment remedy, int passed, double statedRate, double tuned)
+    {
+        (string proof, double rate) = ($"with that corrected, a trial gave {Count(passed)}.", remedy.Rate ?? statedRate);
+        if (remedy.Swaps)
+        {
+            yield return new(Cause.SwappedIq, $"I and Q are swapped: {proof}", "Try --swap-iq.");
+        }
+
+        if (remedy.Rate is not null)
+        {
+            string evidence = $"The sample rate of {Numbers.Format(statedRate)} is wrong: {proof}";
+            yield return new(Cause.WrongSampleRate, evidence, $"Try --sample-rate {Numbers.Format(rate)}.") { Hertz = rate };
+        }
+
+        if (remedy.Center is double center)
+        {
+            double offset = Math.Round(center * rate / 10) * 10;
+            string evidence = $"The signal is off centre by {Kilohertz(offset - tuned)}: {proof}";
+            yield return new(Cause.OffCenter, evidence, $"Try --offset {Numbers.Format(offset)}.") { Hertz = offset };
+        }
+    }
+
+    /// <summary>For frames that were found, and failed.</summary>
+    public static IEnumerable<LikelyCause> Of(List<Frame> failed)
+    {
+        // A few of them may be noise, so the better ones tell.
+        double[] snrs = [.. failed.Select(frame => frame.SnrDb).OfType<double>().Order()];
+        double? snrDb = snrs.Length > 0 ? Math.Round(snrs[snrs.Length * 3 / 4]) + 0 : null;
+        if (snrDb < WeakDb)
+        {
+            yield return new(Cause.TooWeak, Invariant($"The signal is too weak: its Es/N0 is about {snrDb} dB."), StrongerAdvice);
+        }
+
+        string level = snrDb >= WeakDb ? Invariant($" at an Es/N0 of about {snrDb} dB") : "";
+        string advice = snrDb < WeakDb ? "" : "Compare the code, scrambler, bit order and CRC with the transmitter's. ";
+        string found = $"Sync was found for {Count(failed.Count)}{level}, but every check failed.";
+        yield return new(Cause.ChecksFail, found, $"{advice}--failed prints the frames.");
+    }
+
+    /// <summary>For an input in which the receiver found nothing.</summary>
+    /// <param name="signal">The signal nearest to where it listens.</param>
+    /// <param name="isSeen">Whether there is a sign of any.</param>
+    public static LikelyCause Of(Occupied? signal, bool isSeen)
+    {
+        if (!isSeen)
+        {
+            const string Advice = "Check the frequency, the antenna and the gain. 'sdrblocks info --plot' shows a recording.";
+            return new(Cause.NoSignal, "No signal stands out of the noise.", Advice);
+        }
+
+        string place = signal is null ? "at the right baud rate" : $"{Kilohertz(signal.Width)} wide at {Kilohertz(signal.Center)}";
+        double? snrDb = signal is null ? null : Math.Round(signal.SnrDb) + 0;
+        return snrDb < WeakDb
+            ? new(Cause.TooWeak, Invariant($"The signal, {place}, is too weak: its Es/N0 is about {snrDb} dB."), StrongerAdvice)
+            : new(
+                Cause.OtherSignal,
+                $"There is a signal, {place}, but the receiver finds no frame in it.",
+                "It may be of another kind, or too short. Check the flowgraph, its parameters and the sample rate.");
+    }
+
+    private static string Kilohertz(double hertz) => Invariant($"{Math.Round(hertz / 1e3, Math.Abs(hertz) < 2e4 ? 1 : 0) + 0} kHz");
+
+    private static string Count(int frames) => frames == 1 ? "1 frame" : $"{frames} frames";
+}
