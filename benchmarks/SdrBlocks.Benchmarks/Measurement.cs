@@ -39,8 +39,9 @@ internal readonly record struct Timing(double Rate, double CpuSeconds)
                 pass();
             }
 
-            cpu = Environment.CpuUsage.TotalTime - cpu;
-            best = Math.Max(best, items / (cpu > slice.Elapsed / 8 && cpu < slice.Elapsed ? cpu : slice.Elapsed).TotalMicroseconds);
+            // Windows counts processor time in ticks too coarse for a slice.
+            cpu = OperatingSystem.IsWindows() ? slice.Elapsed : Environment.CpuUsage.TotalTime - cpu;
+            best = Math.Max(best, items / Math.Min(cpu.TotalMicroseconds, slice.Elapsed.TotalMicroseconds));
         }
 
         return new(best, (Environment.CpuUsage.TotalTime - cpuBefore).TotalSeconds);

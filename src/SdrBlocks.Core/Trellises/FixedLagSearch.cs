@@ -3,47 +3,6 @@ using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Trellises;
 
-/// <summary>How a fixed-lag detector makes one output from the soft registers of all states.</summary>
-public enum FixedLagOutput
-{
-    /// <summary>The maximum over the states: the max-log posterior.</summary>
-    Max,
-
-    /// <summary>Their sum, as in (6.20) of Hafeez's thesis.</summary>
-    Sum,
-
-    /// <summary>The best state's register alone, as in (6.21).</summary>
-    Best,
-}
-
-/// <summary>What a state's register keeps of the paths that lose to its survivor.</summary>
-internal enum Losers
-{
-    /// <summary>Their whole registers: the OSA and SSA.</summary>
-    Registers,
-
-    /// <summary>Their own decisions: the soft-output Viterbi algorithm (Hagenauer and Hoeher 1989).</summary>
-    Decisions,
-
-    /// <summary>Only their share of the state's probability, so that registers hold hard decisions: the BCDFE.</summary>
-    Nothing,
-}
-
-/// <summary>The settings of a <see cref="FixedLagSearch"/>.</summary>
-internal sealed record FixedLag(int Lag, FixedLagOutput Output, Losers Losers = Losers.Registers)
-{
-    /// <summary>The oldest symbol that the registers must hold, if that is beyond the lag.</summary>
-    public int Depth { get; init; }
-
-    /// <summary>Where the output is the exact posterior and nothing else is asked of the registers, the smoother is faster.</summary>
-    public TrellisSearch CreateSearch(Trellis trellis, Semiring semiring) =>
-        this is { Losers: Losers.Registers, Depth: 0 }
-        && (semiring, Output) is (Semiring.MaxLog, FixedLagOutput.Max) or (Semiring.LogSum, FixedLagOutput.Sum)
-        && FixedLagSmoother.Workspace(trellis, Lag) * sizeof(float) <= Trellis.MaxWorkspaceBytes / 16
-            ? FixedLagSmoother.Create(trellis, semiring, Lag)
-            : FixedLagSearch.Create(trellis, semiring, this);
-}
-
 /// <summary>
 /// The forward-only readout of the OSA and SSA (Hafeez, sections 6.2 and 6.3). Each state has a soft register: for both values of
 /// each bit of the last lag + 1 symbols, the metric of the paths into that state which agree with it.
@@ -61,6 +20,8 @@ internal abstract class FixedLagSearch : TrellisSearch
     private readonly FixedLag _settings;
     private readonly int _entries;
     private readonly AlignedBuffer _rows;
+    private readonly Total _total;
+    private readonly float[] _sums;
     private AlignedBuffer _registers;
     private AlignedBuffer _next;
     private long _steps;
@@ -73,9 +34,14 @@ internal abstract class FixedLagSearch : TrellisSearch
         _entries = LaneMemory.RoundUp(1 + (2 * trellis.SymbolBits * _symbols), trellis.WidestLanes);
         Trellis.RequireWorkspace((2L * _entries * trellis.States) + ((long)BatchRows * trellis.Branches));
         _rows = new(BatchRows * trellis.Branches);
-        _registers = new(_entries * trellis.States);
-        _next = new(_entries * trellis.States);
+        _registers = new((_entries * trellis.States) + trellis.WidestLanes);
+        _next = new(_registers.Span.Length);
+        _total = new Totals(trellis.States).For(trellis.WidestLanes, settings.Output == FixedLagOutput.Sum ? Semiring.LogSum : Semiring.MaxLog);
+        _sums = new float[2 * trellis.SymbolBits];
     }
+
+    /// <summary>Combines consecutive entries over all states, whose registers are so far apart.</summary>
+    private delegate void Total(ReadOnlySpan<float> registers, int stride, Span<float> sums);
 
     public override int Delay => _lag;
 
@@ -84,17 +50,22 @@ internal abstract class FixedLagSearch : TrellisSearch
     public static FixedLagSearch Create(Trellis trellis, Semiring semiring, FixedLag settings) =>
         new Factory(trellis, settings).For(trellis.WidestLanes, semiring);
 
-    /// <summary>The likeliest symbol of some age, given a state or else the best one: (6.30).</summary>
-    public int Decision(int? state, int age)
+    /// <summary>The likeliest symbol of some age given each state, as in (6.30); or given the best one, if there is room for only one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Decide(int age, Span<int> symbols)
     {
-        ReadOnlySpan<float> entries = _registers.Span[(((state ?? _bestState) * _entries) + FirstEntryOf(_steps - 1 - age + _symbols))..];
-        int symbol = 0;
-        for (int bit = 0; bit < Labels.Length; bit++)
+        ReadOnlySpan<float> registers = _registers.Span;
+        int first = FirstEntryOf(_steps - 1 - age + _symbols) + (symbols.Length == 1 ? _bestState * _entries : 0);
+        foreach (ref int symbol in symbols)
         {
-            symbol = (2 * symbol) + (entries[(2 * bit) + 1] > entries[2 * bit] ? 1 : 0);
-        }
+            symbol = 0;
+            for (int entry = first; entry < first + (2 * Trellis.SymbolBits); entry += 2)
+            {
+                symbol = (2 * symbol) + (registers[entry + 1] > registers[entry] ? 1 : 0);
+            }
 
-        return symbol;
+            first += _entries;
+        }
     }
 
     public override void Reset(int? startState)
@@ -144,6 +115,7 @@ internal abstract class FixedLagSearch : TrellisSearch
     /// <summary>Moves every register one step on, and subtracts <paramref name="offset"/> to keep the metrics small.</summary>
     protected abstract void Extend(ReadOnlySpan<float> row, ReadOnlySpan<float> registers, Span<float> next, float offset);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int FirstEntryOf(long step) => 1 + (2 * Labels.Length * (int)(step % _symbols));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -175,18 +147,47 @@ internal abstract class FixedLagSearch : TrellisSearch
     {
         // One state alone is certain of the symbols that it consists of, so (6.21) serves only older ones.
         int? only = endState ?? (_settings.Output == FixedLagOutput.Best && age >= Trellis.Memory ? _bestState : null);
-        Semiring semiring = _settings.Output == FixedLagOutput.Sum ? Semiring.LogSum : Semiring.MaxLog;
-        ReadOnlySpan<float> registers = only is int state ? _registers.Span.Slice(state * _entries, _entries) : _registers.Span;
-        for (int bit = 0, entry = FirstEntryOf(_steps - 1 - age); bit < Labels.Length; bit++, entry += 2)
+        ReadOnlySpan<float> sums = _registers.Span[(((only ?? 0) * _entries) + FirstEntryOf(_steps - 1 - age))..];
+        if (only is null)
         {
-            (float zero, float one) = (registers[entry], registers[entry + 1]);
-            for (int i = entry + _entries; i < registers.Length; i += _entries)
-            {
-                zero = semiring.Combine(zero, registers[i]);
-                one = semiring.Combine(one, registers[i + 1]);
-            }
+            _total(sums, _entries, _sums);
+            sums = _sums;
+        }
 
-            llrs[bit] = zero - one;
+        for (int bit = 0; bit < Labels.Length; bit++)
+        {
+            llrs[bit] = sums[2 * bit] - sums[(2 * bit) + 1];
+        }
+    }
+
+    /// <summary>By halves, so that few sums wait for each other.</summary>
+    private sealed class Totals(int states) : ISpecializable<Total>
+    {
+        private readonly AlignedBuffer _halves = new(states / 2 * Lanes256.Count);
+
+        public Total Specialize<TLanes, TSemiring>()
+            where TLanes : unmanaged, ILanes<TLanes>
+            where TSemiring : struct, ISemiring => Add<TLanes, TSemiring>;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void Add<TLanes, TSemiring>(ReadOnlySpan<float> registers, int stride, Span<float> sums)
+            where TLanes : unmanaged, ILanes<TLanes>
+            where TSemiring : struct, ISemiring
+        {
+            ref TLanes halves = ref LaneMemory.First<TLanes>(_halves.Span);
+            for (int first = 0; first < sums.Length; first += TLanes.Count)
+            {
+                ref TLanes source = ref LaneMemory.First<TLanes>(registers.Slice(first, ((states - 1) * stride) + TLanes.Count));
+                for (nint half = states / 2, step = stride / TLanes.Count; half > 0; half /= 2, step = 1, source = ref halves)
+                {
+                    for (nint i = 0; i < half; i++)
+                    {
+                        halves.At(i) = TSemiring.Combine(source.At(i * step), source.At((i + half) * step));
+                    }
+                }
+
+                _halves.Span[..Math.Min(TLanes.Count, sums.Length - first)].CopyTo(sums[first..]);
+            }
         }
     }
 
@@ -243,34 +244,35 @@ internal abstract class FixedLagSearch : TrellisSearch
             nint vectors = _entries / TLanes.Count;
             ref TLanes sources = ref LaneMemory.First<TLanes>(registers[..(states * _entries)]);
             ref TLanes target = ref LaneMemory.First<TLanes>(next[..(states * _entries)]);
-            TLanes impossible = TLanes.Broadcast(Metric.Impossible);
+            (TLanes impossible, int entries, bool takesDecisions) =
+                (TLanes.Broadcast(Metric.Impossible), _entries, _settings.Losers == Losers.Decisions);
             for (int state = 0; state < states; state++, target = ref target.At(vectors))
             {
                 (int survivor, float best, ScalarLane total) = (state, Metric.Impossible, new(Metric.Impossible));
                 for (int branch = state; branch < branches; branch += states)
                 {
-                    float metric = registers[(branch >> symbolBits) * _entries] + row[positions[branch]];
+                    float metric = registers[(branch >> symbolBits) * entries] + row[positions[branch]];
                     survivor ^= (survivor ^ branch) & -(metric > best ? 1 : 0);
                     (best, total) = (float.MaxNative(best, metric), TSemiring.Combine(total, new(metric)));
                 }
 
-                ref TLanes source = ref sources.At((survivor >> symbolBits) * vectors);
+                ref TLanes kept = ref sources.At((survivor >> symbolBits) * vectors);
                 TLanes step = TLanes.Broadcast(row[positions[survivor]] - offset + (total.Largest - best));
-                for (nint i = 0; i < vectors; i++)
+                for (nint i = 0; !takesDecisions && i < vectors; i++)
                 {
-                    target.At(i) = source.At(i) + step;
+                    target.At(i) = kept.At(i) + step;
                 }
 
-                // An entry that equals its state's metric is that path's own decision. The survivor's change nothing.
-                for (int branch = state; _settings.Losers == Losers.Decisions && branch < branches; branch += states)
+                // An entry that equals its state's metric is that path's own decision.
+                for (int other = states; takesDecisions && other < branches; other += states, kept = ref target, step = default)
                 {
-                    source = ref sources.At((branch >> symbolBits) * vectors);
-                    TLanes own = TLanes.Broadcast(registers[(branch >> symbolBits) * _entries]);
-                    step = TLanes.Broadcast(row[positions[branch]] - offset);
+                    int loser = survivor ^ other;
+                    ref TLanes source = ref sources.At((loser >> symbolBits) * vectors);
+                    float own = registers[(loser >> symbolBits) * entries];
+                    TLanes owns = TLanes.Broadcast(own), lost = TLanes.Broadcast(own + (row[positions[loser]] - offset));
                     for (nint i = 0; i < vectors; i++)
                     {
-                        target.At(i) = TLanes.Max(
-                            target.At(i), TLanes.Select(TLanes.GreaterThan(own, source.At(i)), impossible, source.At(i) + step));
+                        target.At(i) = TLanes.Max(kept.At(i) + step, TLanes.Select(TLanes.GreaterThan(owns, source.At(i)), impossible, lost));
                     }
                 }
             }

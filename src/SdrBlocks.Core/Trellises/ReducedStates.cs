@@ -95,18 +95,16 @@ internal abstract class ReducedStates : IRowModel
         where TRanks : struct, IFlag
     {
         private readonly int[] _states;
-        private readonly int[] _places;
         private readonly AlignedBuffer _alphas;
 
-        /// <summary>The new states' metrics, and then their parents, by newest symbol and then by the other digits.</summary>
+        /// <summary>The new states' metrics, and then their parents, by newest symbol and then by the other digits; and as much room.</summary>
         private readonly AlignedBuffer _chosen;
 
         public Loops(Trellis trellis, IPathModel model)
             : base(trellis, model, trellis.States)
         {
             _states = [.. Enumerable.Range(0, trellis.States)];
-            _places = [.. _states.Select(state => (state % trellis.Radix * (trellis.States / trellis.Radix)) + (state / trellis.Radix))];
-            (_alphas, _chosen) = (new(_stride), new(2 * _stride));
+            (_alphas, _chosen) = (new(_stride), new(4 * _stride));
             Array.ForEach(_states, state => _symbols[state] = state % trellis.Radix);
         }
 
@@ -168,16 +166,36 @@ internal abstract class ReducedStates : IRowModel
                 }
             }
 
-            largest = TLanes.Broadcast(largest.Largest);
-            ref TLanes places = ref LaneMemory.First<TLanes>(_places), parents = ref LaneMemory.First<TLanes>(_parents);
-            ref float table = ref Unsafe.As<TLanes, float>(ref chosen);
-            for (nint i = 0; i < middles * radix; i++)
+            // Each perfect shuffle moves one bit of the newest symbol to the low end.
+            nint half = middles * radix / 2;
+            ref TLanes spare = ref chosen.At(2 * line);
+            for (int round = 1; round < _trellis.SymbolBits; round++)
             {
-                alphas.At(i) = TLanes.Lookup(ref table, count, places.At(i)) - largest;
-                parents.At(i) = TLanes.Lookup(ref table.At(_stride), count, places.At(i));
+                Shuffle(ref chosen, ref spare, half);
+                Shuffle(ref chosen.At(line), ref spare.At(line), half);
+                ref TLanes used = ref chosen;
+                chosen = ref spare;
+                spare = ref used;
+            }
+
+            Shuffle(ref chosen.At(line), ref LaneMemory.First<TLanes>(_parents), half);
+            Shuffle(ref chosen, ref alphas, half);
+            largest = TLanes.Broadcast(largest.Largest);
+            for (nint i = 0; i < 2 * half; i++)
+            {
+                alphas.At(i) -= largest;
             }
 
             _model.Select(count, _parents, _symbols);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Shuffle(ref TLanes source, ref TLanes target, nint half)
+        {
+            for (nint i = 0; i < half; i++)
+            {
+                TLanes.Zip(source.At(i), source.At(i + half), out target.At(2 * i), out target.At((2 * i) + 1));
+            }
         }
     }
 }

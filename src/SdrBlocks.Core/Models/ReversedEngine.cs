@@ -4,23 +4,6 @@ using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Models;
 
-/// <summary>The modified BCDFE, whose states feed back the likeliest symbols of their soft registers: (6.30) of Hafeez's thesis.</summary>
-internal sealed class SoftFeedbackEngine(FixedLagSearch search, IRowModel rows, PathModel model, int memory) : RowEngine(search, rows)
-{
-    protected override int MostStepsAtOnce => 1;
-
-    protected override void Advanced()
-    {
-        for (int state = 0; state < model.Registers.Count; state++)
-        {
-            for (int age = memory; age < model.Memory; age++)
-            {
-                model.Registers.Overwrite(state, age, search.Decision(memory > 0 ? state : null, age));
-            }
-        }
-    }
-}
-
 /// <summary>
 /// Runs a soft engine backwards in time, window by window, which suits a channel whose energy comes late
 /// (Colavolpe, Ferrari and Raheli 2001, IV-A). Going back, a step's new symbol is the oldest that it hears.
