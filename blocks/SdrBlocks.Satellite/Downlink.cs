@@ -32,11 +32,10 @@ internal sealed class Downlink
         ["DBPSK Manchester"] = (Modem.Bpsk, [new NrziStep(toggle: 1), new ManchesterStep()]),
     };
 
-    private Downlink(Transmitter transmitter, Modem modem, CodingStep[] line, Framing[] framings)
+    private Downlink(Transmitter transmitter, Modem modem, CodingStep[] line, (Framing, CodingChain)[] codings)
     {
-        (Transmitter, Modem) = (transmitter, modem);
+        (Transmitter, Modem, Codings) = (transmitter, modem, codings);
         SymbolRate = transmitter.Baudrate * (line is [.., ManchesterStep] ? 2 : 1);
-        Codings = Array.ConvertAll(framings, framing => (framing, new CodingChain(framing.Payload, [.. framing.Steps, .. line])));
         if (modem == Modem.Afsk && (transmitter.AfCarrier is null || transmitter.Deviation is null or 0))
         {
             throw new ParameterException("AFSK needs 'af_carrier' and 'deviation'.", nameof(transmitter.Modulation));
@@ -55,14 +54,20 @@ internal sealed class Downlink
     /// <summary>Where BPSK is tuned to in a sideband receiver's audio.</summary>
     public double AudioCarrier => Transmitter.AfCarrier ?? (SymbolRate <= 2400 ? 1500 : 12_000);
 
+    /// <param name="transmitter">The keys.</param>
+    /// <param name="earlier">Those that differ only in baud rate or frequency share their chains, which are slow to examine.</param>
     /// <exception cref="NotSupportedException">The modulation or the framing is not one of ours.</exception>
     /// <exception cref="ArgumentException">A key is wrong, which the parameter's name tells.</exception>
-    public static Downlink Of(Transmitter transmitter)
+    public static Downlink Of(Transmitter transmitter, params IEnumerable<Downlink> earlier)
     {
         Framing[] framings = Framings.Of(transmitter) ?? throw Lacks("framing", transmitter.Framing);
-        return Modulations.TryGetValue(transmitter.Modulation.Trim(), out (Modem Modem, CodingStep[] Line) modulation)
-            ? new(transmitter, modulation.Modem, modulation.Line, framings)
+        (Modem modem, CodingStep[] line) = Modulations.TryGetValue(transmitter.Modulation.Trim(), out (Modem, CodingStep[]) modulation)
+            ? modulation
             : throw Lacks("modulation", transmitter.Modulation);
+        Downlink? like = earlier.FirstOrDefault(
+            other => other.Transmitter with { Baudrate = transmitter.Baudrate, Frequency = transmitter.Frequency } == transmitter);
+        return new(transmitter, modem, line, like?.Codings
+            ?? Array.ConvertAll(framings, framing => (framing, new CodingChain(framing.Payload, [.. framing.Steps, .. line]))));
     }
 
     /// <summary>The signal as a radio's audio has it, or else as I and Q have it.</summary>

@@ -57,12 +57,14 @@ public sealed record SatelliteFinderBlock : Block<Complex32, Burst>
         List<string> skipped = [];
         List<(BlindMode Mode, SatelliteFields Fields)> modes = [];
         HashSet<Transmitter> running = [];
+        List<Downlink> downlinks = [];
         foreach ((int index, string name, Transmitter transmitter) in Chosen())
         {
             try
             {
                 // Transmitters that differ only in their frequency would find the same frames.
-                Downlink downlink = Describe(index, name, transmitter);
+                Downlink downlink = Describe(index, name, transmitter, downlinks);
+                downlinks.Add(downlink);
                 BlindSignal signal = Signal(downlink, input);
                 modes.AddRange(running.Add(transmitter with { Frequency = null })
                     ? downlink.Codings.Select(
@@ -97,11 +99,11 @@ public sealed record SatelliteFinderBlock : Block<Complex32, Burst>
         return input;
     }
 
-    private static Downlink Describe(int index, string name, Transmitter transmitter)
+    private static Downlink Describe(int index, string name, Transmitter transmitter, List<Downlink> earlier)
     {
         try
         {
-            return Downlink.Of(transmitter);
+            return Downlink.Of(transmitter, earlier);
         }
         catch (ArgumentException refusal)
         {
@@ -142,7 +144,7 @@ public sealed record SatelliteFinderBlock : Block<Complex32, Burst>
     private sealed class Finding(StreamFormat input, BlindFormat format, SatelliteFields[] fields, List<string> skipped)
         : FinderStage<BlindCandidate>(input, format)
     {
-        protected override IFinder<BlindCandidate> Finder { get; } = new BlindFinder(format);
+        protected override IFinder<BlindCandidate> Finder { get; } = new BlindFinder(format, usesAllCores: input.IsStored);
 
         public override void Start() => skipped.ForEach(Warn);
 

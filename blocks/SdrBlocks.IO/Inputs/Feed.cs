@@ -56,6 +56,7 @@ public sealed class Feed
             StartTime = _layout.StartTime ?? block.StartTime,
             LateStartTime = intake is RecordingIntake ? null : () => _statedStart ?? _origin?.Time,
             IsLive = intake.IsLive,
+            IsStored = intake.Progress is not null,
             Channels = channels,
             IsReal = block.Items == InputItems.Samples && !_layout.IsComplex,
         };

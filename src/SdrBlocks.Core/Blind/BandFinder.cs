@@ -28,7 +28,7 @@ internal sealed class BandFinder
     /// <summary>The input's samples for each of the band's.</summary>
     private readonly double _step;
 
-    public BandFinder(BlindFormat format, int[] modes, Action<BlindCandidate> offer)
+    public BandFinder(BlindFormat format, int[] modes, int ahead, Action<BlindCandidate> offer)
     {
         (_band, _offer) = (format.Bands[modes[0]], offer);
         BlindSignal signal = _band.Signal;
@@ -39,12 +39,12 @@ internal sealed class BandFinder
         _mixer = signal.CarrierHz == 0 ? null : new(-signal.CarrierHz / signal.Baud / _band.InputRate);
         _resampler = _band.Filter is null ? null : new(_band.Filter, _band.InputRate / _band.Rate);
         _resampled = new Complex32[_resampler?.MaxOutput(PieceSamples) ?? 0];
-        _stream = new(_band, signal.Keying == Keying.Frequency || modes.Any(mode => format.Marks[mode].HasFlags));
+        _stream = new(_band, signal.Keying == Keying.Frequency || modes.Any(mode => format.Marks[mode].HasFlags), ahead);
         Reset();
     }
 
     /// <summary>The most input samples that follow a frame's start before it is found.</summary>
-    public double Delay => (1.2 * (_mostSymbols + (2 * SymbolStream.Core)) * _band.Rate * _step) + (_fm?.Delay ?? 0);
+    public double Delay => (1.2 * (_mostSymbols + _stream.Delay) * _band.Rate * _step) + (_fm?.Delay ?? 0);
 
     /// <summary>No frame that begins before this input sample is still to be found.</summary>
     public double Settled { get; private set; }

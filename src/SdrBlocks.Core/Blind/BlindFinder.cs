@@ -8,16 +8,23 @@ namespace SdrBlocks.Core.Blind;
 /// </summary>
 public sealed class BlindFinder : IFinder<BlindCandidate>
 {
+    /// <summary>Enough to keep two cores busy on one signal, although a window with a burst takes longer than one without.</summary>
+    private const int WindowsAhead = 3;
+
     private readonly BandFinder[] _finders;
     private readonly PriorityQueue<BlindCandidate, (double Position, int Mode)> _waiting = new();
     private readonly Queue<BlindCandidate> _found = [];
 
     /// <param name="format">What to look for, and in what kind of input.</param>
-    public BlindFinder(BlindFormat format) => _finders =
-    [
-        .. Enumerable.Range(0, format.Modes.Count).GroupBy(mode => format.Bands[mode]).Select(
-            modes => new BandFinder(format, [.. modes], candidate => _waiting.Enqueue(candidate, (candidate.Position, candidate.Mode)))),
-    ];
+    /// <param name="usesAllCores">
+    /// Whether windows are demodulated ahead on the thread pool. That finds the same, but up to 6,144 symbols later.
+    /// </param>
+    public BlindFinder(BlindFormat format, bool usesAllCores = false)
+    {
+        int ahead = usesAllCores && Environment.ProcessorCount > 1 ? WindowsAhead : 0;
+        _finders = [.. Enumerable.Range(0, format.Modes.Count).GroupBy(mode => format.Bands[mode]).Select(
+            modes => new BandFinder(format, [.. modes], ahead, found => _waiting.Enqueue(found, (found.Position, found.Mode))))];
+    }
 
     /// <inheritdoc/>
     public double Delay => _finders.Max(finder => finder.Delay) + BandFinder.PieceSamples;

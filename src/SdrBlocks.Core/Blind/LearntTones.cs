@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Waveforms;
@@ -18,7 +19,10 @@ internal sealed class LearntTones(int paths) : PhaseReferenceModel(paths)
     /// <summary>Conjugated, sample by sample and then shape by shape.</summary>
     private Complex32[] _templates = [], _sums = [];
 
-    private Complex32[] _samples = [], _heard = [], _references = [], _phases = [], _before = [], _after = [];
+    /// <summary>The same for the lanes, while it detects.</summary>
+    private ShapeValues[] _rows = [];
+
+    private Complex32[] _samples = [], _matches = [], _heard = [], _references = [], _phases = [], _before = [], _after = [];
     private Vector3[] _features = [];
     private byte[] _shapes = [];
     private int _rate, _first, _end;
@@ -43,7 +47,7 @@ internal sealed class LearntTones(int paths) : PhaseReferenceModel(paths)
     {
         SetTurns();
         Array.Clear(HalfEnergies);
-        Begin(priors, fading, 2 * snr / _rate);
+        Prepare(priors, fading, 2 * snr / _rate);
     }
 
     /// <summary>Takes decisions on the symbols to learn from.</summary>
@@ -58,6 +62,7 @@ internal sealed class LearntTones(int paths) : PhaseReferenceModel(paths)
             shapes[Math.Max(0, k - 1)] = (byte)shape;
         }
 
+        Scratch.Of(ref _matches, symbols.Length);
         Scratch.Of(ref _heard, symbols.Length);
         Scratch.Of(ref _references, symbols.Length);
         Scratch.Of(ref _phases, symbols.Length);
@@ -69,7 +74,7 @@ internal sealed class LearntTones(int paths) : PhaseReferenceModel(paths)
     /// <summary>By how much more than the tones say the phase turns from each symbol to the next; 0 outside the decisions.</summary>
     public void Surprises(Span<Complex32> turns)
     {
-        Correlate();
+        Match();
         turns.Clear();
         for (int k = _first; k < _end - 1; k++)
         {
@@ -97,25 +102,25 @@ internal sealed class LearntTones(int paths) : PhaseReferenceModel(paths)
     public void Learn(ReadOnlyMemory<float> priors)
     {
         float chosen = Fadings[0];
-        Correlate();
+        Match();
         foreach (float fading in Fadings)
         {
             (float held, var turns) = (Follow(chosen), (_centre, Deviation, _jump));
             Follow(fading);
             FitTurns(fading);
-            Correlate();
+            Unturn();
 
             // Wrong decisions make a long memory look worse than it is, and it is what mends them.
             if (Follow(fading) < 0.98f * held && fading != chosen)
             {
                 (_centre, Deviation, _jump) = turns;
-                Correlate();
+                Unturn();
                 break;
             }
 
             chosen = fading;
             FitShapes();
-            Correlate();
+            Match();
         }
 
         Follow(chosen);
@@ -129,7 +134,7 @@ internal sealed class LearntTones(int paths) : PhaseReferenceModel(paths)
         // Measured behind the correlators, the noise has the density that matters, whatever its colour.
         float mean = energy / (_end - _first), density = Math.Max(noise / energy, mean / 300);
         Snr = mean / density;
-        Begin(priors, chosen, 2 / density);
+        Prepare(priors, chosen, 2 / density);
     }
 
     /// <summary>Being late turns the two tones opposite ways. Writes what each symbol says of that, as the smoother takes it.</summary>
@@ -148,16 +153,22 @@ internal sealed class LearntTones(int paths) : PhaseReferenceModel(paths)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override void Hear(int symbol, Span<Complex32> heard)
-    {
-        for (int i = 0; i < _rate; i++)
-        {
-            ComplexSpan.AddScaled(_templates.AsSpan(i * Shapes, Shapes), _samples[(symbol * _rate) + i], heard);
-        }
-    }
+    protected override ShapeValues Hear(int symbol) => Correlate(_samples.AsSpan(symbol * _rate, _rate), _rows);
 
     /// <summary>What a shape's turn is made of: the centre, its tone, and a step wherever the tone changes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector3 FeaturesOf(int shape) => new(1, (shape & 2) - 1, (shape ^ (shape >> 1)) & 1);
+
+    private void Prepare(ReadOnlyMemory<float> priors, float fading, float scale)
+    {
+        Span<ShapeValues> rows = Scratch.Of(ref _rows, _rate);
+        for (int i = 0; i < rows.Length; i++)
+        {
+            rows[i] = ShapeValues.Of(_templates.AsSpan(i * Shapes));
+        }
+
+        Begin(priors, fading, scale);
+    }
 
     private void Straighten()
     {
@@ -175,22 +186,44 @@ internal sealed class LearntTones(int paths) : PhaseReferenceModel(paths)
         }
     }
 
-    /// <summary>Each decided shape's correlation, with the turns so far taken out.</summary>
+    /// <summary>Correlates each symbol with its decided shape.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Correlate()
+    private void Match()
+    {
+        Span<Complex32> byShape = stackalloc Complex32[_rate * Shapes];
+        for (int i = 0; i < byShape.Length; i++)
+        {
+            byShape[(i % Shapes * _rate) + (i / Shapes)] = _templates[i];
+        }
+
+        // The rate is a multiple of 4, so a symbol is whole pairs of samples.
+        ReadOnlySpan<Vector4> templates = MemoryMarshal.Cast<Complex32, Vector4>(byShape);
+        ReadOnlySpan<Vector4> samples = MemoryMarshal.Cast<Complex32, Vector4>(_samples);
+        for (int k = _first, pairs = _rate / 2; k < _end; k++)
+        {
+            Vector4 direct = default, crossed = default;
+            for (int i = 0, shape = _shapes[k]; i < pairs; i++)
+            {
+                (Vector4 template, Vector4 pair) = (templates[(shape * pairs) + i], samples[(k * pairs) + i]);
+                (direct, crossed) = (direct + (template * pair), crossed + (template * Vector4.Shuffle(pair, 1, 0, 3, 2)));
+            }
+
+            _matches[k] = new(Vector4.Dot(direct, new(1, -1, 1, -1)), Vector4.Sum(crossed));
+        }
+
+        Unturn();
+    }
+
+    /// <summary>Takes the turns so far out of those correlations.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Unturn()
     {
         SetTurns();
         Complex32 back = 1;
         for (int k = _first; k < _end; k++)
         {
-            (Complex32 sum, int shape) = (0, _shapes[k]);
-            for (int i = 0; i < _rate; i++)
-            {
-                sum += _templates[(i * Shapes) + shape] * _samples[(k * _rate) + i];
-            }
-
-            (_heard[k], _phases[k]) = (sum * back, back);
-            back *= Turns[shape].Conjugate();
+            (_heard[k], _phases[k]) = (_matches[k] * back, back);
+            back *= Turns[_shapes[k]].Conjugate();
         }
     }
 

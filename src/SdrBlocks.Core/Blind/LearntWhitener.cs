@@ -30,8 +30,7 @@ internal sealed class LearntWhitener
 
     private readonly (Input Input, int Shift)[] _terms;
     private readonly float[][] _inputs = [.. Enum.GetValues<Input>().Select(_ => Array.Empty<float>())];
-    private readonly Complex[] _normal;
-    private readonly double[] _weights;
+    private readonly Complex[] _normal, _weights;
     private float[] _output = [], _residuals = [], _near = [], _far = [];
     private int _length;
 
@@ -42,7 +41,7 @@ internal sealed class LearntWhitener
             .. Terms.Where(term => isComplex ? term.Input is not (Input.Ramp or Input.Sag) : term.Input < Input.QuadratureCentres),
             (Input.Symbols, 0),
         ];
-        (_normal, _weights) = (new Complex[_terms.Length * _terms.Length], new double[_terms.Length]);
+        (_normal, _weights) = (new Complex[_terms.Length * _terms.Length], new Complex[_terms.Length]);
     }
 
     private enum Input
@@ -86,11 +85,11 @@ internal sealed class LearntWhitener
         {
             if (_terms[i].Input == Input.Symbols)
             {
-                Taps[-_terms[i].Shift] = (float)-_weights[i];
+                Taps[-_terms[i].Shift] = (float)-_weights[i].Real;
             }
             else
             {
-                FloatSpan.AddScaled(Column(_terms[i]), (float)_weights[i], output);
+                FloatSpan.AddScaled(Column(_terms[i]), (float)_weights[i].Real, output);
             }
         }
 
@@ -172,17 +171,8 @@ internal sealed class LearntWhitener
             (least, used, Noise) = cost < least ? (cost, i + 1, (float)rest / Math.Max(1, count - i - 1)) : (least, used, Noise);
         }
 
-        for (int row = used - 1; row >= 0; row--)
-        {
-            double sum = shares[row].Real;
-            for (int later = row + 1; later < used; later++)
-            {
-                sum -= _normal[(later * size) + row].Real * _weights[later];
-            }
-
-            _weights[row] = _normal[(row * size) + row].Real > 0 ? sum / _normal[(row * size) + row].Real : 0;
-        }
-
+        shares[..used].CopyTo(_weights);
+        Cholesky.SolveUpper(_normal, _weights.AsSpan(0, used), size);
         return used;
     }
 

@@ -8,7 +8,7 @@ namespace SdrBlocks.Core.Blind;
 /// <param name="baud">Symbols a second.</param>
 /// <param name="maxOffset">How far to look.</param>
 /// <param name="edge">The highest frequency at which the noise is still flat.</param>
-/// <param name="halfWidths">The widths to try.</param>
+/// <param name="halfWidths">The widths to try, in rising order.</param>
 internal sealed class PowerSearch(double rate, double baud, double maxOffset, double edge, double[] halfWidths)
     : CarrierSearch(rate, baud, maxOffset, frameSymbols: 48, columnsPerBin: 1)
 {
@@ -22,6 +22,10 @@ internal sealed class PowerSearch(double rate, double baud, double maxOffset, do
     public double Swing { get; private set; }
 
     private int Bins => Math.Min(Size, Math.Max(CentreBins, 2 * (int)(edge / BinWidth)));
+
+    /// <summary>The half widths that fit, in bins.</summary>
+    private int[] Reaches =>
+        field ??= [.. halfWidths.Where((width, index) => index == 0 || width < edge).Select(width => (int)(width / BinWidth))];
 
     protected override RidgeMoves Moves(float drift) => new((int)drift + 1, Math.Clamp(0.5f / drift, 0.3f, 6), JumpCost: 16);
 
@@ -59,13 +63,21 @@ internal sealed class PowerSearch(double rate, double baud, double maxOffset, do
 
         Span<float> trial = Scratch.Of(ref _trial, scores.Length);
         float best = float.MinValue;
-        foreach (double halfWidth in halfWidths.Where((width, index) => index == 0 || width < edge))
+        int[] reaches = Reaches;
+        int length = Columns + (2 * reaches[^1]) + 1;
+        Span<float> sums = Scratch.Of(ref _sums, _frames * length);
+        for (int frame = 0; frame < _frames; frame++)
         {
-            (int reach, float total) = ((int)(halfWidth / BinWidth), 0);
+            SumTwice(levels.Slice(frame * Bins, Bins), ((Bins - Columns) / 2) - reaches[^1], sums.Slice(frame * length, length));
+        }
+
+        foreach (int reach in reaches)
+        {
+            float total = 0;
             for (int frame = 0; frame < _frames; frame++)
             {
                 Span<float> line = trial.Slice(frame * Columns, Columns);
-                Score(levels.Slice(frame * Bins, Bins), reach, line);
+                Score(sums[((frame * length) + reaches[^1] - reach)..], reach, line);
                 total += MathF.Pow(Math.Max(0, FloatSpan.Max(line) - 3), 2);
             }
 
@@ -118,13 +130,15 @@ internal sealed class PowerSearch(double rate, double baud, double maxOffset, do
         Swing = BinWidth * Math.Sqrt(Math.Max(0, spread / power));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Line(ReadOnlySpan<(double Centre, double Weight)> centres, int frame, double near)
     {
         (double sum, double first, double second, double level, double slope) = (1e-3, 0, 0, 0, 0);
-        for (int other = 0; other < centres.Length; other++)
+        (double width, double frameRate) = (_reach * BinWidth, FrameRate);
+        for (int other = Math.Max(0, frame - (int)frameRate); other <= Math.Min(centres.Length - 1, frame + (int)frameRate); other++)
         {
             (double offset, int lag) = (centres[other].Centre - near, other - frame);
-            double weight = Math.Abs(offset) < _reach * BinWidth ? centres[other].Weight * Math.Max(0, 1 - (Math.Abs(lag) / FrameRate)) : 0;
+            double weight = Math.Abs(offset) < width ? centres[other].Weight * (1 - (Math.Abs(lag) / frameRate)) : 0;
             (sum, first, second) = (sum + weight, first + (weight * lag), second + (weight * lag * lag));
             (level, slope) = (level + (weight * offset), slope + (weight * offset * lag));
         }
@@ -165,24 +179,28 @@ internal sealed class PowerSearch(double rate, double baud, double maxOffset, do
         return Math.Max(Sliding.Tiny, Math.Max(1e-3f * means[^(Bins / 32)], means[Bins / 4] * (1 + (0.7f / MathF.Sqrt(_frames)))));
     }
 
-    /// <summary>Weighs the levels by a trapezoid that is flat over half of its reach, in deviations of what noise would give.</summary>
+    /// <summary>The running sums of the levels' running sums, from a bin on that may lie outside them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Score(ReadOnlySpan<float> levels, int reach, Span<float> scores)
+    private static void SumTwice(ReadOnlySpan<float> levels, int bin, Span<float> sums)
     {
-        // A trapezoid is two boxes in a row, so it is a difference of four running sums of running sums.
-        Span<float> sums = Scratch.Of(ref _sums, Columns + (2 * reach) + 1);
         (double once, double twice) = (0, 0);
-        for (int i = 0, bin = ((Bins - Columns) / 2) - reach; i < sums.Length; i++, bin++)
+        for (int i = 0; i < sums.Length; i++, bin++)
         {
             sums[i] = (float)twice;
             twice += once += (uint)bin < levels.Length ? levels[bin] : 0;
         }
+    }
 
+    /// <summary>
+    /// Weighs the levels by a trapezoid that is flat over half of its reach, in deviations of what noise would give.
+    /// A trapezoid is two boxes in a row, so it is a difference of four of those sums.
+    /// </summary>
+    private static void Score(ReadOnlySpan<float> sums, int reach, Span<float> scores)
+    {
         int slope = Math.Max(1, reach / 2);
-        float scale = 1 / (slope * NoiseDeviation * MathF.Sqrt(1.5f * 1.33f * reach));
-        for (int i = 0; i < scores.Length; i++)
-        {
-            scores[i] = scale * (sums[i + (2 * reach)] - sums[i + (2 * reach) - slope] - sums[i + slope] + sums[i]);
-        }
+        FloatSpan.Subtract(sums.Slice(2 * reach, scores.Length), sums[((2 * reach) - slope)..], scores);
+        FloatSpan.Subtract(scores, sums[slope..], scores);
+        FloatSpan.Add(scores, sums, scores);
+        FloatSpan.Multiply(scores, 1 / (slope * NoiseDeviation * MathF.Sqrt(1.5f * 1.33f * reach)), scores);
     }
 }

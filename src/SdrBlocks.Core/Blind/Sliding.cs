@@ -21,6 +21,13 @@ internal static class Sliding
 
         for (int k = 0; k < values.Length; k++)
         {
+            // Between the ends, the window only slides.
+            for (float share = 1f / count; k > reach && k + reach < values.Length - 1; k++)
+            {
+                sum += (double)values[k + reach] - values[k - reach - 1];
+                means[k] = (float)sum * share;
+            }
+
             (bool enters, bool leaves) = (k + reach < values.Length, k > reach);
             sum += (double)(enters ? values[k + reach] : 0) - (leaves ? values[k - reach - 1] : 0);
             count += (enters ? 1 : 0) - (leaves ? 1 : 0);

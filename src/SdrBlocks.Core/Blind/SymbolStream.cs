@@ -14,18 +14,31 @@ internal sealed class SymbolStream
 
     private readonly Band _band;
     private readonly BlindDemodulator _demodulator;
-    private readonly BurstRefiner? _refiner;
+    private readonly SymbolWindow[] _windows;
     private readonly int _coreSamples, _overlapSamples;
-    private long _next;
+    private Task _acquiring = Task.CompletedTask;
+
+    /// <summary>The windows that have been started, and those that have been joined.</summary>
+    private long _started, _joined;
+    private bool _hasEnded;
 
     /// <param name="band">The band.</param>
     /// <param name="refines">Whether frames would be missed without the best soft symbols, wherever the eye is open.</param>
-    public SymbolStream(Band band, bool refines)
+    /// <param name="ahead">The windows that other threads work on while one is awaited. Each delays the track by a core.</param>
+    public SymbolStream(Band band, bool refines, int ahead)
     {
         (_band, _demodulator) = (band, BlindDemodulator.Create(band, 2 * Core));
-        _refiner = refines ? new(_demodulator, band.Signal.Keying) : null;
         (_coreSamples, _overlapSamples) = ((int)(Core * band.Rate), (int)(Overlap * band.Rate));
+        _windows = new SymbolWindow[ahead + 1];
+        BlindDemodulator OwnDemodulator() => ahead == 0 ? _demodulator : BlindDemodulator.Create(band, 2 * Core);
+        foreach (ref SymbolWindow window in _windows.AsSpan())
+        {
+            window = new(_coreSamples, _overlapSamples, refines ? new(OwnDemodulator(), band.Signal.Keying) : null);
+        }
     }
+
+    /// <summary>The symbols by which the track may lag behind the samples.</summary>
+    public int Delay => (_windows.Length + 1) * Core;
 
     public History<Complex32> Samples { get; } = new();
 
@@ -35,13 +48,13 @@ internal sealed class SymbolStream
     /// <summary>The mean of each symbol of the track.</summary>
     public History<float> Means { get; } = new();
 
-    /// <summary>The first sample that the next window needs.</summary>
-    public long Needed => _next - _overlapSamples;
+    /// <summary>The first sample of the next window to be joined.</summary>
+    public long Needed => StartOf(_joined);
 
     /// <summary>Starts a stream, with some symbols of silence before it.</summary>
     public void Reset(int silence)
     {
-        _next = 0;
+        (_started, _joined, _hasEnded) = (0, 0, false);
         _demodulator.Reset();
         Samples.Reset(_overlapSamples);
         Track.Reset();
@@ -49,28 +62,44 @@ internal sealed class SymbolStream
         AppendSilence(silence, new() { Time = -(silence + 1) * _band.Rate });
     }
 
-    /// <summary>Demodulates the next window, if its samples are there.</summary>
+    /// <summary>Starts the windows whose samples are there, and joins the next one to the track if it is due.</summary>
     public bool Advance()
     {
-        if (Samples.End < _next + _coreSamples + _overlapSamples)
+        for (; _started - _joined < _windows.Length && StartOf(_started) + _windows[0].Length <= Samples.End; _started++)
+        {
+            SymbolWindow window = _windows[_started % _windows.Length];
+            ReadOnlySpan<Complex32> samples = Samples.Slice(StartOf(_started), window.Length);
+            if (_windows.Length == 1)
+            {
+                window.Run(samples, _demodulator);
+            }
+            else
+            {
+                window.Start(samples, _demodulator, ref _acquiring);
+            }
+        }
+
+        if (_started - _joined < (_hasEnded ? 1 : _windows.Length))
         {
             return false;
         }
 
-        ReadOnlySpan<Complex32> samples = Samples.Slice(Needed, _coreSamples + (2 * _overlapSamples));
-        Span<TrackPoint> track = _demodulator.Acquire(samples);
-        _refiner?.Refine(samples, track, _overlapSamples, _overlapSamples + _coreSamples);
-        Join(track);
-        _next += _coreSamples;
+        Join(_windows[_joined % _windows.Length].Wait());
+        _joined++;
         return true;
     }
 
     /// <summary>Pads the samples so that windows reach the last of them.</summary>
-    public void EndSamples() =>
+    public void EndSamples()
+    {
         Samples.AppendZeros((int)(((Samples.End + _coreSamples - 1) / _coreSamples * _coreSamples) + _overlapSamples - Samples.End));
+        _hasEnded = true;
+    }
 
     /// <summary>Pads the track after the last window.</summary>
     public void EndTrack(int silence) => AppendSilence(silence, Track.Held[^1]);
+
+    private long StartOf(long window) => (window * _coreSamples) - _overlapSamples;
 
     private void AppendSilence(int count, TrackPoint last)
     {

@@ -140,16 +140,24 @@ internal sealed class ToneDemodulator : BlindDemodulator
     {
         int rate = sampled.Length / symbols;
         Span<float> gains = Scratch.Of(ref _gains, symbols);
-        gains.Clear();
-        for (int n = 0; n < sampled.Length; n++)
+        for (int k = 0; k < gains.Length; k++)
         {
-            gains[n / rate] += sampled[n].MagnitudeSquared / rate;
+            float energy = 0;
+            foreach (Complex32 sample in sampled.Slice(k * rate, rate))
+            {
+                energy += sample.MagnitudeSquared;
+            }
+
+            gains[k] = energy / rate;
         }
 
         Sliding.Gains(gains, reach, Scratch.Of(ref _means, symbols));
-        for (int n = 0; n < sampled.Length; n++)
+        for (int k = 0; k < gains.Length; k++)
         {
-            sampled[n] *= gains[n / rate];
+            foreach (ref Complex32 sample in sampled.Slice(k * rate, rate))
+            {
+                sample *= gains[k];
+            }
         }
     }
 

@@ -62,7 +62,7 @@ public sealed class BurstLayout
 
     /// <summary>
     /// Over the known bits in which another layout differs: the sum of their LLRs in favour of this one,
-    /// and what that would be if each had the mean size of all known bits' LLRs.
+    /// and what that would be if each had the mean size of all known bits' LLRs. That is above 0 even in silence, which favours neither.
     /// </summary>
     internal (float Lead, float Total) Against(BurstLayout other, ReadOnlySpan<float> llrs)
     {
@@ -76,6 +76,6 @@ public sealed class BurstLayout
             }
         }
 
-        return (lead, differing == 0 ? 0 : sizes * differing / (_bits.Length - DataBits));
+        return (lead, differing == 0 ? 0 : Math.Max(sizes, 1e-20f) * differing / (_bits.Length - DataBits));
     }
 }

@@ -145,7 +145,7 @@ internal sealed class SegmentModel : IBurstModel
 
         foreach ((float lead, float total) in votes)
         {
-            if (lead < LeastLead * total)
+            if (!(lead >= LeastLead * total))
             {
                 return true;
             }

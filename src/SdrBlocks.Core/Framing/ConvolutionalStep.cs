@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
@@ -16,6 +17,9 @@ public sealed class ConvolutionalStep : CodingStep
     /// <summary>For each output of each step of a period: whether it is sent.</summary>
     private readonly bool[] _isSent;
 
+    /// <summary>It is replaced and never changed, since any thread may read it.</summary>
+    private int[] _places = [];
+
     /// <param name="generators">One for each output. The highest bit of the longest taps the newest input.</param>
     /// <param name="end">How a frame starts and ends. A receiver takes any start of a truncated one.</param>
     /// <param name="invert">For each output, whether it is inverted.</param>
@@ -27,6 +31,7 @@ public sealed class ConvolutionalStep : CodingStep
         IReadOnlyList<IReadOnlyList<bool>>? puncture = null)
     {
         (_generators, _code, _end) = ([.. generators], new(generators), end);
+        Memory = BitOperations.Log2((uint)_generators.Max());
         _inverts = [.. invert ?? new bool[Outputs]];
         Require.That(_inverts.Length == Outputs, $"It needs one value for each of the {Outputs} outputs.", nameof(invert));
         puncture ??= [.. generators.Select(_ => (bool[])[true])];
@@ -45,7 +50,7 @@ public sealed class ConvolutionalStep : CodingStep
 
     private int Outputs => _generators.Length;
 
-    private int Memory => BitOperations.Log2((uint)_generators.Max());
+    private int Memory { get; }
 
     private int Tail => _end == Termination.ZeroTail ? Memory : 0;
 
@@ -62,12 +67,16 @@ public sealed class ConvolutionalStep : CodingStep
         byte[] before = _end == Termination.TailBiting
             ? bits[^Memory..].ToArray()
             : [.. Enumerable.Range(0, Memory).Select(age => (byte)(HasOpenStart ? (start >> age) & 1 : 0))];
-        return
-        [
-            .. _code.Encode([.. before, .. bits, .. new byte[Tail]], Termination.Truncated).Skip(Memory * Outputs)
-                .Select((bit, place) => (byte)(bit ^ (_inverts[place % Outputs] ? 1 : 0)))
-                .Where((_, place) => _isSent[place % _isSent.Length]),
-        ];
+        byte[] all = _code.Encode([.. before, .. bits, .. new byte[Tail]], Termination.Truncated);
+        byte[] sent = new byte[OutputLength(bits.Length)];
+        ReadOnlySpan<int> places = PlacesOf(sent.Length);
+        for (int i = 0; i < sent.Length; i++)
+        {
+            int place = places[i] < 0 ? ~places[i] : places[i];
+            sent[i] = (byte)(all[(Memory * Outputs) + place] ^ (places[i] < 0 ? 1 : 0));
+        }
+
+        return sent;
     }
 
     /// <inheritdoc/>
@@ -84,6 +93,27 @@ public sealed class ConvolutionalStep : CodingStep
         _end == Termination.TailBiting && inputBits < Memory ? $"Tail-biting needs {Memory} bits, but it gets {inputBits}." : null;
 
     internal override StepDecoder CreateDecoder() => new Decoding(this);
+
+    /// <summary>For each of the first bits sent: its place among the code's outputs, or the complement of that if it is inverted.</summary>
+    private ReadOnlySpan<int> PlacesOf(int sent)
+    {
+        int[] places = _places;
+        if (places.Length < sent)
+        {
+            places = new int[BitOperations.RoundUpToPowerOf2((uint)sent)];
+            for (int i = 0, place = 0; i < places.Length; place++)
+            {
+                if (_isSent[place % _isSent.Length])
+                {
+                    places[i++] = _inverts[place % Outputs] ? ~place : place;
+                }
+            }
+
+            Volatile.Write(ref _places, places);
+        }
+
+        return places.AsSpan(0, sent);
+    }
 
     /// <summary>
     /// Lays a frame of any length into a longer trellis with open ends. Known zeros before and after it then stand for a start and a tail,
@@ -110,11 +140,13 @@ public sealed class ConvolutionalStep : CodingStep
         public override void Feed(StepFrame frame, Span<float> extrinsics)
         {
             extrinsics.Clear();
-            for (int sent = 0, place = 0; _lead is int lead && sent < extrinsics.Length; place++)
+            if (_lead is int lead)
             {
-                if (step._isSent[place % step._isSent.Length])
+                ReadOnlySpan<int> places = step.PlacesOf(extrinsics.Length);
+                ReadOnlySpan<float> told = _told.AsSpan(lead * step.Outputs);
+                for (int sent = 0; sent < places.Length; sent++)
                 {
-                    extrinsics[sent++] = Clip(Signed(place, _told[(lead * step.Outputs) + place]));
+                    extrinsics[sent] = Clip(places[sent] < 0 ? -told[~places[sent]] : told[places[sent]]);
                 }
             }
         }
@@ -127,7 +159,18 @@ public sealed class ConvolutionalStep : CodingStep
             return isAll ? steps : Math.Max(0, steps - _depth);
         }
 
-        private float Signed(int place, float llr) => step._inverts[place % step.Outputs] ? -llr : llr;
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private static void Spread(ReadOnlySpan<float> sent, ReadOnlySpan<int> places, Span<float> outputs)
+        {
+            for (int i = 0; i < places.Length; i++)
+            {
+                (int place, float llr) = places[i] < 0 ? (~places[i], -sent[i]) : (places[i], sent[i]);
+                if (place < outputs.Length)
+                {
+                    outputs[place] = llr;
+                }
+            }
+        }
 
         private void Run(StepFrame frame, Span<float> data, int steps, bool isWhole)
         {
@@ -139,11 +182,7 @@ public sealed class ConvolutionalStep : CodingStep
             Span<float> coded = Scratch.Of(ref _coded, size * outputs), priors = Scratch.Of(ref _priors, size);
             coded.Clear();
             priors.Clear();
-            for (int sent = 0, place = 0; sent < frame.Coded.Length && place < steps * outputs; place++)
-            {
-                coded[(lead * outputs) + place] = step._isSent[place % step._isSent.Length] ? Signed(place, frame.Coded[sent++]) : 0;
-            }
-
+            Spread(frame.Coded, step.PlacesOf(frame.Coded.Length), coded.Slice(lead * outputs, steps * outputs));
             frame.Priors[..data.Length].CopyTo(priors[lead..]);
             priors[(lead + data.Length)..(lead + steps)].Fill(Llr.Of(0));
             priors[..lead].Fill(step._end == Termination.ZeroTail ? Llr.Of(0) : 0);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace SdrBlocks.Core.Numerics;
 
@@ -6,6 +7,7 @@ namespace SdrBlocks.Core.Numerics;
 internal static class Cholesky
 {
     /// <summary>Replaces the lower triangle by L, where the matrix was L Lᴴ. Directions without energy get a zero column.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Factor(Span<Complex> matrix, int size)
     {
         for (int row = 0; row < size; row++)
@@ -14,13 +16,14 @@ internal static class Cholesky
             for (int column = 0; column <= row; column++)
             {
                 ReadOnlySpan<Complex> earlier = matrix.Slice(column * size, column + 1);
-                Complex rest = current[column];
+                (double real, double imaginary) = (current[column].Real, current[column].Imaginary);
                 for (int k = 0; k < column; k++)
                 {
-                    rest -= current[k] * Complex.Conjugate(earlier[k]);
+                    real -= (current[k].Real * earlier[k].Real) + (current[k].Imaginary * earlier[k].Imaginary);
+                    imaginary -= (current[k].Imaginary * earlier[k].Real) - (current[k].Real * earlier[k].Imaginary);
                 }
 
-                current[column] = column == row ? Math.Sqrt(Math.Max(rest.Real, 0)) : Divide(rest, earlier[column].Real);
+                current[column] = column == row ? Math.Sqrt(Math.Max(real, 0)) : Divide(new(real, imaginary), earlier[column].Real);
             }
         }
     }
@@ -42,12 +45,12 @@ internal static class Cholesky
         SolveUpper(factor, vector);
     }
 
-    /// <summary>Replaces b by the x of Lᴴ x = b.</summary>
-    public static void SolveUpper(ReadOnlySpan<Complex> factor, Span<Complex> vector)
+    /// <summary>Replaces b by the x of Lᴴ x = b. L may be the top left corner of a factor of a larger size.</summary>
+    public static void SolveUpper(ReadOnlySpan<Complex> factor, Span<Complex> vector, int? factorSize = null)
     {
-        for (int size = vector.Length, row = size - 1; row >= 0; row--)
+        for (int size = factorSize ?? vector.Length, row = vector.Length - 1; row >= 0; row--)
         {
-            for (int k = row + 1; k < size; k++)
+            for (int k = row + 1; k < vector.Length; k++)
             {
                 vector[row] -= Complex.Conjugate(factor[(k * size) + row]) * vector[k];
             }
@@ -56,5 +59,7 @@ internal static class Cholesky
         }
     }
 
-    private static Complex Divide(Complex value, double pivot) => pivot > 0 ? value / pivot : 0;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Complex Divide(Complex value, double pivot) =>
+        pivot > 0 ? new(value.Real / pivot, value.Imaginary / pivot) : Complex.Zero;
 }

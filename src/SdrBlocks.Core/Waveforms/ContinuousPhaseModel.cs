@@ -12,7 +12,9 @@ internal sealed class ContinuousPhaseModel : PhaseReferenceModel
     /// <summary>For each offset of the samples in a symbol, each sample and each shape: the phase since the symbol's start.</summary>
     private readonly double[] _phases;
     private readonly double[] _totals;
-    private readonly Complex32[] _templates;
+    private readonly ShapeValues[] _templates;
+    private readonly Complex32[] _unturned;
+    private double _deviation = double.NaN;
     private ReadOnlyMemory<Complex32> _samples;
     private FskTiming _timing;
     private int _first;
@@ -28,7 +30,7 @@ internal sealed class ContinuousPhaseModel : PhaseReferenceModel
 
         // A run turns by exactly one for each symbol, also where the filter reaches past the neighbours.
         _totals = [.. Enumerable.Range(0, Shapes).Select(shape => Phase(shape, 1) / Phase(Shapes - 1, 1))];
-        _templates = new Complex32[_phases.Length];
+        (_templates, _unturned) = (new ShapeValues[_phases.Length / Shapes], new Complex32[_longest]);
     }
 
     /// <param name="samples">The candidate.</param>
@@ -40,30 +42,48 @@ internal sealed class ContinuousPhaseModel : PhaseReferenceModel
     {
         (_samples, _timing, _first) = (samples, fit.Timing, first);
         Begin(priors, fading, (float)(2 * fit.Amplitude / fit.Noise));
-        for (int i = 0; i < _phases.Length; i++)
+        if (_timing.Deviation != _deviation)
         {
-            _templates[i] = FskFit.Unturn(_timing.Deviation * _phases[i]);
-        }
-
-        for (int shape = 0; shape < Shapes; shape++)
-        {
-            Turns[shape] = Filters.Mixer.Phasor(_timing.Deviation * _totals[shape]);
+            SetDeviation(_timing.Deviation);
         }
     }
 
     /// <summary>The samples are taken where they lie, so their noise stays white and nothing is interpolated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override void Hear(int symbol, Span<Complex32> heard)
+    protected override ShapeValues Hear(int symbol)
     {
         symbol += _first;
         int first = _timing.SampleOf(symbol), count = Math.Min(_longest, _timing.SampleOf(symbol + 1) - first);
         int offset = Math.Min(Offsets - 1, (int)((first - _timing.Start - (_timing.Rate * symbol)) * Offsets));
         ReadOnlySpan<Complex32> samples = _samples.Span.Slice(first, count);
-        for (int i = 0; i < samples.Length; i++)
+        Span<Complex32> unturned = _unturned.AsSpan(0, count);
+        long step = FskFit.Angle(_timing.Carrier), angle = step * first;
+        for (int i = 0; i < samples.Length; i++, angle += step)
         {
-            Numerics.ComplexSpan.AddScaled(
-                _templates.AsSpan(((offset * _longest) + i) * Shapes, Shapes), samples[i] * FskFit.Unturn(_timing.Carrier * (first + i)),
-                heard);
+            unturned[i] = samples[i] * FskFit.Unturn(angle);
+        }
+
+        return Correlate(unturned, _templates.AsSpan(offset * _longest, count));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SetDeviation(double deviation)
+    {
+        _deviation = deviation;
+        Span<Complex32> shapes = stackalloc Complex32[Shapes];
+        for (int i = 0; i < _templates.Length; i++)
+        {
+            for (int shape = 0; shape < Shapes; shape++)
+            {
+                shapes[shape] = FskFit.Unturn(FskFit.Angle(deviation * _phases[(i * Shapes) + shape]));
+            }
+
+            _templates[i] = ShapeValues.Of(shapes);
+        }
+
+        for (int shape = 0; shape < Shapes; shape++)
+        {
+            Turns[shape] = Filters.Mixer.Phasor(deviation * _totals[shape]);
         }
     }
 }

@@ -27,7 +27,11 @@ internal sealed class FskFit
     /// <summary>The symbols beyond the fitted ones through which the timing may move.</summary>
     private const int Slack = 3;
 
-    private const int Points = 16, ToneSteps = 1024;
+    private const int Points = 16, ToneBits = 10, ToneSteps = 1 << ToneBits;
+
+    /// <summary>The fraction bits of an angle in cycles; and of each factor of one, a phase or a deviation.</summary>
+    private const int AngleBits = 38, FactorBits = AngleBits / 2;
+
     private const double BaudDeviation = 0.006, DeviationDeviation = 0.07;
 
     private static readonly Complex32[] Tones = [.. Enumerable.Range(0, ToneSteps).Select(step => Mixer.Phasor(-(step + 0.5) / ToneSteps))];
@@ -36,6 +40,9 @@ internal sealed class FskFit
     private readonly Action<ReadOnlySpan<float>, Span<double>> _integrate;
     private readonly float[] _levels;
     private readonly double[] _phases;
+
+    /// <summary>The same in fixed point, each with its rise to the next.</summary>
+    private readonly (long Phase, long Rise)[] _steps;
     private readonly Complex32[] _sums;
     private ReadOnlyMemory<Complex32> _samples;
     private double _independence;
@@ -48,6 +55,7 @@ internal sealed class FskFit
         _integrate = modulation.PhasePulse.Integrator(Points);
         _levels = new float[format.MostSymbols + (2 * Slack)];
         (_phases, _sums) = (new double[_levels.Length * Points], new Complex32[format.MostSymbols]);
+        _steps = new (long, long)[_phases.Length];
     }
 
     public FskTiming Timing { get; private set; }
@@ -63,8 +71,12 @@ internal sealed class FskFit
     /// <summary>The change of timing that turns the phase between the two tones by about a radian.</summary>
     public double TimingStep => Math.Min(0.15, 0.07 / Math.Abs(_nominal.Deviation));
 
-    public static Complex32 Unturn(double cycles) =>
-        Tones[double.ConvertToIntegerNative<long>((cycles * ToneSteps) + (1L << 40)) & (ToneSteps - 1)];
+    /// <summary>Cycles in fixed point. Whole ones may overflow.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long Angle(double cycles) => double.ConvertToIntegerNative<long>(cycles * (1L << AngleBits));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Complex32 Unturn(long angle) => Tones[(int)(angle >> (AngleBits - ToneBits)) & (ToneSteps - 1)];
 
     public void Load(WaveformCandidate candidate)
     {
@@ -88,6 +100,7 @@ internal sealed class FskFit
         }
 
         _integrate(levels, _phases);
+        Quantize(_phases.AsSpan(0, levels.Length * Points));
     }
 
     /// <summary>Moves each parameter in turn to the top of a parabola.</summary>
@@ -180,6 +193,17 @@ internal sealed class FskFit
     /// <summary>Each symbol lies in as many windows as one has symbols.</summary>
     private double Scaled(double energy, int window) => energy / (window * window * Timing.Rate * Noise);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Quantize(ReadOnlySpan<double> phases)
+    {
+        Span<(long Phase, long Rise)> steps = _steps.AsSpan(0, phases.Length);
+        for ((int i, long next) = (phases.Length - 1, 0); i >= 0; i--)
+        {
+            long phase = double.ConvertToIntegerNative<long>(phases[i] * (1 << FactorBits));
+            (steps[i], next) = ((phase, i < phases.Length - 1 ? next - phase : 0), phase);
+        }
+    }
+
     /// <summary>
     /// Each symbol keeps the samples that it has in <paramref name="frame"/>, so that the energy is smooth in the timing.
     /// </summary>
@@ -187,20 +211,27 @@ internal sealed class FskFit
     private double Energy(FskTiming timing, FskTiming frame, int window)
     {
         ReadOnlySpan<Complex32> samples = _samples.Span;
-        ReadOnlySpan<double> phases = _phases.AsSpan(0, (_count + (2 * Slack)) * Points);
-        (double step, int n) = (Points / timing.Rate, frame.SampleOf(_from));
-        double place = (((n - timing.Start) / timing.Rate) - _from + Slack) * Points, energy = 0;
-        Complex32 sum = 0;
+        ReadOnlySpan<(long Phase, long Rise)> steps = _steps.AsSpan(0, (_count + (2 * Slack)) * Points);
+        ReadOnlySpan<Complex32> tones = Tones;
+        int n = frame.SampleOf(_from);
+        long place = Angle((((n - timing.Start) / timing.Rate) - _from + Slack) * Points), step = Angle(Points / timing.Rate);
+        long deviation = Angle(timing.Deviation) >> FactorBits, turn = Angle(timing.Carrier), carrier = turn * n;
+        (Complex32 sum, double energy) = (0, 0);
         for (int k = 0; k < _count; k++)
         {
-            Complex32 own = 0;
-            for (int end = frame.SampleOf(_from + k + 1); n < end; n++, place += step)
+            (float real, float imaginary, int end) = (0, 0, frame.SampleOf(_from + k + 1));
+            foreach (ref readonly Complex32 sample in samples[n..end])
             {
-                int whole = Math.Clamp(double.ConvertToIntegerNative<int>(place), 0, phases.Length - 2);
-                double phase = phases[whole] + ((place - whole) * (phases[whole + 1] - phases[whole]));
-                own += samples[n] * Unturn((timing.Deviation * phase) + (timing.Carrier * n));
+                (long phase, long rise) = steps[Math.Clamp((int)(place >> AngleBits), 0, steps.Length - 1)];
+                phase += (rise * (place & ((1L << AngleBits) - 1))) >> AngleBits;
+                ref readonly Complex32 tone = ref tones[(int)(((phase * deviation) + carrier) >> (AngleBits - ToneBits)) & (ToneSteps - 1)];
+                real += (sample.Real * tone.Real) - (sample.Imaginary * tone.Imaginary);
+                imaginary += (sample.Real * tone.Imaginary) + (sample.Imaginary * tone.Real);
+                (place, carrier) = (place + step, carrier + turn);
             }
 
+            var own = new Complex32(real, imaginary);
+            n = end;
             sum += (_sums[k] = own) - (k >= window ? _sums[k - window] : 0);
             energy += k >= window - 1 ? sum.MagnitudeSquared : 0;
         }

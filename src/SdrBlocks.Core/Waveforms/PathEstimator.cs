@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Modulation;
 using SdrBlocks.Core.Numerics;
 
@@ -29,7 +30,7 @@ internal sealed class PathEstimator
     public PathEstimator(Pulse pulse, int rate, int taps, int symbols)
     {
         (_rate, Paths) = (rate, new Complex32[(rate * (taps + 1)) + 2]);
-        _pulse = [.. Enumerable.Range(0, Skirt * rate).Select(lag => pulse.Autocorrelation((double)lag / rate))];
+        _pulse = [.. Enumerable.Range(0, Skirt * rate).Select(lag => pulse.Autocorrelation((double)lag / rate)), 0];
 
         // The finder has put the strong paths within the taps, give or take half a symbol.
         _shares =
@@ -103,7 +104,8 @@ internal sealed class PathEstimator
         return (slope / energy / Sharpness, ((Noise / 2) + (0.1 * Energy)) / energy / Sharpness);
     }
 
-    private double PulseAt(int lag) => Math.Abs(lag) < _pulse.Length ? _pulse[Math.Abs(lag)] : 0;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double PulseAt(int lag) => _pulse[Math.Min(Math.Max(lag, -lag), _pulse.Length - 1)];
 
     private Complex32 Correlation(ReadOnlySpan<Complex32> means, int first, int path) =>
         ComplexSpan.Correlate(means, _planes[(path + _rate) % _rate].AsSpan(first + ((path + _rate) / _rate) - 2, means.Length));
@@ -149,13 +151,14 @@ internal sealed class PathEstimator
 
     private Complex32 ResponseAt(int sample)
     {
-        Complex32 sum = 0;
-        for (int path = 0; path < Paths.Length; path++)
+        (float real, float imaginary) = (0, 0);
+        foreach (ref readonly Complex32 path in Paths.AsSpan())
         {
-            sum += Paths[path] * (float)PulseAt(sample - path);
+            float pulse = (float)PulseAt(sample--);
+            (real, imaginary) = (real + (path.Real * pulse), imaginary + (path.Imaginary * pulse));
         }
 
-        return sum;
+        return new(real, imaginary);
     }
 
     /// <summary>

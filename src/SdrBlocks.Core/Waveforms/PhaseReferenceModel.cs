@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Waveforms;
@@ -9,16 +11,23 @@ namespace SdrBlocks.Core.Waveforms;
 /// </summary>
 /// <remarks>
 /// A symbol's shape depends on its two neighbours, so step k adds bit k and hears symbol k − 1.
-/// A shape is those three bits, with the newest lowest.
+/// A shape is those three bits, with the newest lowest. The lanes run across four paths: with a new bit, a path can have one of four
+/// shapes, so one shuffle by its two last bits looks them up.
 /// </remarks>
 internal abstract class PhaseReferenceModel(int paths) : IPathModel
 {
     public const float LargestPrior = 1000;
     public const int Shapes = 8;
 
-    private readonly Complex32[] _heard = new Complex32[Shapes], _references = new Complex32[paths], _extended = new Complex32[2 * paths];
-    private readonly float[] _lengths = new float[paths], _extendedLengths = new float[2 * paths];
-    private int[] _recent = new int[paths], _nextRecent = new int[paths];
+    private const int Lanes = 4;
+
+    private readonly int _stride = PathGrid.Stride(paths);
+
+    /// <summary>For each four paths; and for their branches, first those of a 0 and then those of a 1.</summary>
+    private readonly References[] _references = new References[PathGrid.Stride(paths) / Lanes];
+    private readonly References[] _extended = new References[2 * PathGrid.Stride(paths) / Lanes];
+    private ShapeValues _turns;
+    private ShapeFloats _halfEnergies;
     private int _paths;
     private ReadOnlyMemory<float> _priors;
     private float _fading, _scale;
@@ -42,32 +51,23 @@ internal abstract class PhaseReferenceModel(int paths) : IPathModel
     public void Reset()
     {
         Array.Clear(_references);
-        Array.Clear(_lengths);
         Array.Clear(_extended);
-        Array.Clear(_extendedLengths);
-        (_paths, _recent[0]) = (1, 0);
+        _paths = 1;
+        (_turns, _halfEnergies) = (ShapeValues.Of(Turns), ShapeFloats.Of(HalfEnergies));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Extend(long step, Span<float> grid)
     {
-        Array.Clear(_heard);
-        if (step > 0)
-        {
-            Hear((int)step - 1, _heard);
-        }
-
+        ShapeValues heard = step > 0 ? Hear((int)step - 1) : default;
         float prior = step < _priors.Length ? Math.Clamp(_priors.Span[(int)step], -LargestPrior, LargestPrior) : 0;
-        for (int path = 0, stride = PathGrid.Stride(_paths); path < _paths; path++)
+        int rows = PathGrid.Stride(_paths) / Lanes;
+        Span<Vector128<float>> metrics = MemoryMarshal.Cast<float, Vector128<float>>(grid);
+        for (int row = 0; row < rows; row++)
         {
-            for (int bit = 0; bit < 2; bit++)
-            {
-                int shape = (2 * _recent[path]) + bit;
-                Complex32 sum = _references[path] + _heard[shape];
-                float length = MathF.Sqrt(sum.MagnitudeSquared);
-                grid[(bit * stride) + path] = (_scale * (length - _lengths[path] - HalfEnergies[shape])) - (bit * prior);
-                (_extended[(2 * path) + bit], _extendedLengths[(2 * path) + bit]) = (sum, length);
-            }
+            ref readonly References path = ref _references[row];
+            metrics[row] = Extend(path, 0, heard, ref _extended[row]);
+            metrics[rows + row] = Extend(path, 1, heard, ref _extended[(_stride / Lanes) + row]) - Vector128.Create(prior);
         }
     }
 
@@ -76,14 +76,15 @@ internal abstract class PhaseReferenceModel(int paths) : IPathModel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Select(int count, ReadOnlySpan<int> parents, ReadOnlySpan<int> symbols)
     {
-        for (int path = 0; path < count; path++)
+        ReadOnlySpan<int> from = MemoryMarshal.Cast<References, int>(_extended);
+        for (int row = 0; row * Lanes < count; row++)
         {
-            int branch = (2 * parents[path]) + symbols[path], shape = (2 * _recent[parents[path]]) + symbols[path];
-            (_references[path], _lengths[path]) = (_extended[branch] * Turns[shape] * _fading, _extendedLengths[branch] * _fading);
-            _nextRecent[path] = shape & 3;
+            Vector128<int> branches = Vector128.Create(parents[(row * Lanes)..]) + (Vector128.Create(symbols[(row * Lanes)..]) * _stride);
+            Vector128<int> places = ((branches & Vector128.Create(-Lanes)) * References.Fields) + (branches & Vector128.Create(Lanes - 1));
+            _references[row] = References.Gather(from, places);
         }
 
-        (_paths, _recent, _nextRecent) = (count, _nextRecent, _recent);
+        _paths = count;
     }
 
     /// <param name="priors">An LLR for each symbol. There is one step more.</param>
@@ -91,6 +92,63 @@ internal abstract class PhaseReferenceModel(int paths) : IPathModel
     /// <param name="scale">Turns a correlation into nats.</param>
     protected void Begin(ReadOnlyMemory<float> priors, float fading, float scale) => (_priors, _fading, _scale) = (priors, fading, scale);
 
-    /// <summary>Adds a symbol's correlation with each shape.</summary>
-    protected abstract void Hear(int symbol, Span<Complex32> heard);
+    /// <summary>A symbol's correlation with each shape, by <see cref="Correlate"/>.</summary>
+    protected abstract ShapeValues Hear(int symbol);
+
+    /// <param name="samples">Those of one symbol.</param>
+    /// <param name="templates">The conjugated shapes, sample by sample.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected static ShapeValues Correlate(ReadOnlySpan<Complex32> samples, ReadOnlySpan<ShapeValues> templates)
+    {
+        Vector128<float> realZero = default, realOne = default, imaginaryZero = default, imaginaryOne = default;
+        for (int i = 0; i < samples.Length; i++)
+        {
+            ref readonly ShapeValues template = ref templates[i];
+            Vector128<float> x = Vector128.Create(samples[i].Real), y = Vector128.Create(samples[i].Imaginary);
+            realZero += (template.Real.Zero * x) - (template.Imaginary.Zero * y);
+            realOne += (template.Real.One * x) - (template.Imaginary.One * y);
+            imaginaryZero += (template.Real.Zero * y) + (template.Imaginary.Zero * x);
+            imaginaryOne += (template.Real.One * y) + (template.Imaginary.One * x);
+        }
+
+        return new(new(realZero, realOne), new(imaginaryZero, imaginaryOne));
+    }
+
+    /// <summary>Returns the branches' metrics, and leaves their references as the next step will see them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector128<float> Extend(in References path, int bit, in ShapeValues heard, ref References next)
+    {
+        Vector128<float> x = path.Real + heard.Real.Pick(bit, path.Recent), y = path.Imaginary + heard.Imaginary.Pick(bit, path.Recent);
+        Vector128<float> length = Vector128.Sqrt((x * x) + (y * y));
+        Vector128<float> cos = _turns.Real.Pick(bit, path.Recent) * _fading, sin = _turns.Imaginary.Pick(bit, path.Recent) * _fading;
+        (next.Real, next.Imaginary, next.Length) = ((x * cos) - (y * sin), (x * sin) + (y * cos), length * _fading);
+        next.Recent = ((path.Recent << 1) + Vector128.Create(bit)) & Vector128.Create(3);
+        return (length - path.Length - _halfEnergies.Pick(bit, path.Recent)) * _scale;
+    }
+
+    /// <summary>Four paths' references, the lengths of those, and the paths' two last bits.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    private struct References
+    {
+        public const int Fields = 4;
+        private const int Reach = ((Fields - 1) * Lanes) + 1;
+
+        public Vector128<float> Real, Imaginary, Length;
+        public Vector128<int> Recent;
+
+        /// <summary>Four paths out of many, each by the place of its real part.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static References Gather(ReadOnlySpan<int> from, Vector128<int> places)
+        {
+            ReadOnlySpan<int> a = from.Slice(places[0], Reach), b = from.Slice(places[1], Reach);
+            ReadOnlySpan<int> c = from.Slice(places[2], Reach), d = from.Slice(places[3], Reach);
+            return new()
+            {
+                Real = Vector128.Create(a[0], b[0], c[0], d[0]).AsSingle(),
+                Imaginary = Vector128.Create(a[Lanes], b[Lanes], c[Lanes], d[Lanes]).AsSingle(),
+                Length = Vector128.Create(a[2 * Lanes], b[2 * Lanes], c[2 * Lanes], d[2 * Lanes]).AsSingle(),
+                Recent = Vector128.Create(a[3 * Lanes], b[3 * Lanes], c[3 * Lanes], d[3 * Lanes]),
+            };
+        }
+    }
 }

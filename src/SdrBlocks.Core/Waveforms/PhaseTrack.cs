@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace SdrBlocks.Core.Waveforms;
 
 /// <summary>
@@ -53,9 +55,10 @@ internal sealed class PhaseTrack(int mostSymbols)
     {
         (int first, int last) = (from / BlockSymbols, (to - 1) / BlockSymbols);
         double start = At((first * BlockSymbols) + ((BlockSymbols - 1) / 2.0)), least = double.MaxValue;
+        int filtered = -1;
         for (int model = _models.First; model < _models.End; model++)
         {
-            double cost = Filter(first, last, start, model);
+            double cost = Filter(first, last, start, filtered = model);
             if (cost > least + 2)
             {
                 break;
@@ -64,7 +67,11 @@ internal sealed class PhaseTrack(int mostSymbols)
             (_model, least) = cost < least ? (model, cost) : (_model, least);
         }
 
-        Filter(first, last, start, _model);
+        if (filtered != _model)
+        {
+            Filter(first, last, start, _model);
+        }
+
         _end = _states[last];
         for (int block = last - 1; block >= first; block--)
         {
@@ -86,6 +93,7 @@ internal sealed class PhaseTrack(int mostSymbols)
         return symbols;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static State Predict(State state, int model) => new(
         state.Phase + state.Frequency,
         state.Frequency,
@@ -117,18 +125,21 @@ internal sealed class PhaseTrack(int mostSymbols)
 
     private State Smooth(State filtered, State next)
     {
+        if (_model == 0)
+        {
+            return next with { Phase = next.Phase - next.Frequency };
+        }
+
         State ahead = Predict(filtered, _model);
         double determinant = (ahead.PhaseVariance * ahead.FrequencyVariance) - (ahead.Covariance * ahead.Covariance);
         (double phaseError, double frequencyError) = (next.Phase - ahead.Phase, next.Frequency - ahead.Frequency);
         double one = ((ahead.FrequencyVariance * phaseError) - (ahead.Covariance * frequencyError)) / determinant;
         double other = one + (((ahead.PhaseVariance * frequencyError) - (ahead.Covariance * phaseError)) / determinant);
-        return _model == 0
-            ? next with { Phase = next.Phase - next.Frequency }
-            : filtered with
-            {
-                Phase = filtered.Phase + (filtered.PhaseVariance * one) + (filtered.Covariance * other),
-                Frequency = filtered.Frequency + (filtered.Covariance * one) + (filtered.FrequencyVariance * other),
-            };
+        return filtered with
+        {
+            Phase = filtered.Phase + (filtered.PhaseVariance * one) + (filtered.Covariance * other),
+            Frequency = filtered.Frequency + (filtered.Covariance * one) + (filtered.FrequencyVariance * other),
+        };
     }
 
     private readonly record struct State(double Phase, double Frequency, double PhaseVariance, double Covariance, double FrequencyVariance);

@@ -14,11 +14,11 @@ internal sealed record Template(KnownPattern Pattern, TemplateTap[][] Groups, Ra
     /// <summary>For FSK: its deviation over the described one.</summary>
     public double Stretch { get; init; } = 1;
 
-    public int Taps => Groups.Sum(group => group.Length);
+    public int Taps { get; } = Groups.Sum(group => group.Length);
 
-    public int First => Groups.Min(group => group[0].Offset);
+    public int First { get; } = Groups.Min(group => group[0].Offset);
 
-    public int Last => Groups.Max(group => group[^1].Offset);
+    public int Last { get; } = Groups.Max(group => group[^1].Offset);
 }
 
 /// <summary>

@@ -16,44 +16,33 @@ internal sealed class TemplateCorrelator
     /// <summary>The most cycles that a frequency may turn within a cell.</summary>
     private const double CellCycles = 0.15;
 
+    /// <summary>Lengths are whole pairs of the widest vectors, so that a block reads the same samples on any machine.</summary>
+    private const int Grain = 32;
+
     private readonly int _hop, _delays, _delayStep, _length, _planeLength;
     private readonly float _templateEnergy;
-    private readonly int[] _places;
-    private readonly Term[][] _cells;
-
-    /// <summary>For each frequency and group: its terms, which read the cells, or without cells the planes.</summary>
-    private readonly Term[][][] _sums;
+    private readonly Search[] _searches;
 
     /// <summary>The signal, with every hop-th sample side by side.</summary>
     private readonly (float[] Real, float[] Imaginary) _planes, _cellSums, _sum;
-    private readonly float[] _powers, _energy, _amplitude;
+    private readonly float[] _powers, _energy, _own;
+
+    /// <summary>For each frequency and position.</summary>
+    private readonly float[] _amplitudes;
 
     public TemplateCorrelator(Template template, SearchPlan plan)
     {
         (_hop, _delays, _delayStep) = (plan.Hop, plan.Delays, plan.SamplesPerSymbol / plan.Hop);
-        int lanes = 2 * Vector<float>.Count, first = template.First;
-        _length = (Positions + ((_delays - 1) * _delayStep) + lanes - 1) / lanes * lanes;
-        _planeLength = _length + ((template.Last - first) / _hop) + 1;
-        int PlaceOf(TemplateTap tap) => ((tap.Offset - first) % _hop * _planeLength) + ((tap.Offset - first) / _hop);
-        Complex32 Turn(double frequency, double offset) => Mixer.Phasor(-frequency * offset / plan.SamplesPerSymbol);
-
-        int cellSamples = (int)Math.Clamp(CellCycles / plan.HalfBand * plan.SamplesPerSymbol, 1, 1 << 20);
-        TemplateTap[][][] groups = [.. template.Groups.Select(
-            group => group.GroupBy(tap => (tap.Offset - group[0].Offset) / cellSamples).Select(cell => cell.ToArray()).ToArray())];
-        TemplateTap[][] cells = [.. groups.SelectMany(group => group)];
-        bool usesCells = plan.Frequencies.Length > 1 && 2 * cells.Length <= template.Taps;
-        _cells = usesCells ? [.. cells.Select(cell => Array.ConvertAll(cell, tap => new Term(PlaceOf(tap), tap.Value.Conjugate())))] : [];
-        _sums = [.. plan.Frequencies.Select(frequency => Array.ConvertAll(groups, group => usesCells
-            ? Array.ConvertAll(group, cell =>
-                new Term(Array.IndexOf(cells, cell) * _length, Turn(frequency, cell.Average(tap => tap.Offset))))
-            : [.. group.SelectMany(cell => cell)
-                .Select(tap => new Term(PlaceOf(tap), tap.Value.Conjugate() * Turn(frequency, tap.Offset)))]))];
-        _places = [.. cells.SelectMany(cell => cell).Select(PlaceOf)];
-        _templateEnergy = cells.SelectMany(cell => cell).Sum(tap => tap.Value.MagnitudeSquared);
+        _length = RoundUp(Positions + ((_delays - 1) * _delayStep));
+        _planeLength = _length + ((template.Last - template.First) / _hop) + 1 + Grain;
+        _searches = [.. TemplateShape.Of(template, _hop, Positions).Select(shape => Plan(shape, template.First, plan))];
+        _templateEnergy = template.Groups.Sum(group => group.Sum(tap => tap.Value.MagnitudeSquared));
 
         static (float[], float[]) Pair(int length) => (new float[length], new float[length]);
-        (_planes, _cellSums, _sum) = (Pair(_hop * _planeLength), Pair(_cells.Length * _length), Pair(_length));
-        (_powers, _energy, _amplitude) = (new float[_hop * _planeLength], new float[_length], new float[Positions]);
+        int longest = _searches.Max(search => search.Length);
+        (_planes, _cellSums, _sum) = (Pair(Samples), Pair(_searches.Max(search => search.Cells.Length * search.Length)), Pair(longest));
+        (_powers, _energy, _own) = (new float[Samples], new float[_length], new float[longest]);
+        _amplitudes = new float[plan.Frequencies.Length * Positions];
     }
 
     /// <summary>The samples that a block reads, from the first position's first tap on.</summary>
@@ -74,22 +63,19 @@ internal sealed class TemplateCorrelator
             }
         }
 
-        for (int cell = 0; cell < _cells.Length; cell++)
+        Array.Clear(_amplitudes);
+        Array.Clear(_energy);
+        foreach (Search search in _searches)
         {
-            Combine(_planes, _cells[cell], _cellSums, cell * _length);
+            AddAmplitudes(search);
+            AddEnergies(search);
         }
 
-        Span<Vector<float>> best = Lanes(shares), chosen = Lanes(frequencies), amplitude = Lanes(_amplitude);
+        Span<Vector<float>> best = Lanes(shares), chosen = Lanes(frequencies);
         best.Clear();
-        for (int frequency = 0; frequency < _sums.Length; frequency++)
+        for (int frequency = 0; frequency * Positions < _amplitudes.Length; frequency++)
         {
-            amplitude.Clear();
-            foreach (Term[] group in _sums[frequency])
-            {
-                Combine(_cells.Length > 0 ? _cellSums : _planes, group, _sum, 0);
-                AddAmplitudes(amplitude);
-            }
-
+            Span<Vector<float>> amplitude = Lanes(_amplitudes.AsSpan(frequency * Positions, Positions));
             for (int i = 0; i < best.Length; i++)
             {
                 chosen[i] = Vector.ConditionalSelect(Vector.GreaterThan(amplitude[i], best[i]), new(frequency), chosen[i]);
@@ -97,17 +83,21 @@ internal sealed class TemplateCorrelator
             }
         }
 
-        Normalize(shares);
+        Normalize(best);
     }
 
+    private static int RoundUp(int length) => (length + Grain - 1) / Grain * Grain;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Span<Vector<float>> Lanes(Span<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Combine((float[] Real, float[] Imaginary) from, Term[] terms, (float[] Real, float[] Imaginary) to, int start)
+    private static void Combine(
+        (float[] Real, float[] Imaginary) from, Term[] terms, (float[] Real, float[] Imaginary) to, int start, int length)
     {
-        ref float real = ref MemoryMarshal.GetArrayDataReference(from.Real),
-        imaginary = ref MemoryMarshal.GetArrayDataReference(from.Imaginary);
-        for (nuint i = 0, half = (nuint)Vector<float>.Count; i < (nuint)_length; i += 2 * half)
+        ref float real = ref MemoryMarshal.GetArrayDataReference(from.Real);
+        ref float imaginary = ref MemoryMarshal.GetArrayDataReference(from.Imaginary);
+        for (nuint i = 0, half = (nuint)Vector<float>.Count; i < (nuint)length; i += 2 * half)
         {
             // Eight sums keep the multipliers busy while each waits for its last result.
             Vector<float> a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default;
@@ -130,39 +120,85 @@ internal sealed class TemplateCorrelator
         }
     }
 
-    /// <summary>Groups add as amplitudes, so that one loud group in silence explains little.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddAmplitudes(Span<Vector<float>> amplitude)
+    private static void AddShifted(float[] values, int[] shifts, Span<float> sums)
     {
-        ref float real = ref _sum.Real[0], imaginary = ref _sum.Imaginary[0];
-        for (int i = 0; i < amplitude.Length; i++)
+        Span<Vector<float>> rows = Lanes(sums);
+        for (int i = 0; i < rows.Length; i += 2)
         {
-            Vector<float> power = default;
-            for (int delay = 0, place = i * Vector<float>.Count; delay < _delays; delay++, place += _delayStep)
+            ref float first = ref values[i * Vector<float>.Count];
+            (Vector<float> even, Vector<float> odd) = (rows[i], rows[i + 1]);
+            foreach (int shift in shifts)
             {
-                Vector<float> x = Vector.LoadUnsafe(ref real, (nuint)place), y = Vector.LoadUnsafe(ref imaginary, (nuint)place);
-                power += (x * x) + (y * y);
+                even += Vector.LoadUnsafe(ref first, (nuint)shift);
+                odd += Vector.LoadUnsafe(ref first, (nuint)(shift + Vector<float>.Count));
             }
 
-            amplitude[i] += Vector.SquareRoot(power);
+            (rows[i], rows[i + 1]) = (even, odd);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Normalize(Span<float> amplitudes)
+    private Search Plan(TemplateShape shape, int first, SearchPlan plan)
     {
-        for (int i = 0; i < _length; i += Vector<float>.Count)
-        {
-            Vector<float> sum = default;
-            foreach (int place in _places)
-            {
-                sum += Vector.LoadUnsafe(ref _powers[0], (nuint)(place + i));
-            }
+        int PlaceOf(TemplateTap tap) => ((tap.Offset - first) % _hop * _planeLength) + ((tap.Offset - first) / _hop);
+        Complex32 Turn(double frequency, double offset) => Mixer.Phasor(-frequency * offset / plan.SamplesPerSymbol);
 
-            sum.StoreUnsafe(ref _energy[0], (nuint)i);
+        int cellSamples = (int)Math.Clamp(CellCycles / plan.HalfBand * plan.SamplesPerSymbol, 1, 1 << 20);
+        int length = _length + RoundUp(shape.Shifts[^1]);
+        TemplateTap[][] cells =
+            [.. shape.Taps.GroupBy(tap => (tap.Offset - shape.Taps[0].Offset) / cellSamples).Select(Enumerable.ToArray)];
+        cells = plan.Frequencies.Length > 1 && 2 * cells.Length <= shape.Taps.Length ? cells : [];
+        return new(
+            [.. shape.Shifts],
+            length,
+            Array.ConvertAll(shape.Taps, PlaceOf),
+            Array.ConvertAll(cells, cell => Array.ConvertAll(cell, tap => new Term(PlaceOf(tap), tap.Value.Conjugate()))),
+            Array.ConvertAll(plan.Frequencies, frequency => cells.Length > 0
+                ? [.. cells.Select((cell, index) => new Term(index * length, Turn(frequency, cell.Average(tap => tap.Offset))))]
+                : Array.ConvertAll(shape.Taps, tap => new Term(PlaceOf(tap), tap.Value.Conjugate() * Turn(frequency, tap.Offset)))));
+    }
+
+    /// <summary>Groups add as amplitudes, so that one loud group in silence explains little.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddAmplitudes(Search search)
+    {
+        for (int cell = 0; cell < search.Cells.Length; cell++)
+        {
+            Combine(_planes, search.Cells[cell], _cellSums, cell * search.Length, search.Length);
         }
 
-        Span<Vector<float>> shares = Lanes(amplitudes);
+        Span<Vector<float>> own = Lanes(_own.AsSpan(0, Positions + search.Length - _length));
+        ref float real = ref _sum.Real[0], imaginary = ref _sum.Imaginary[0];
+        for (int frequency = 0; frequency < search.Sums.Length; frequency++)
+        {
+            Combine(search.Cells.Length > 0 ? _cellSums : _planes, search.Sums[frequency], _sum, 0, search.Length);
+            for (int i = 0; i < own.Length; i++)
+            {
+                Vector<float> power = default;
+                for (int delay = 0, place = i * Vector<float>.Count; delay < _delays; delay++, place += _delayStep)
+                {
+                    Vector<float> x = Vector.LoadUnsafe(ref real, (nuint)place), y = Vector.LoadUnsafe(ref imaginary, (nuint)place);
+                    power += (x * x) + (y * y);
+                }
+
+                own[i] = Vector.SquareRoot(power);
+            }
+
+            AddShifted(_own, search.Shifts, _amplitudes.AsSpan(frequency * Positions, Positions));
+        }
+    }
+
+    private void AddEnergies(Search search)
+    {
+        Span<float> own = _own.AsSpan(0, search.Length);
+        own.Clear();
+        AddShifted(_powers, search.Places, own);
+        AddShifted(_own, search.Shifts, _energy);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Normalize(Span<Vector<float>> shares)
+    {
         for (int i = 0; i < shares.Length; i++)
         {
             Vector<float> energy = new(1e-30f);
@@ -177,4 +213,12 @@ internal sealed class TemplateCorrelator
     }
 
     private readonly record struct Term(int Place, Complex32 Weight);
+
+    /// <summary>The work for one <see cref="TemplateShape"/>.</summary>
+    /// <param name="Shifts">Those of its groups.</param>
+    /// <param name="Length">The positions at which it is needed.</param>
+    /// <param name="Places">Its taps' places in the planes.</param>
+    /// <param name="Cells">Each one's terms, which read the planes; none if cells would save nothing.</param>
+    /// <param name="Sums">Each frequency's terms, which read the cells, or without cells the planes.</param>
+    private sealed record Search(int[] Shifts, int Length, int[] Places, Term[][] Cells, Term[][] Sums);
 }

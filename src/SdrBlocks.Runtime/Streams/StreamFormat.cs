@@ -25,6 +25,9 @@ public sealed record StreamFormat(double Rate)
     /// <summary>Whether the input cannot wait, as a radio cannot. An output should then drop rather than hold the graph up.</summary>
     public bool IsLive { get; init; }
 
+    /// <summary>Whether all of the input is at hand, as a file's is and a pipe's is not. A block may then trade delay for speed.</summary>
+    public bool IsStored { get; init; }
+
     /// <summary>Antennas or audio channels. Their items take turns, from the stream's start and from each gap.</summary>
     public int Channels { get; init; } = 1;
 
