@@ -3,6 +3,11 @@ using SdrBlocks.Cli;
 using SdrBlocks.Cli.Commands;
 using SdrBlocks.Cli.Options;
 
+if (args is ["run", ..])
+{
+    Library.WarmUp();
+}
+
 Option<string[]> plugins = Valued.Many("--plugin", "FILE.dll", "Adds the blocks of this .NET assembly, whose code then runs as you.");
 plugins.Recursive = true;
 RootCommand root =

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Codes;
@@ -40,7 +39,7 @@ public sealed record FrameCheck(Crc Crc, BitOrder BitOrder = BitOrder.MsbFirst, 
     public bool Decide(ReadOnlySpan<float> llrs, Span<byte> frame)
     {
         Llr.Decide(llrs, frame);
-        return Holds(frame) && (frame.Contains((byte)1) || TensorPrimitives.Max(llrs) > 1);
+        return Holds(frame) && (frame.Contains((byte)1) || FloatSpan.Max(llrs) > 1);
     }
 
     private void Write(ReadOnlySpan<byte> payload, Span<byte> check)

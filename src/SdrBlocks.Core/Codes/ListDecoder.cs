@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SdrBlocks.Core.Numerics;
@@ -187,7 +186,7 @@ public sealed class ListDecoder
     private void OfferBestDetour(int word)
     {
         Span<float> detours = DetoursOf(word);
-        float least = TensorPrimitives.Min<float>(detours);
+        float least = FloatSpan.Min(detours);
         int place = MemoryMarshal.Cast<float, int>(detours).IndexOf(BitConverter.SingleToInt32Bits(least));
         _queue.Enqueue((word, place), _wordCosts[word] + least);
         detours[place] = float.PositiveInfinity;

@@ -1,6 +1,6 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Modulation;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Detectors;
 
@@ -58,12 +58,12 @@ public sealed class TurboDetector
     public void Iterate(Span<float> data)
     {
         Require.Length(data.Length, _priors.Length, nameof(data));
-        TensorPrimitives.Multiply(_fromSecond, _weight, _priors);
+        FloatSpan.Multiply(_fromSecond, _weight, _priors);
         _components[0].Detector.Detect(_components[0].Samples, _priors, data, FrameEdge.Silence);
-        TensorPrimitives.Multiply(data, _weight, data);
+        FloatSpan.Multiply(data, _weight, data);
         _interleaver.Interleave<float>(data, _priors);
         _components[1].Detector.Detect(_components[1].Samples, _priors, _permuted, FrameEdge.Silence);
         _interleaver.Deinterleave<float>(_permuted, _fromSecond);
-        TensorPrimitives.Add(data, _fromSecond, data);
+        FloatSpan.Add(data, _fromSecond, data);
     }
 }

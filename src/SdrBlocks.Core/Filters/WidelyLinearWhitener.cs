@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 
@@ -54,18 +53,18 @@ public sealed class WidelyLinearWhitener
 
         // The covariance of I and Q of the oldest sample, ..., I and Q of the newest.
         ReadOnlySpan<float> Part(int index) => _parts.AsSpan((index % 2 * _weighted.Length) + (index / 2), count);
-        double total = weights.IsEmpty ? count : TensorPrimitives.Sum(weights[order..]), trace = 0;
+        double total = weights.IsEmpty ? count : FloatSpan.Sum(weights[order..]), trace = 0;
         for (int row = 0; row < size; row++)
         {
             ReadOnlySpan<float> weighted = weights.IsEmpty ? Part(row) : _weighted.AsSpan(0, count);
             if (!weights.IsEmpty)
             {
-                TensorPrimitives.Multiply(Part(row), weights[order..], _weighted);
+                FloatSpan.Multiply(Part(row), weights[order..], _weighted);
             }
 
             for (int column = 0; column <= row; column++)
             {
-                _covariance[(row * size) + column] = TensorPrimitives.Dot(weighted, Part(column)) / total;
+                _covariance[(row * size) + column] = FloatSpan.Dot(weighted, Part(column)) / total;
             }
 
             trace += _covariance[row * (size + 1)].Real;

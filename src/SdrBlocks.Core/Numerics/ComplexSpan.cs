@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -19,7 +18,7 @@ public static class ComplexSpan
     public static Span<float> Floats(Span<Complex32> samples) => MemoryMarshal.Cast<Complex32, float>(samples);
 
     /// <summary>Σ |x|².</summary>
-    public static float Energy(ReadOnlySpan<Complex32> samples) => TensorPrimitives.SumOfSquares(Floats(samples));
+    public static float Energy(ReadOnlySpan<Complex32> samples) => FloatSpan.SumOfSquares(Floats(samples));
 
     /// <summary>Σ conj(<paramref name="reference"/>) × <paramref name="samples"/>, over the length of the reference.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -71,7 +71,7 @@ public static class Llr
     internal static void ChancesOfZero(ReadOnlySpan<float> llrs, Span<float> chances)
     {
         Clip(llrs, chances, limit: 40);
-        System.Numerics.Tensors.TensorPrimitives.Sigmoid(chances, chances);
+        FloatSpan.Sigmoid(chances, chances);
     }
 
     /// <summary>Scales, clips to ±<paramref name="limit"/>, and turns NaN into 0.</summary>

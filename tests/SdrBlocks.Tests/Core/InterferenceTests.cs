@@ -135,6 +135,14 @@ public sealed class InterferenceTests
     }
 
     [Fact]
+    public void Silence_gives_no_lead_over_a_rival_and_needs_none_over_ones_own_layout()
+    {
+        float[] silence = new float[Layout.Symbols];
+        Assert.True(Layout.Against(Rival, silence) is (0, > 0));
+        Assert.Equal((0, 0), Layout.Against(Layout, silence));
+    }
+
+    [Fact]
     public void Whitening_is_refused_for_complex_symbols() => Assert.Contains(
         "real symbols",
         Assert.Throws<ArgumentException>(
