@@ -34,7 +34,7 @@ public sealed class PackageTests(PackageTests.NewUser user) : IClassFixture<Pack
     {
         var page = new Page("docs/writing-a-block.md");
         Assert.Equal(3, user.Follow(page, "Plugin/BlankerBlock.cs", "blanked.yaml").Split("bsic=42").Length - 1);
-        Assert.Equal("", user.Type($"{page.Commands.Last()} --set blanker.level=0"));
+        Assert.Equal("", user.Type($"{page.Commands.Last()} --set blanker.level=0 --no-diagnosis"));
     }
 
     [Fact]
