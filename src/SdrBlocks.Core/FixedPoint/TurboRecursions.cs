@@ -122,14 +122,21 @@ internal abstract class TurboRecursions
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static void Butterfly(ref Shorts zero, ref Shorts one, bool data, bool parity, Shorts x, Shorts p, Shorts both)
         {
-            Shorts first = Shorts.Max(Pay(zero, data, parity, x, p, both), Pay(one, !data, !parity, x, p, both));
-            one = Shorts.Max(Pay(zero, !data, !parity, x, p, both), Pay(one, data, parity, x, p, both));
+            Shorts first;
+            if (data != parity)
+            {
+                first = Shorts.Max(Shorts.Difference(zero, data ? x : p), Shorts.Difference(one, data ? p : x));
+                one = Shorts.Max(Shorts.Difference(zero, data ? p : x), Shorts.Difference(one, data ? x : p));
+            }
+            else
+            {
+                Shorts kept = Shorts.Max(zero, Shorts.Difference(one, both)), crossed = Shorts.Max(Shorts.Difference(zero, both), one);
+                first = data ? crossed : kept;
+                one = data ? kept : crossed;
+            }
+
             zero = first;
         }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static Shorts Pay(Shorts metric, bool data, bool parity, Shorts x, Shorts p, Shorts both) =>
-            data || parity ? Shorts.Difference(metric, !data ? p : parity ? both : x) : metric;
 
         /// <summary>Adds a butterfly's paths to those of both values of one label. Only the other label's LLR counts.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -156,10 +163,16 @@ internal abstract class TurboRecursions
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static void CountFrom(
             Shorts m0, Shorts m1, Shorts m2, Shorts m3, Shorts m4, Shorts m5, Shorts m6, Shorts m7,
-            out Shorts s1, out Shorts s2, out Shorts s3, out Shorts s4, out Shorts s5, out Shorts s6, out Shorts s7) =>
-            (s1, s2, s3, s4, s5, s6, s7) = (
-                Shorts.Difference(m1, m0), Shorts.Difference(m2, m0), Shorts.Difference(m3, m0), Shorts.Difference(m4, m0),
-                Shorts.Difference(m5, m0), Shorts.Difference(m6, m0), Shorts.Difference(m7, m0));
+            out Shorts s1, out Shorts s2, out Shorts s3, out Shorts s4, out Shorts s5, out Shorts s6, out Shorts s7)
+        {
+            s1 = Shorts.Difference(m1, m0);
+            s2 = Shorts.Difference(m2, m0);
+            s3 = Shorts.Difference(m3, m0);
+            s4 = Shorts.Difference(m4, m0);
+            s5 = Shorts.Difference(m5, m0);
+            s6 = Shorts.Difference(m6, m0);
+            s7 = Shorts.Difference(m7, m0);
+        }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static void Store(ref Shorts to, Shorts s1, Shorts s2, Shorts s3, Shorts s4, Shorts s5, Shorts s6, Shorts s7)
