@@ -17,7 +17,9 @@ public abstract record ConvolutionalDecoderBlock : ConvolutionalBlock<float>
     [Limits(0, DetectorOptions.MaxLag)]
     public int? Lag { get; init; }
 
-    /// <summary>The arithmetic of max-log; by default fixed point, but for short frames and endless codes below 20,000 bits a second.</summary>
+    /// <summary>
+    /// The arithmetic of max-log; by default fixed point, but for short frames and endless codes below 20,000 bits a second.
+    /// </summary>
     public Precision Precision { get; init; }
 
     /// <inheritdoc/>

@@ -23,7 +23,8 @@ public sealed class SisoDecoder
     {
     }
 
-    internal SisoDecoder(ConvolutionalCode code, int dataBits, Termination termination, Semiring semiring, Precision precision, int maxLanes)
+    internal SisoDecoder(
+        ConvolutionalCode code, int dataBits, Termination termination, Semiring semiring, Precision precision, int maxLanes)
     {
         (_frame, _semiring) = (new(code, dataBits, termination, semiring, precision, maxLanes), semiring);
         _zeros = new float[termination == Termination.TailBiting ? _frame.Floats.Outputs.Length : 0];

@@ -32,7 +32,8 @@ internal sealed class TurboWindows : IBlockDecoder
     /// <param name="rounds">How many there are in a pass, and the weight of their extrinsics.</param>
     /// <param name="floats">Makes the decoder for a block whose LLRs differ too much in size.</param>
     public TurboWindows(
-        TurboRecursions recursions, Interleaver interleaver, int[] places, bool hasTails, (int Count, float Weight) rounds, Func<IBlockDecoder> floats)
+        TurboRecursions recursions, Interleaver interleaver, int[] places, bool hasTails, (int Count, float Weight) rounds,
+            Func<IBlockDecoder> floats)
     {
         int steps = LaneMemory.RoundUp(interleaver.Length, Shorts.Count);
         (_rows, _padding, _iterations, _floats) = (steps / Shorts.Count, steps - interleaver.Length, rounds.Count, new(floats));
@@ -48,12 +49,14 @@ internal sealed class TurboWindows : IBlockDecoder
         _deinterleave = new(order);
 
         _places = places[^1] == places.Length - 1 ? null : places;
-        (_inputs, _outputs, _sent) = (new short[(Labels * steps) + (2 * Tail)], new short[(Labels * steps) + (2 * Tail)], new short[places.Length]);
+        (_inputs, _outputs, _sent) =
+            (new short[(Labels * steps) + (2 * Tail)], new short[(Labels * steps) + (2 * Tail)], new short[places.Length]);
         _inputs.AsSpan(0, Labels * _padding).Fill(TurboRecursions.DataLimit);
     }
 
     /// <summary>Whether a block's windows are as long as their warm-up.</summary>
-    public static bool IsLongEnough(int dataBits, int sentBits) => sentBits > dataBits && dataBits / Shorts.Count >= WarmUp(dataBits, sentBits);
+    public static bool IsLongEnough(int dataBits, int sentBits) =>
+        sentBits > dataBits && dataBits / Shorts.Count >= WarmUp(dataBits, sentBits);
 
     public void Reset()
     {
@@ -158,7 +161,8 @@ internal sealed class TurboWindows : IBlockDecoder
         Span<Shorts> labels = _labels.Span, learnt = _first.Priors, parities = _told.Span;
         for (int row = 0; row < learnt.Length; row++)
         {
-            (labels[Labels * row], labels[(Labels * row) + 1], labels[(Labels * row) + 2]) = (learnt[row], parities[row], parities[_rows + row]);
+            (labels[Labels * row], labels[(Labels * row) + 1], labels[(Labels * row) + 2]) =
+                (learnt[row], parities[row], parities[_rows + row]);
         }
 
         _labels.Collect(0, Labels * _rows, _outputs);

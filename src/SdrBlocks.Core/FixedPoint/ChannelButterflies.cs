@@ -38,7 +38,8 @@ internal readonly struct BinaryChannelButterflies(int states, BranchConstants co
     public void Backward<TPosteriors>(int row, ref Shorts table, ref Shorts after, ref Shorts before, ref Shorts alpha)
         where TPosteriors : struct, IFlag
     {
-        ref Shorts branches = ref constants.Of(row), twins = ref before.Plus(_half), known = ref alpha.Plus(TPosteriors.IsSet ? 2 * _half : 0);
+        ref Shorts branches = ref constants.Of(row), twins = ref before.Plus(_half), known =
+            ref alpha.Plus(TPosteriors.IsSet ? 2 * _half : 0);
         Shorts lift = (row & (RowsBetweenLifts - 1)) == 0 ? WindowMetrics.Lift(ref after, 2 * _half) : default;
         Shorts zero = table + lift, one = table.At(1) + lift, bestZero = Shorts.Least, bestOne = bestZero;
         nint at = 0;
@@ -139,7 +140,8 @@ internal readonly struct ChannelButterflies(int radix, int states, BranchConstan
                 (a, b, c, d) = (a + termA, b + termB, c + termC, d + termD);
                 for (nint oldest = middle; oldest < all; oldest += part, branches = ref branches.At(4))
                 {
-                    Shorts best = Shorts.Max(Shorts.Max(a + branches, b + branches.At(1)), Shorts.Max(c + branches.At(2), d + branches.At(3)));
+                    Shorts best =
+                        Shorts.Max(Shorts.Max(a + branches, b + branches.At(1)), Shorts.Max(c + branches.At(2), d + branches.At(3)));
                     before.Plus(oldest) = newest == 0 ? best : Shorts.Max(best, before.Plus(oldest));
                 }
             }

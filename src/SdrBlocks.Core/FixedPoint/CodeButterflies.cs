@@ -41,7 +41,9 @@ internal readonly struct CodeButterflies : IWindowButterflies
     public void Forward(int row, ref Shorts table, ref Shorts alpha, ref Shorts next) =>
         Forward<No>(row, ref table, ref alpha, ref next, ref Unsafe.NullRef<uint>());
 
-    /// <summary>Goes forward, and notes for each butterfly where the oldest bit 1 wins into its two states, as <see cref="Shorts.Exceed"/>.</summary>
+    /// <summary>
+    /// Goes forward, and notes for each butterfly where the oldest bit 1 wins into its two states, as <see cref="Shorts.Exceed"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Decide(int row, ref Shorts table, ref Shorts alpha, ref Shorts next, ref uint decisions) =>
         Forward<Yes>(row, ref table, ref alpha, ref next, ref decisions);

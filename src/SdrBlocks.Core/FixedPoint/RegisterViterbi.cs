@@ -8,7 +8,8 @@ namespace SdrBlocks.Core.FixedPoint;
 
 /// <summary>
 /// The Viterbi search of the commonest codes: rate 1/2 and 64 states, with both generators tapping the newest and the oldest bit.
-/// Here the lanes run across states, which fill four vectors and stay in registers. A butterfly's branches have one metric, with both signs.
+/// Here the lanes run across states, which fill four vectors and stay in registers. A butterfly's branches have one metric, with both
+/// signs.
 /// </summary>
 internal sealed class RegisterViterbi
 {
@@ -17,7 +18,9 @@ internal sealed class RegisterViterbi
 
     private const int Memory = 6, States = 1 << Memory, StepsBetweenRenormalisations = 16;
 
-    /// <summary>For both vectors of butterflies: whether each takes the sum or the difference of a step's LLRs, and with which sign.</summary>
+    /// <summary>
+    /// For both vectors of butterflies: whether each takes the sum or the difference of a step's LLRs, and with which sign.
+    /// </summary>
     private readonly ShortRows _patterns = new(4);
     private readonly ShortRows _start = new(1);
     private ulong[] _decisions = [];

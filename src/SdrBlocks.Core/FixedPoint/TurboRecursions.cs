@@ -38,7 +38,8 @@ internal abstract class TurboRecursions
     public abstract void Forward(ReadOnlySpan<Shorts> data, ReadOnlySpan<Shorts> parities, Span<Shorts> alphas);
 
     /// <summary>
-    /// Moves <paramref name="beta"/> from after the last row to before the first, and writes the extrinsics of the data bits or the parities.
+    /// Moves <paramref name="beta"/> from after the last row to before the first, and writes the extrinsics of the data bits or the
+    /// parities.
     /// </summary>
     public abstract void Backward(
         ReadOnlySpan<Shorts> data, ReadOnlySpan<Shorts> parities, ReadOnlySpan<Shorts> alphas, Span<Shorts> beta, Span<Shorts> extrinsics,
@@ -72,7 +73,8 @@ internal abstract class TurboRecursions
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Backward(
-            ReadOnlySpan<Shorts> data, ReadOnlySpan<Shorts> parities, ReadOnlySpan<Shorts> alphas, Span<Shorts> beta, Span<Shorts> extrinsics,
+            ReadOnlySpan<Shorts> data, ReadOnlySpan<Shorts> parities, ReadOnlySpan<Shorts> alphas, Span<Shorts> beta,
+                Span<Shorts> extrinsics,
             bool ofParities)
         {
             ref Shorts xs = ref MemoryMarshal.GetReference(data), ps = ref MemoryMarshal.GetReference(parities[..data.Length]);
@@ -101,7 +103,8 @@ internal abstract class TurboRecursions
                 Complete<TOfParity>(s2, s3, alpha, alpha.At(4), TData1.IsSet, TParity1.IsSet, other, ref zero, ref one);
                 Complete<TOfParity>(s4, s5, alpha.At(1), alpha.At(5), TData2.IsSet, TParity2.IsSet, other, ref zero, ref one);
                 Complete<TOfParity>(
-                    s6, s7, alpha.At(2), alpha.At(6), TData1.IsSet != TData2.IsSet, TParity1.IsSet != TParity2.IsSet, other, ref zero, ref one);
+                    s6, s7, alpha.At(2), alpha.At(6), TData1.IsSet != TData2.IsSet, TParity1.IsSet != TParity2.IsSet, other, ref zero,
+                        ref one);
                 told.Plus(at) = zero - one;
 
                 Shorts x = xs.Plus(at), p = ps.Plus(at), both = Shorts.Sum(x, p);
@@ -141,7 +144,8 @@ internal abstract class TurboRecursions
         /// <summary>Adds a butterfly's paths to those of both values of one label. Only the other label's LLR counts.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static void Complete<TOfParity>(
-            Shorts toZero, Shorts toOne, Shorts fromZero, Shorts fromOne, bool data, bool parity, Shorts other, ref Shorts zero, ref Shorts one)
+            Shorts toZero, Shorts toOne, Shorts fromZero, Shorts fromOne, bool data, bool parity, Shorts other, ref Shorts zero,
+                ref Shorts one)
             where TOfParity : struct, IFlag
         {
             Shorts equal = Shorts.Max(Shorts.Sum(fromZero, toZero), Shorts.Sum(fromOne, toOne));

@@ -40,7 +40,8 @@ internal abstract class WindowSmoother(int states)
     protected abstract void Backward(int first, int end, ref Shorts tables, nint classes, ref Shorts after, ref Shorts before);
 
     /// <summary>Goes backward from the last forward metrics, and writes the posteriors.</summary>
-    protected abstract void Complete(int first, int end, ref Shorts tables, nint classes, ref Shorts after, ref Shorts before, ref Shorts alpha);
+    protected abstract void Complete(
+        int first, int end, ref Shorts tables, nint classes, ref Shorts after, ref Shorts before, ref Shorts alpha);
 
     private sealed class Loops<TButterflies>(TButterflies butterflies) : WindowSmoother(butterflies.States)
         where TButterflies : struct, IWindowButterflies
@@ -65,7 +66,8 @@ internal abstract class WindowSmoother(int states)
             Backward<Yes>(first, end, ref tables, classes, ref after, ref before, ref alpha);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private void Backward<TPosteriors>(int first, int end, ref Shorts tables, nint classes, ref Shorts after, ref Shorts before, ref Shorts alpha)
+        private void Backward<TPosteriors>(
+            int first, int end, ref Shorts tables, nint classes, ref Shorts after, ref Shorts before, ref Shorts alpha)
             where TPosteriors : struct, IFlag
         {
             TButterflies rows = butterflies;

@@ -39,7 +39,10 @@ internal sealed class WindowViterbi
         private readonly ref uint _decisions = ref decisions;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public uint Before(nint window, nint row, uint state) =>
-            (state >> 1) + (half & (0 - ((_decisions.At((row * (nint)half) + (nint)(state >> 1)) >> (int)((2 * window) + (state & 1))) & 1)));
+        public uint Before(nint window, nint row, uint state)
+        {
+            uint word = _decisions.At((row * (nint)half) + (nint)(state >> 1)), oldest = (word >> (int)((2 * window) + (state & 1))) & 1;
+            return (state >> 1) + (half & (0 - oldest));
+        }
     }
 }

@@ -61,7 +61,8 @@ internal sealed class BlockConstants : BranchConstants
         _starts.Add(0);
         _nats.Reset();
         _nats.AppendZeros(_order.Length);
-        (float level, float weakest, long most) = (1e-6f, float.PositiveInfinity, (2 * _timeline.Size.Memory) + 2 + ((end - first) / StepsForEachChange));
+        (float level, float weakest) = (1e-6f, float.PositiveInfinity);
+        long most = (2 * _timeline.Size.Memory) + 2 + ((end - first) / StepsForEachChange);
         (int Run, long Steps) longest = default;
         for (long step = first, next; step < end; step = next)
         {

@@ -23,7 +23,9 @@ internal sealed class SymbolTerms(Timeline timeline)
     private float[] _terms = [];
     private short[] _units = [];
 
-    /// <summary>Adds the terms to the tables, and counts each table from its best entry. The steps are as for <see cref="BlockConstants"/>.</summary>
+    /// <summary>
+    /// Adds the terms to the tables, and counts each table from its best entry. The steps are as for <see cref="BlockConstants"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTo(Span<Shorts> tables, long origin, long first, long end, Windows windows, Quantizer quantizer)
     {

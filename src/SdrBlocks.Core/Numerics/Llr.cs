@@ -83,7 +83,8 @@ public static class Llr
         for (int i = 0; i < source.Length; i++)
         {
             Vector<float> number = source[i] * gain;
-            target[i] = Vector.ClampNative(Vector.AndNot(number, Vector.IsNaN(number)), new Vector<float>(-limit), new Vector<float>(limit));
+            target[i] =
+                Vector.ClampNative(Vector.AndNot(number, Vector.IsNaN(number)), new Vector<float>(-limit), new Vector<float>(limit));
         }
 
         for (int i = source.Length * Vector<float>.Count; i < values.Length; i++)

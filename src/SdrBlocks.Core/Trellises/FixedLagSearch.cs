@@ -36,7 +36,8 @@ internal abstract class FixedLagSearch : TrellisSearch
         _rows = new(BatchRows * trellis.Branches);
         _registers = new((_entries * trellis.States) + trellis.WidestLanes);
         _next = new(_registers.Span.Length);
-        _total = new Totals(trellis.States).For(trellis.WidestLanes, settings.Output == FixedLagOutput.Sum ? Semiring.LogSum : Semiring.MaxLog);
+        _total =
+            new Totals(trellis.States).For(trellis.WidestLanes, settings.Output == FixedLagOutput.Sum ? Semiring.LogSum : Semiring.MaxLog);
         _sums = new float[2 * trellis.SymbolBits];
     }
 
@@ -50,7 +51,9 @@ internal abstract class FixedLagSearch : TrellisSearch
     public static FixedLagSearch Create(Trellis trellis, Semiring semiring, FixedLag settings) =>
         new Factory(trellis, settings).For(trellis.WidestLanes, semiring);
 
-    /// <summary>The likeliest symbol of some age given each state, as in (6.30); or given the best one, if there is room for only one.</summary>
+    /// <summary>
+    /// The likeliest symbol of some age given each state, as in (6.30); or given the best one, if there is room for only one.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Decide(int age, Span<int> symbols)
     {
@@ -272,7 +275,8 @@ internal abstract class FixedLagSearch : TrellisSearch
                     TLanes owns = TLanes.Broadcast(own), lost = TLanes.Broadcast(own + (row[positions[loser]] - offset));
                     for (nint i = 0; i < vectors; i++)
                     {
-                        target.At(i) = TLanes.Max(kept.At(i) + step, TLanes.Select(TLanes.GreaterThan(owns, source.At(i)), impossible, lost));
+                        target.At(i) =
+                            TLanes.Max(kept.At(i) + step, TLanes.Select(TLanes.GreaterThan(owns, source.At(i)), impossible, lost));
                     }
                 }
             }

@@ -48,7 +48,8 @@ internal abstract class FixedLagSmoother : TrellisSearch
         Metric.Pin(_alphas.Span[..Trellis.States], startState);
     }
 
-    public override Span<float> NextRows(int steps) => _rows.Span[..(Math.Min(steps, BatchSteps - (int)(_steps % BatchSteps)) * Trellis.Branches)];
+    public override Span<float> NextRows(int steps) =>
+        _rows.Span[..(Math.Min(steps, BatchSteps - (int)(_steps % BatchSteps)) * Trellis.Branches)];
 
     public override int Advance(int steps, Span<float> output)
     {

@@ -97,7 +97,9 @@ internal abstract class ReducedStates : IRowModel
         private readonly int[] _states;
         private readonly AlignedBuffer _alphas;
 
-        /// <summary>The new states' metrics, and then their parents, by newest symbol and then by the other digits; and as much room.</summary>
+        /// <summary>
+        /// The new states' metrics, and then their parents, by newest symbol and then by the other digits; and as much room.
+        /// </summary>
         private readonly AlignedBuffer _chosen;
 
         public Loops(Trellis trellis, IPathModel model)

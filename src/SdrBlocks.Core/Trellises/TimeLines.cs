@@ -31,7 +31,8 @@ internal sealed class TimeLines
 
     /// <summary>The first metric, from a step on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref float At(long step) => ref _lines.First.At((((nint)(step >> 3) & (_blocks - 1)) * _starts.Length * Line) + (nint)(step & (Half - 1)));
+    public ref float At(long step) =>
+        ref _lines.First.At((((nint)(step >> 3) & (_blocks - 1)) * _starts.Length * Line) + (nint)(step & (Half - 1)));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Write(long step, ReadOnlySpan<float> rows)

@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace SdrBlocks.Core.Waveforms;
 
-/// <summary>A number for each shape of a <see cref="PhaseReferenceModel"/>: by its newest bit, and in the lanes by the two before.</summary>
+/// <summary>
+/// A number for each shape of a <see cref="PhaseReferenceModel"/>: by its newest bit, and in the lanes by the two before.
+/// </summary>
 internal readonly record struct ShapeFloats(Vector128<float> Zero, Vector128<float> One)
 {
     public static ShapeFloats Of(ReadOnlySpan<float> values) =>

@@ -106,7 +106,8 @@ public sealed class DetectorTests
         DetectorOptions exact = new() { Semiring = semiring, Precision = Precision.Float };
         float[] frame = new Detector(Constellation.Bpsk, channel, exact with { Window = 2000 }).Detect(samples.AsSpan(^1200..));
         float[] stream =
-            new Detector(Constellation.Bpsk, channel, exact with { Algorithm = DetectorAlgorithm.Parse(algorithm), Lag = 48 }).Detect(samples);
+            new Detector(Constellation.Bpsk, channel, exact with { Algorithm = DetectorAlgorithm.Parse(algorithm), Lag = 48 })
+                .Detect(samples);
         Signals.AssertClose(frame[^1000..].Select(llr => (double)llr), stream[^1000..]);
     }
 

@@ -29,7 +29,8 @@ public sealed class FixedPointCodeTests
     {
         var random = new RandomSource(1);
         foreach ((int bits, Termination end, bool withPriors) in new[]
-            { (3, Termination.ZeroTail, true), (301, Termination.Truncated, false), (301, Termination.ZeroTail, false), (777, Termination.Truncated, true) })
+            { (3, Termination.ZeroTail, true), (301, Termination.Truncated, false), (301, Termination.ZeroTail, false),
+                (777, Termination.Truncated, true) })
         {
             byte[] sent = random.Bits(bits);
             float[] llrs = Received(random, Codes[name].Encode(sent, end), 0.55), priors = withPriors ? Received(random, sent, 1.5) : [];
@@ -54,7 +55,8 @@ public sealed class FixedPointCodeTests
     public void Windows_longer_than_a_stretch_get_the_same_LLRs()
     {
         (var random, ConvolutionalCode code) = (new RandomSource(2), new(ConvolutionalCode.Octal(7, 5)));
-        float[] llrs = Received(random, code.Encode(random.Bits(7001), Termination.ZeroTail), 0.6), exact = new float[7001], rounded = new float[7001];
+        float[] llrs = Received(random, code.Encode(random.Bits(7001), Termination.ZeroTail), 0.6), exact = new float[7001], rounded =
+            new float[7001];
         new SisoDecoder(code, 7001, precision: Precision.Float).Decode(llrs, [], exact);
         new SisoDecoder(code, 7001, precision: Precision.Fixed).Decode(llrs, [], rounded);
         AssertNear(exact, rounded, 0.3);
@@ -69,7 +71,8 @@ public sealed class FixedPointCodeTests
         (var random, ConvolutionalCode code) = (new RandomSource(3), Codes[name]);
         byte[] data = random.Bits(StreamDecoder.FixedBlockSteps + 900);
         float[] llrs = Received(random, code.Encode(data, Termination.Truncated), 0.4)[code.CodedLength(30, Termination.Truncated)..];
-        StreamDecoder decoder = isSoft ? StreamDecoder.Siso(code, precision: Precision.Fixed) : StreamDecoder.Viterbi(code, precision: Precision.Fixed);
+        StreamDecoder decoder =
+            isSoft ? StreamDecoder.Siso(code, precision: Precision.Fixed) : StreamDecoder.Viterbi(code, precision: Precision.Fixed);
         float[] Decode(int cutting)
         {
             List<float> all = [];
@@ -113,7 +116,8 @@ public sealed class FixedPointCodeTests
         foreach (ConvolutionalCode code in new[] { Codes["64 states"], new(ConvolutionalCode.Octal(25, 33, 37)) })
         {
             float[] llrs = Heard(code.Encode(data, Termination.ZeroTail));
-            Assert.Equal(spoiling != "noiseless", llrs.Zip(code.Encode(data, Termination.ZeroTail)).Any(pair => pair.First < 0 != pair.Second > 0));
+            Assert.Equal(
+                spoiling != "noiseless", llrs.Zip(code.Encode(data, Termination.ZeroTail)).Any(pair => pair.First < 0 != pair.Second > 0));
             new ViterbiDecoder(code, 600, precision: Precision.Fixed).Decode(llrs, [], decided);
             Assert.Equal(data, decided);
             new SisoDecoder(code, 600, precision: Precision.Fixed).Decode(llrs, [], soft);
@@ -180,7 +184,8 @@ public sealed class FixedPointCodeTests
     public void Fixed_point_is_refused_where_there_is_none()
     {
         ConvolutionalCode code = Codes["64 states"];
-        Assert.Throws<ArgumentException>("precision", () => new SisoDecoder(code, 500, semiring: Semiring.LogSum, precision: Precision.Fixed));
+        Assert.Throws<ArgumentException>(
+            "precision", () => new SisoDecoder(code, 500, semiring: Semiring.LogSum, precision: Precision.Fixed));
         Assert.Throws<ArgumentException>("precision", () => new ViterbiDecoder(code, 500, Termination.TailBiting, Precision.Fixed));
     }
 

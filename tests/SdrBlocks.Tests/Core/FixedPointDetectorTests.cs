@@ -31,7 +31,8 @@ public sealed class FixedPointDetectorTests
         (Constellation points, int taps, ChannelShape shape, FrontEnd? frontEnd) = Cases[name];
         var random = new RandomSource(1);
         FrameEdge known = FrameEdge.Known(random.Samples(6));
-        foreach ((int steps, FrameEdge start, FrameEdge end) in new[] { (5, known, known), (333, FrameEdge.Unknown, known), (700, known, FrameEdge.Unknown) })
+        foreach ((int steps, FrameEdge start, FrameEdge end) in new[] { (5, known, known), (333, FrameEdge.Unknown, known),
+            (700, known, FrameEdge.Unknown) })
         {
             Detector Create(Precision precision) =>
                 new(points, new(Taps[..taps], 0.2f) { Shape = shape }, new() { Precision = precision, FrontEnd = frontEnd, Window = 512 });
@@ -61,7 +62,8 @@ public sealed class FixedPointDetectorTests
             new(Signals.Make(4, age => Taps[age] * Complex32.FromPolarCoordinates(1, step / stepsBetweenChanges * 0.1f * age)), 0.3f);
         Complex32[] symbols = Constellation.Bpsk.Map(random.Bits(1003));
         Complex32[] samples = Signals.Make(
-            1000, n => random.Noise(0.3) + Enumerable.Range(0, 4).Select(age => At(n).Taps[age] * symbols[n + 3 - age]).Aggregate(Complex32.Add));
+            1000, n =>
+                random.Noise(0.3) + Enumerable.Range(0, 4).Select(age => At(n).Taps[age] * symbols[n + 3 - age]).Aggregate(Complex32.Add));
         float[] Detect(Precision precision, int cutting)
         {
             var detector = new Detector(Constellation.Bpsk, At(0), new() { Precision = precision, Window = 300 });
@@ -100,7 +102,8 @@ public sealed class FixedPointDetectorTests
             Complex32[] samples = Signals.Convolve(points.Map(random.Bits(260 * points.BitsPerSymbol)), taps);
             random.AddNoise(samples, noise);
             float[] Detect(Precision precision) =>
-                new Detector(points, new(taps, (float)noise), new() { Precision = precision }).Detect(samples, FrameEdge.Silence, FrameEdge.Silence);
+                new Detector(points, new(taps, (float)noise), new() { Precision = precision })
+                    .Detect(samples, FrameEdge.Silence, FrameEdge.Silence);
             float[] exact = Detect(Precision.Float);
             double error = exact.Zip(Detect(Precision.Fixed), (a, b) => Math.Pow(a - b, 2)).Sum() / exact.Sum(llr => Math.Pow(llr, 2));
             Assert.InRange(Math.Sqrt(error), 0, 0.03);
@@ -115,7 +118,8 @@ public sealed class FixedPointDetectorTests
         Complex32[] samples = Signals.Convolve(Constellation.Bpsk.Map(bits), Taps);
         random.AddNoise(samples, 0.05);
         (samples[100], samples[300], samples[500]) = (new(1e30f, -1e30f), new(float.NaN, 1), new(float.NegativeInfinity, 0));
-        var detector = new Detector(Constellation.Bpsk, new(Taps, 0.05f), new() { Algorithm = DetectorAlgorithm.Mlse, Precision = Precision.Fixed });
+        var detector =
+            new Detector(Constellation.Bpsk, new(Taps, 0.05f), new() { Algorithm = DetectorAlgorithm.Mlse, Precision = Precision.Fixed });
         float[] decided = detector.Detect(samples, FrameEdge.Silence, FrameEdge.Silence);
         Assert.All(Enumerable.Range(0, 600).Where(i => Math.Abs((i % 200) - 100) > 8), i => Assert.Equal(1 - (2 * bits[i]), decided[i]));
         Assert.Equal(0, Signals.SteadyAllocation(() => detector.Detect(samples, [], decided, FrameEdge.Silence, FrameEdge.Silence)));
@@ -125,7 +129,8 @@ public sealed class FixedPointDetectorTests
     public void Fixed_point_is_refused_where_there_is_none()
     {
         void Refused(Constellation points, DetectorOptions options) =>
-            Assert.Throws<ArgumentException>("Precision", () => new Detector(points, new(Taps, 0.1f), options with { Precision = Precision.Fixed }));
+            Assert.Throws<ArgumentException>(
+                "Precision", () => new Detector(points, new(Taps, 0.1f), options with { Precision = Precision.Fixed }));
         Refused(Constellation.Bpsk, new() { Semiring = Semiring.LogSum });
         Refused(Constellation.Bpsk, new() { Algorithm = DetectorAlgorithm.Ssa });
         Refused(Constellation.Qam16, new());

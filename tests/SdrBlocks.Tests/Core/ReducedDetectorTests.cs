@@ -127,8 +127,10 @@ public sealed class ReducedDetectorTests
     public void Sova_has_the_signs_of_mlse_and_is_never_less_sure_than_max_log()
     {
         var sent = new Transmission(Constellation.Qpsk, Setups.Complex, 0.3f, 300);
-        float[] sova = sent.Detect(Parse("sova") with { Lag = 310 }), bcjr = sent.Detect(new() { Window = 310, Precision = Precision.Float });
-        Assert.Equal(sent.Detect(Parse("mlse") with { Window = 310, Precision = Precision.Float }), sova.Select(llr => (float)Math.Sign(llr)));
+        float[] sova = sent.Detect(Parse("sova") with { Lag = 310 }), bcjr =
+            sent.Detect(new() { Window = 310, Precision = Precision.Float });
+        Assert.Equal(
+            sent.Detect(Parse("mlse") with { Window = 310, Precision = Precision.Float }), sova.Select(llr => (float)Math.Sign(llr)));
         Assert.All(sova.Zip(bcjr), pair => Assert.True(Math.Abs(pair.First) >= Math.Abs(pair.Second) - 1e-3));
         Assert.InRange(sova.Zip(bcjr).Count(pair => Math.Abs(pair.First - pair.Second) < 1e-3), 200, 590);
     }

@@ -22,11 +22,13 @@ public sealed class FixedPointLossTests
     public void Convolutional_codes(string decoder, double ebn0Db, bool fades)
     {
         ConvolutionalCode code = decoder == "viterbi-k5" ? new(ConvolutionalCode.Octal(23, 35))
-            : new(ConvolutionalCode.Octal(133, 171), puncture: decoder == "viterbi-punctured" ? [true, true, true, false, false, true] : null);
+            : new(ConvolutionalCode.Octal(133, 171), puncture: decoder == "viterbi-punctured"
+                ? [true, true, true, false, false, true] : null);
         byte[] bits = new byte[2048];
         AssertSmallLoss(BlockCode.Of(code, 2048), frames: 400, ebn0Db, fades, precision =>
         {
-            (var siso, var viterbi) = (new SisoDecoder(code, 2048, precision: precision), new ViterbiDecoder(code, 2048, precision: precision));
+            (var siso, var viterbi) =
+                (new SisoDecoder(code, 2048, precision: precision), new ViterbiDecoder(code, 2048, precision: precision));
             return (llrs, data) =>
             {
                 if (decoder == "siso")
@@ -77,7 +79,8 @@ public sealed class FixedPointLossTests
         AssertSmallLoss((precision, lessDb) =>
         {
             (var random, double noise, int errors) = (new RandomSource(1), Math.Pow(10, (lessDb - snrDb) / 10), 0);
-            var detector = new Detector(points, new(taps, (float)noise), new() { Algorithm = DetectorAlgorithm.Mlse, Precision = precision });
+            var detector =
+                new Detector(points, new(taps, (float)noise), new() { Algorithm = DetectorAlgorithm.Mlse, Precision = precision });
             var samples = new Complex32[symbols + taps.Length - 1];
             for (int sent = 0; sent < 800_000; sent += symbols * points.BitsPerSymbol)
             {
