@@ -105,7 +105,8 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
             && trellis is { States: <= WindowEngine.MaxStates, Branches: <= WindowEngine.MaxBranches };
         Require.That(
             serves || options.Precision != Precision.Fixed,
-            $"Fixed point takes up to {WindowEngine.MaxStates} states and {WindowEngine.MaxBranches} branches, and no users that take turns.",
+            $"Fixed point takes up to {WindowEngine.MaxStates} states and {WindowEngine.MaxBranches} branches, "
+            + "and no users that take turns.",
             nameof(options.Precision));
 
         // Whoever shortens the window or the lag wants a short delay, or to see what that costs.
