@@ -8,6 +8,9 @@ internal sealed class WatchedRun
 {
     private const int MostLlrs = 4096;
 
+    /// <summary>It lets the waterfall cover a short recording in full. A batch does not pay that for each of its recordings.</summary>
+    private static readonly TimeSpan FirstAllowance = TimeSpan.FromMilliseconds(30);
+
     private readonly Graph _graph;
     private readonly string _title;
     private readonly string? _input;
@@ -18,7 +21,7 @@ internal sealed class WatchedRun
     {
         (Serial, _graph, _title, _input) = (serial, graph, TerminalText.Escape(title), input is null ? null : TerminalText.Escape(input));
         _probes = [.. graph.Outputs.Values.Select(port => port?.Format.Get<ReceiverProbe>()).OfType<ReceiverProbe>().Distinct()];
-        _waterfall = Waterfall.Watch(graph);
+        _waterfall = Waterfall.Watch(graph, serial == 1 ? FirstAllowance : TimeSpan.Zero);
         RequestViews();
     }
 

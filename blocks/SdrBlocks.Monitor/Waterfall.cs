@@ -16,11 +16,11 @@ internal sealed class Waterfall
     private readonly Lock _lock = new();
     private readonly List<FrameSpan> _passed = [], _failed = [];
 
-    private Waterfall(Graph graph, Port<Complex32> input)
+    private Waterfall(Graph graph, Port<Complex32> input, TimeSpan allowance)
     {
         // Fewer bins show a slow input's short bursts, and more a wide input's narrow signals.
         int bins = input.Format is { IsReal: false, ChannelRate: <= 500e3 } or { ChannelRate: <= 100e3 } ? 512 : 1024;
-        _spectrogram = Spectrogram.ForDisplay(input, bins, MostRows);
+        _spectrogram = Spectrogram.ForDisplay(input, bins, MostRows, allowance);
         _tuned = graph.Results is [Port result, ..] && !input.Format.IsReal
             ? result.Lineage().Select(port => port.Block).OfType<FrequencyShiftBlock>().Sum(shift => shift.Offset)
             : null;
@@ -28,11 +28,11 @@ internal sealed class Waterfall
     }
 
     /// <summary>Null if the graph has no samples. A recording that is replayed in real time is shown at that pace.</summary>
-    public static Waterfall? Watch(Graph graph)
+    public static Waterfall? Watch(Graph graph, TimeSpan allowance)
     {
         Port<Complex32>[] samples = [.. graph.Outputs.Values.OfType<Port<Complex32>>().Where(port => port.Format.Rate > 0)];
         return samples is [Port<Complex32> first, ..]
-            ? new(graph, Array.Find(samples, port => port.Block is ThrottleBlock && port.Inputs[0] == first) ?? first)
+            ? new(graph, Array.Find(samples, port => port.Block is ThrottleBlock && port.Inputs[0] == first) ?? first, allowance)
             : null;
     }
 

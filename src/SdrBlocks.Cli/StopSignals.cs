@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 
 namespace SdrBlocks.Cli;
@@ -14,6 +15,7 @@ internal sealed class StopSignals : IDisposable
     private static readonly CancellationTokenSource Stopping = new();
 
     private readonly PosixSignalRegistration[] _registrations;
+    private readonly Stopwatch _sinceStop = new();
     private int _exitCode;
 
     public StopSignals(bool usesOutput = true)
@@ -33,6 +35,10 @@ internal sealed class StopSignals : IDisposable
 
     /// <summary>The exit code for the first reason that came; <see cref="ExitCode.Done"/> if none did.</summary>
     public int Reason => Volatile.Read(ref _exitCode);
+
+    /// <summary>After a stop: how long work may go on, and still leave time to report it.</summary>
+    public TimeSpan? TimeLeft =>
+        _sinceStop.IsRunning ? TimeSpan.FromTicks(Math.Max(0, ((0.8 * Patience) - _sinceStop.Elapsed).Ticks)) : null;
 
     public void Dispose() => Array.ForEach(_registrations, registration => registration.Dispose());
 
@@ -64,6 +70,7 @@ internal sealed class StopSignals : IDisposable
     {
         if (Interlocked.CompareExchange(ref _exitCode, exitCode, ExitCode.Done) == ExitCode.Done)
         {
+            _sinceStop.Start();
             new Thread(() =>
             {
                 Thread.Sleep(Patience);

@@ -55,7 +55,9 @@ public sealed class Diagnosis
         LikelyCause[] ofLevels = [.. Wording.Of(Levels.Of(samples, _source.Format.IsReal))];
         try
         {
-            return [.. await TryAsync(samples, ofLevels, cancellation).ConfigureAwait(false)];
+            // The survey cannot be interrupted, so it is left to end on its own.
+            Task<IEnumerable<LikelyCause>> trying = Task.Run(() => TryAsync(samples, ofLevels, cancellation), cancellation);
+            return [.. await trying.WaitAsync(cancellation).ConfigureAwait(false)];
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
         {
@@ -118,9 +120,9 @@ public sealed class Diagnosis
         }
 
         // A converter that is over- or underdriven explains a weak or missing signal too.
-        IEnumerable<LikelyCause> seen = synced.Count > 0
-            ? Wording.Of(synced)
-            : [Wording.Of(signals.MinBy(signal => Math.Abs(signal.Center - trials.Tuned)), isSeen)];
+        IEnumerable<LikelyCause> seen = synced.Count > 0 ? Wording.Of(synced)
+            : format.IsReal ? [Wording.OfAudio(isSeen)]
+            : [Wording.Of(signals.MinBy(signal => Math.Abs(signal.Center - trials.Tuned)))];
         return ofLevels.Concat(seen.Where(found => ofLevels.Length == 0 || found.Cause == Cause.ChecksFail));
     }
 }

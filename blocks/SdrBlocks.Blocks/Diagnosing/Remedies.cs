@@ -73,9 +73,9 @@ internal static class Remedies
         }
     }
 
-    /// <summary>For audio, from the baud rates that were measured in it.</summary>
+    /// <summary>For audio: the other usual rate, and then those that its measured baud rates suggest.</summary>
     public static IEnumerable<Treatment> ForAudio(double rate, double[] bauds, double[] measured) =>
-        RatesFor(rate, bauds, measured).Append(rate == 48e3 ? 44_100 : 48e3).Select(other => new Treatment(Rate: other));
+        RatesFor(rate, bauds, measured).Prepend(rate == 48e3 ? 44_100 : 48e3).Select(other => new Treatment(Rate: other));
 
     /// <summary>Whether one of the measured baud rates is an expected one.</summary>
     public static bool Includes(double[] measured, double[] bauds) =>

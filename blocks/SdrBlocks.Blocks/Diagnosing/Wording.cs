@@ -11,6 +11,8 @@ internal static class Wording
     private const double MuchClipping = 0.05;
 
     private const string StrongerAdvice = "Try more gain or a better antenna.";
+    private const string OtherAdvice = "It may be of another kind, or too short. Check the flowgraph, its parameters and the sample rate.";
+    private const string PlotAdvice = "'sdrblocks info --plot' shows a recording.";
 
     public static LikelyCause Empty(string what) => new(Cause.NoSignal, $"The input gave {what}.", "Check its source.");
 
@@ -71,25 +73,26 @@ internal static class Wording
         yield return new(Cause.ChecksFail, found, $"{advice}--failed prints the frames.");
     }
 
-    /// <summary>For an input in which the receiver found nothing.</summary>
-    /// <param name="signal">The signal nearest to where it listens.</param>
-    /// <param name="isSeen">Whether there is a sign of any.</param>
-    public static LikelyCause Of(Occupied? signal, bool isSeen)
+    /// <summary>For audio in which the receiver found nothing.</summary>
+    public static LikelyCause OfAudio(bool hasClock) => hasClock
+        ? new(Cause.OtherSignal, "There is a signal of the right baud rate, but the receiver finds no frame in it.", OtherAdvice)
+        : new(
+            Cause.NoSignal,
+            "No signal of this baud rate shows in the audio: it is absent, too weak, or of another kind.",
+            $"Check the flowgraph, and the radio's frequency and mode. {PlotAdvice}");
+
+    /// <summary>For I and Q in which it found nothing, from the signal nearest to where it listens.</summary>
+    public static LikelyCause Of(Occupied? signal)
     {
-        if (!isSeen)
+        if (signal is null)
         {
-            const string Advice = "Check the frequency, the antenna and the gain. 'sdrblocks info --plot' shows a recording.";
-            return new(Cause.NoSignal, "No signal stands out of the noise.", Advice);
+            return new(Cause.NoSignal, "No signal stands out of the noise.", $"Check the frequency, antenna and gain. {PlotAdvice}");
         }
 
-        string place = signal is null ? "at the right baud rate" : $"{Kilohertz(signal.Width)} wide at {Kilohertz(signal.Center)}";
-        double? snrDb = signal is null ? null : Math.Round(signal.SnrDb) + 0;
+        (string place, double snrDb) = ($"{Kilohertz(signal.Width)} wide at {Kilohertz(signal.Center)}", Math.Round(signal.SnrDb) + 0);
         return snrDb < WeakDb
             ? new(Cause.TooWeak, Invariant($"The signal, {place}, is too weak: its Es/N0 is about {snrDb} dB."), StrongerAdvice)
-            : new(
-                Cause.OtherSignal,
-                $"There is a signal, {place}, but the receiver finds no frame in it.",
-                "It may be of another kind, or too short. Check the flowgraph, its parameters and the sample rate.");
+            : new(Cause.OtherSignal, $"There is a signal, {place}, but the receiver finds no frame in it.", OtherAdvice);
     }
 
     private static string Kilohertz(double hertz) => Invariant($"{Math.Round(hertz / 1e3, Math.Abs(hertz) < 2e4 ? 1 : 0) + 0} kHz");

@@ -20,16 +20,15 @@ public sealed class Spectrogram : SinkStage<Complex32>
     /// <summary>A display scrolls once its rows come no faster than this.</summary>
     private static readonly TimeSpan ScrollInterval = TimeSpan.FromMilliseconds(25);
 
-    /// <summary>A display may always spend this long, so that a short input is covered in full; and then a share of the time.</summary>
-    private static readonly TimeSpan Allowance = TimeSpan.FromMilliseconds(30);
-
     private const double TimeShare = 0.01;
 
     private readonly Periodogram _periodogram;
     private readonly Complex32[] _segment;
     private readonly float[] _sum;
     private readonly int _mostRows;
-    private readonly bool _isDisplay;
+
+    /// <summary>Only a display has one.</summary>
+    private readonly TimeSpan? _allowance;
     private volatile SpectrumRow[] _rows = [];
     private long _serial, _rowSamples, _inRow, _samples, _began;
     private TimeSpan _spent;
@@ -37,9 +36,9 @@ public sealed class Spectrogram : SinkStage<Complex32>
     private int _segments;
     private bool _isTaking;
 
-    private Spectrogram(StreamFormat format, int bins, int mostRows, bool isDisplay) =>
-        (Format, _periodogram, _segment, _sum, _mostRows, _isDisplay, _rowSamples) =
-            (format, new(bins), new Complex32[bins], new float[bins], mostRows, isDisplay, bins);
+    private Spectrogram(StreamFormat format, int bins, int mostRows, TimeSpan? allowance) =>
+        (Format, _periodogram, _segment, _sum, _mostRows, _allowance, _rowSamples) =
+            (format, new(bins), new Complex32[bins], new float[bins], mostRows, allowance, bins);
 
     /// <summary>The format of the samples.</summary>
     public StreamFormat Format { get; }
@@ -51,21 +50,21 @@ public sealed class Spectrogram : SinkStage<Complex32>
     /// <param name="samples">The output.</param>
     /// <param name="bins">The length of a transform: a power of two.</param>
     /// <param name="mostRows">The rows that are kept.</param>
-    public static Spectrogram Of(Port<Complex32> samples, int bins, int mostRows) => Attach(samples, bins, mostRows, isDisplay: false);
+    public static Spectrogram Of(Port<Complex32> samples, int bins, int mostRows) => Attach(samples, bins, mostRows, allowance: null);
 
     /// <summary>
-    /// As <see cref="Of"/>, for a display. It passes over samples in order to take only 1 % of the time,
+    /// As <see cref="Of"/>, for a display. It passes over samples in order to take only the allowance and 1 % of the time,
     /// and drops the oldest row in place of joining them once the rows come slowly enough to scroll.
     /// </summary>
-    public static Spectrogram ForDisplay(Port<Complex32> samples, int bins, int mostRows) =>
-        Attach(samples, bins, mostRows, isDisplay: true);
+    public static Spectrogram ForDisplay(Port<Complex32> samples, int bins, int mostRows, TimeSpan allowance) =>
+        Attach(samples, bins, mostRows, allowance);
 
     /// <inheritdoc/>
     public override void Process(ReadOnlySpan<Complex32> input)
     {
         long start = Stopwatch.GetTimestamp();
         _began = _began == 0 ? start : _began;
-        bool hasTime = !_isDisplay || _spent < Allowance + (TimeShare * Stopwatch.GetElapsedTime(_began, start));
+        bool hasTime = _allowance is null || _spent < _allowance + (TimeShare * Stopwatch.GetElapsedTime(_began, start));
         int channels = Format.Channels;
         for (int next = (int)((channels - (InputPosition % channels)) % channels), count; next < input.Length; next += count * channels)
         {
@@ -111,10 +110,10 @@ public sealed class Spectrogram : SinkStage<Complex32>
         (_segments, _inRow) = (0, 0);
     }
 
-    private static Spectrogram Attach(Port<Complex32> samples, int bins, int mostRows, bool isDisplay)
+    private static Spectrogram Attach(Port<Complex32> samples, int bins, int mostRows, TimeSpan? allowance)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(mostRows, 2);
-        var spectrogram = new Spectrogram(samples.Format, bins, mostRows, isDisplay);
+        var spectrogram = new Spectrogram(samples.Format, bins, mostRows, allowance);
         samples.Tap(spectrogram);
         return spectrogram;
     }
@@ -136,7 +135,8 @@ public sealed class Spectrogram : SinkStage<Complex32>
     private void Add(SpectrumRow row)
     {
         SpectrumRow[] rows = [.. _rows, row];
-        if (rows.Length >= _mostRows && !(_isDisplay && Stopwatch.GetElapsedTime(_began) * _rowSamples / _samples >= ScrollInterval))
+        bool scrolls = _allowance is not null && Stopwatch.GetElapsedTime(_began) * ((double)_rowSamples / _samples) >= ScrollInterval;
+        if (rows.Length >= _mostRows && !scrolls)
         {
             (rows, _rowSamples) = ([.. rows.Chunk(2).Select(pair => Join(pair[0], pair[^1]))], 2 * _rowSamples);
         }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using SdrBlocks.Blocks;
 using SdrBlocks.Cli.Options;
 using SdrBlocks.Cli.Watching;
 using SdrBlocks.Gsm;
@@ -48,9 +47,9 @@ internal sealed partial class RunCommand : FlowgraphCommand
         }
 
         int exitCode = await RunAsync(parsed, flowgraph, parsed.Given(_spread.All) is [] ? jobs : ShardOf(parsed, jobs), station, stop);
-        if (exitCode == ExitCode.Done)
+        if (exitCode is ExitCode.Done or ExitCode.Interrupted)
         {
-            await station.LingerAsync(stop.Token);
+            await station.ConcludeAsync(stop);
         }
 
         return exitCode;
@@ -125,19 +124,14 @@ internal sealed partial class RunCommand : FlowgraphCommand
         }
 
         Dump(parsed, graph);
-        station.Watch(graph, flowgraph.Name, job.Name ?? InputNames(parsed).FirstOrDefault());
 
         // A batch's summary has one line for each recording, and many of those may hold no frame.
-        Diagnosis? diagnosis = place is null && _watching.Diagnoses(parsed) ? Diagnosis.Watch(graph) : null;
+        bool diagnoses = place is null && _watching.Diagnoses(parsed);
+        station.Watch(graph, flowgraph.Name, job.Name ?? InputNames(parsed).FirstOrDefault(), diagnoses);
         int exitCode = await new GraphRun(graph, job.Name ?? flowgraph.Name, place).RunAsync(stop);
         if (exitCode != ExitCode.Failed)
         {
             annotations.Finish();
-        }
-
-        if (diagnosis is not null && graph.Totals.Passed == 0 && exitCode is ExitCode.Done or ExitCode.Interrupted)
-        {
-            await NoFrames.ExplainAsync(diagnosis, station, stop);
         }
 
         return exitCode;

@@ -118,6 +118,7 @@ public sealed class DiagnosisTests
 
     [Theory]
     [InlineData("irazu", "irazu.wav", 44_100)]
+    [InlineData("pwsat2", "pwsat2.wav", 44_100)]
     [InlineData("gomx1", "gomx_1.wav", 96_000)]
     public async Task A_real_satellites_audio_at_a_wrong_rate_is_named(string satellite, string file, double stated)
     {

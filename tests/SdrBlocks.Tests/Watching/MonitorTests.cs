@@ -21,10 +21,13 @@ public sealed class MonitorTests
     private static async Task<JsonElement> StateAsync(MonitorServer server) =>
         JsonElement.Parse(await Client.GetStringAsync(new Uri(server.Address, "state"))).GetProperty("run");
 
+    private static ReceiverProbe ProbeOf(Graph graph) =>
+        graph.Outputs.Values.Select(port => port?.Format.Get<ReceiverProbe>()).First(probe => probe is not null);
+
     private static async Task<SignalView> ViewAsync(Scene scene)
     {
         using Graph graph = scene.Build();
-        ReceiverProbe probe = graph.Outputs.Values.Select(port => port?.Format.Get<ReceiverProbe>()).First(found => found is not null);
+        ReceiverProbe probe = ProbeOf(graph);
         probe.Request();
         await graph.RunAsync(Token);
         return probe.Passed.View;
@@ -116,6 +119,33 @@ public sealed class MonitorTests
         Assert.InRange(symbols.Length, 100, 4096);
         Assert.InRange(Math.Sqrt(symbols.Average(symbol => points.Min(point => (symbol - point).MagnitudeSquared))), 0.01, spread);
         Assert.InRange(view.Llrs.ToArray().Count(llr => llr > 0) / (double)view.Llrs.Length, 0.15, 0.85);
+    }
+
+    [Theory]
+    [InlineData("gsm-bcch", 270_833, 1)]
+    [InlineData("qpsk-link", 48e3, 6)]
+    [InlineData("qpsk-multipath", 48e3, 1)]
+    [InlineData("gfsk-packet", 38.4e3, 7)]
+    [InlineData("satellite", 9600, 5)]
+    public async Task Looking_at_bursts_changes_no_frame(string name, double baud, double snrDb)
+    {
+        async Task<List<string>> RunAsync(bool looks)
+        {
+            using Graph graph = Scene.Of(name).Noisy(snrDb, baud).Build();
+            (ReceiverProbe probe, List<string> frames) = (ProbeOf(graph), []);
+            graph.Received += frame => frames.Add($"{frame.Time} {frame.Ok} {frame.SnrDb} {Convert.ToHexString(frame.Content.Span)}");
+            if (looks)
+            {
+                probe.Request();
+                graph.Received += _ => probe.Request();
+            }
+
+            await graph.RunAsync(Token);
+            Assert.Equal(looks, (probe.Passed ?? probe.Failed) is not null);
+            return frames;
+        }
+
+        Assert.Equal(await RunAsync(looks: false), await RunAsync(looks: true));
     }
 
     [Fact]

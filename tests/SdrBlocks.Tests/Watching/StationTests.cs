@@ -116,6 +116,18 @@ public sealed class StationTests
         @"^<4>SdrBlocks\[7\] No frame passed\. The sample rate of 100k is wrong: .* Try --sample-rate 120k\.\n$",
         Tool.Run("run", "qpsk-link", Recording, "--sample-rate", "100k", "--log", "systemd", "--log-level", "warning").Succeeded().Errors);
 
+    [Fact]
+    public void A_run_that_is_stopped_without_a_frame_still_says_why()
+    {
+        using var tool = new Running(Tool.Executable, ["run", "qpsk-link", "-", "--format", "cs16", "--sample-rate", "120k"]);
+
+        // More than the pipe and the tool's queue hold, so some of it has been through the receiver.
+        tool.Process.StandardInput.BaseStream.Write(new byte[4 << 20]);
+        Outcome outcome = tool.Stop();
+        Assert.Equal(130, outcome.ExitCode);
+        Assert.Contains("Stopped on request.\nNo frame passed. Likely causes:\n  The input gave only zeros.", outcome.Errors);
+    }
+
     [Theory]
     [InlineData("--log", "xml")]
     [InlineData("--metrics", "pass.sigmf-meta")]
