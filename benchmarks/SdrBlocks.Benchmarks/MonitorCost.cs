@@ -101,7 +101,8 @@ internal static class MonitorCost
             list.GetArrayLength() is > 0 and int count ? list[count - 1].GetProperty("serial").GetInt64() : otherwise;
 
         (long run, long row, long frame) = (0, 0, 0);
-        for (await Task.Delay(PagePause); !graph.HasEnded; await Task.Delay(PagePause))
+        using var pauses = new PeriodicTimer(PagePause);
+        while (await pauses.WaitForNextTickAsync() && !graph.HasEnded)
         {
             using Stream answer = await client.GetStreamAsync($"state?run={run}&row={row}&frame={frame}");
             using JsonDocument state = await JsonDocument.ParseAsync(answer);
