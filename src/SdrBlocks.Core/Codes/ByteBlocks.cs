@@ -14,19 +14,20 @@ internal sealed class ByteBlocks
     /// <summary>The size of the largest input or message. The difference of two still fits in a byte.</summary>
     public const byte Largest = 63;
 
-    private const int Probes = 128;
+    private const int Probes = 32, ProbeBits = 8;
 
     /// <summary>Finer units leave the sums of many messages too little room, and coarser ones blur the small messages.</summary>
     private const float BestUnitsPerNat = 6, LeastMedian = 12, UsualMedian = 22, MostMedian = 32;
 
     private readonly int _length;
     private readonly int _stride;
-    private readonly int[] _dataPlaces;
-    private readonly int _dataInPlace;
+    private readonly int _dataBits;
+
+    /// <summary>The data bits, in runs of neighbours.</summary>
+    private readonly List<(int Place, int Count)> _dataRuns = [];
     private readonly bool _trustsLevel;
     private readonly int[] _probes = new int[Probes];
     private readonly float[] _unitsPerNat = new float[Vector<sbyte>.Count];
-    private readonly float[] _line;
 
     /// <summary>A line for every four blocks, whose words hold a byte of each. Words are transposed as floats are.</summary>
     private readonly AlignedBuffer _inputs;
@@ -37,14 +38,22 @@ internal sealed class ByteBlocks
     /// <param name="trustsLevel">Whether the decoder takes the LLRs' sizes at their word, and so has a unit that suits it best.</param>
     public ByteBlocks(int length, int[] dataPlaces, bool trustsLevel)
     {
-        (_length, _dataPlaces, _trustsLevel) = (length, dataPlaces, trustsLevel);
+        (_length, _dataBits, _trustsLevel) = (length, dataPlaces.Length, trustsLevel);
         _stride = LaneMemory.RoundUp(length + 1, Vector<float>.Count);
-        (_line, _inputs, _outputs) = (new float[_stride], CreateRows(), CreateRows());
-        _dataInPlace = dataPlaces.TakeWhile((place, index) => place == index).Count();
+        (_inputs, _outputs) = (CreateRows(), CreateRows());
+        for (int first = 0, next = 1; first < dataPlaces.Length; next++)
+        {
+            if (next == dataPlaces.Length || dataPlaces[next] != dataPlaces[next - 1] + 1)
+            {
+                _dataRuns.Add((dataPlaces[first], next - first));
+                first = next;
+            }
+        }
+
         for (int i = 0; i < Probes; i++)
         {
             // Steps of the golden ratio fall in with no pattern of pilots or puncturing.
-            _probes[i] = (int)(i * 0.6180339887498949 % 1 * length);
+            _probes[i] = (int)(i * 0.6180339887498949 % 1 * Math.Max(0, length + 1 - ProbeBits));
         }
     }
 
@@ -66,19 +75,21 @@ internal sealed class ByteBlocks
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Read(ReadOnlySpan<float> llrs, Span<float> rows)
     {
-        Span<Vector<float>> line = MemoryMarshal.Cast<float, Vector<float>>(_line.AsSpan());
-        _line.AsSpan(_length).Clear();
+        Span<float> rest = stackalloc float[Vector<float>.Count];
         for (int block = 0; block < llrs.Length / _length; block++)
         {
-            Llr.Clip(llrs.Slice(block * _length, _length), _line);
-            Vector<float> scale = new(_unitsPerNat[block] = UnitsPerNat()), most = new(Largest);
-            Span<Vector<int>> words = Words(_inputs, block)[..line.Length];
-            int shift = 8 * (block % 4);
-            for (int i = 0; i < line.Length; i++)
+            ReadOnlySpan<float> own = llrs.Slice(block * _length, _length);
+            ReadOnlySpan<Vector<float>> whole = MemoryMarshal.Cast<float, Vector<float>>(own);
+            Span<Vector<int>> words = MemoryMarshal.Cast<int, Vector<int>>(Words(_inputs, block));
+            (Vector<float> scale, int shift) = (new(_unitsPerNat[block] = UnitsPerNat(own)), 8 * (block % 4));
+            Vector<int> mask = new(byte.MaxValue << shift);
+            for (int i = 0; i < whole.Length; i++)
             {
-                Vector<int> units = Vector.ConvertToInt32Native(Vector.Round(Vector.ClampNative(line[i] * scale, -most, most)));
-                words[i] = Vector.ConditionalSelect(new Vector<int>(0xff << shift), units << shift, words[i]);
+                words[i] = Vector.ConditionalSelect(mask, Round(whole[i] * scale) << shift, words[i]);
             }
+
+            own[(whole.Length * Vector<float>.Count)..].CopyTo(rest);
+            words[^1] = Vector.ConditionalSelect(mask, Round(new Vector<float>(rest) * scale) << shift, words[^1]);
         }
 
         Transposition.Of(_inputs.Span, Vector<float>.Count, _stride, rows);
@@ -89,56 +100,71 @@ internal sealed class ByteBlocks
     public void Write(ReadOnlySpan<float> rows, int blocks, Span<float> data, Span<float> extrinsics)
     {
         Transposition.Of(rows, _stride, Vector<float>.Count, _outputs.Span);
-        Span<Vector<float>> line = MemoryMarshal.Cast<float, Vector<float>>(_line.AsSpan());
         for (int block = 0; block < blocks; block++)
         {
-            ReadOnlySpan<Vector<int>> before = Words(_inputs, block)[..line.Length], after = Words(_outputs, block)[..line.Length];
-            (Vector<float> unit, int shift) = (new(1 / _unitsPerNat[block]), 24 - (8 * (block % 4)));
-            for (int i = 0; i < line.Length; i++)
+            ReadOnlySpan<int> before = Words(_inputs, block), after = Words(_outputs, block);
+            (float unit, int shift, int written) = (1 / _unitsPerNat[block], 24 - (8 * (block % 4)), block * _dataBits);
+            foreach ((int place, int count) in _dataRuns)
             {
-                line[i] = Vector.ConvertToSingle((after[i] << shift) >> 24) * unit;
+                Widen(after[place..], [], shift, unit, data.Slice(written, count));
+                written += count;
             }
 
-            Span<float> own = data.Slice(block * _dataPlaces.Length, _dataPlaces.Length);
-            _line.AsSpan(0, _dataInPlace).CopyTo(own);
-            for (int i = _dataInPlace; i < own.Length; i++)
-            {
-                own[i] = _line[_dataPlaces[i]];
-            }
-
-            if (!extrinsics.IsEmpty)
-            {
-                for (int i = 0; i < line.Length; i++)
-                {
-                    line[i] -= Vector.ConvertToSingle((before[i] << shift) >> 24) * unit;
-                }
-
-                _line.AsSpan(0, _length).CopyTo(extrinsics[(block * _length)..]);
-            }
+            Widen(after, before, shift, unit, extrinsics.IsEmpty ? [] : extrinsics.Slice(block * _length, _length));
         }
     }
 
-    private Span<Vector<int>> Words(AlignedBuffer lines, int block) =>
-        MemoryMarshal.Cast<float, Vector<int>>(lines.Span.Slice(block / 4 * _stride, _stride));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<int> Round(Vector<float> units) => Vector.ConvertToInt32Native(
+        Vector.Round(Vector.ClampNative(Vector.AndNot(units, Vector.IsNaN(units)), new(-(float)Largest), new((float)Largest))));
 
-    /// <summary>From the median size of the line's LLRs, to a quarter of an octave. Erased and known bits do not count.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private float UnitsPerNat()
+    /// <summary>Writes one byte of each word, less that of any other words.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Widen(ReadOnlySpan<int> words, ReadOnlySpan<int> others, int shift, float unit, Span<float> llrs)
     {
-        Span<int> sizes = stackalloc int[Probes];
-        int count = 0, median = 0;
+        Span<Vector<float>> target = MemoryMarshal.Cast<float, Vector<float>>(llrs);
+        ReadOnlySpan<Vector<int>> source = MemoryMarshal.Cast<int, Vector<int>>(words)[..target.Length];
+        ReadOnlySpan<Vector<int>> less = MemoryMarshal.Cast<int, Vector<int>>(others);
+        for (int i = 0; i < target.Length; i++)
+        {
+            Vector<int> units = (source[i] << shift) >> 24;
+            target[i] = Vector.ConvertToSingle(i < less.Length ? units - ((less[i] << shift) >> 24) : units) * unit;
+        }
+
+        for (int i = target.Length * Vector<float>.Count; i < llrs.Length; i++)
+        {
+            llrs[i] = (((words[i] << shift) >> 24) - (i < others.Length ? (others[i] << shift) >> 24 : 0)) * unit;
+        }
+    }
+
+    private Span<int> Words(AlignedBuffer lines, int block) =>
+        MemoryMarshal.Cast<float, int>(lines.Span.Slice(block / 4 * _stride, _stride));
+
+    /// <summary>From the median size of a block's LLRs, to a quarter of an octave. Erased and known bits do not count.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private float UnitsPerNat(ReadOnlySpan<float> llrs)
+    {
+        Span<float> probed = stackalloc float[Probes * ProbeBits];
         for (int i = 0; i < Probes; i++)
         {
-            float size = Math.Abs(_line[_probes[i]]);
-            bool counts = size is > 1e-30f and < Llr.Certain;
-            (sizes[i], count) = (counts ? BitConverter.SingleToInt32Bits(size) : 0, count + (counts ? 1 : 0));
+            llrs.Slice(_probes[i], Math.Min(ProbeBits, _length)).CopyTo(probed[(i * ProbeBits)..]);
+        }
+
+        Span<Vector<int>> sizes = MemoryMarshal.Cast<float, Vector<int>>(probed);
+        Vector<int> counts = default;
+        foreach (ref Vector<int> some in sizes)
+        {
+            Vector<float> size = Vector.Abs(Vector.AsVectorSingle(some));
+            Vector<int> counted = Vector.GreaterThan(size, new(1e-30f)) & Vector.LessThan(size, new(Llr.Certain));
+            (some, counts) = (Vector.AsVectorInt32(size) & counted, counts - counted);
         }
 
         // Positive floats order as their bits do, so the median's are found one by one.
+        (int count, int median) = (Vector.Sum(counts), 0);
         for (int bit = 1 << 30; bit >= 1 << 21; bit >>= 1)
         {
             Vector<int> above = default;
-            foreach (Vector<int> some in MemoryMarshal.Cast<int, Vector<int>>(sizes))
+            foreach (Vector<int> some in sizes)
             {
                 above -= Vector.GreaterThanOrEqual(some, new(median | bit));
             }

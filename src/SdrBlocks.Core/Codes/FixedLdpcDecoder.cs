@@ -20,7 +20,10 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
     private readonly LdpcPlan _plan;
     private readonly ByteBlocks _blocks;
 
-    /// <summary>For each two checks of a group: their edges in all, then their bits, edge by edge, as the messages lie.</summary>
+    /// <summary>
+    /// For each two checks of a group: their edges in all, then edge by edge, as the messages lie, the bytes to each bit's row.
+    /// A zero ends them.
+    /// </summary>
     private readonly int[] _pairs;
     private readonly AlignedBuffer _sums;
     private readonly AlignedBuffer _results;
@@ -60,22 +63,21 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
             AddMessages();
         }
 
-        Vector<sbyte> open = Vector.LessThan(Vector<sbyte>.Indices, new((sbyte)blocks)), knees = _blocks.InUnits(Knee);
+        // The sums of a block that is done are put aside, so that they do not depend on how long the others go on.
+        Vector<sbyte> open = Vector.LessThan(Vector<sbyte>.Indices, new((sbyte)blocks)), done = default, stopped = default;
+        Vector<byte> knees = Vector.AsVectorByte(_blocks.InUnits(Knee));
         for (int round = 1; round <= _plan.Rounds && open != Vector<sbyte>.Zero; round++)
         {
-            Round(Vector.AsVectorByte(knees));
-            bool isLast = round == _plan.Rounds;
-            Vector<sbyte> codewords = isLast || _plan.StopsOnCodeword ? Codewords(open) : default;
-            if (isLast || codewords != Vector<sbyte>.Zero)
-            {
-                Keep(open);
-            }
-
-            open = Vector.AndNot(open, codewords);
+            Copy(done, _sums, _results);
+            stopped |= done;
+            Round(knees);
+            done = round == _plan.Rounds || _plan.StopsOnCodeword ? Codewords(open) : default;
+            open &= ~done;
         }
 
+        Copy(stopped, _results, _sums);
         (IsCodeword, _isFresh) = (open == Vector<sbyte>.Zero, false);
-        _blocks.Write(_results.Span, blocks, data, extrinsics);
+        _blocks.Write(_sums.Span, blocks, data, extrinsics);
     }
 
     protected abstract void Round(Vector<byte> knees);
@@ -90,12 +92,12 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
                 pairs.Add(2 * bits.Length / LdpcPlan.GroupChecks);
                 for (int edge = check; edge < bits.Length; edge += LdpcPlan.GroupChecks)
                 {
-                    pairs.AddRange(bits.AsSpan(edge, 2));
+                    pairs.AddRange(bits[edge] * Vector<sbyte>.Count, bits[edge + 1] * Vector<sbyte>.Count);
                 }
             }
         }
 
-        return [.. pairs];
+        return [.. pairs, 0];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -115,13 +117,13 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
     private void AddMessages()
     {
         ref Vector<sbyte> sums = ref Rows(_sums), message = ref Rows(_messages);
-        for (ReadOnlySpan<int> pairs = _pairs; !pairs.IsEmpty; pairs = pairs[(1 + pairs[0])..])
+        for (ReadOnlySpan<int> pairs = _pairs; pairs[0] > 0; pairs = pairs[(1 + pairs[0])..])
         {
-            foreach (int bit in pairs.Slice(1, pairs[0]))
+            foreach (int place in pairs.Slice(1, pairs[0]))
             {
                 Vector<sbyte> said = message;
                 message = default;
-                Change(ref message, said, ref sums.At(bit));
+                Change(ref message, said, ref sums.Plus(place));
                 message = ref message.At(1);
             }
         }
@@ -160,14 +162,13 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
         return lanes;
     }
 
-    /// <summary>Copies some lanes to the results, so that a block that stops does not depend on how long the others go on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Keep(Vector<sbyte> lanes)
+    private void Copy(Vector<sbyte> lanes, AlignedBuffer source, AlignedBuffer target)
     {
-        ref Vector<sbyte> sums = ref Rows(_sums), results = ref Rows(_results);
-        for (nint bit = 0, end = _plan.Length; bit < end; bit++)
+        ref Vector<sbyte> from = ref Rows(source), to = ref Rows(target);
+        for (nint bit = 0, end = lanes == Vector<sbyte>.Zero ? 0 : _plan.Length; bit < end; bit++)
         {
-            results.At(bit) = Vector.ConditionalSelect(lanes, sums.At(bit), results.At(bit));
+            to.At(bit) = Vector.ConditionalSelect(lanes, from.At(bit), to.At(bit));
         }
     }
 
@@ -178,30 +179,36 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override void Round(Vector<byte> knees)
         {
-            ref Vector<sbyte> sums = ref Rows(_sums), messages = ref Rows(_messages);
+            ref Vector<sbyte> sums = ref Rows(_sums), message = ref Rows(_messages);
             ref Vector<byte> before = ref LaneMemory.First<Vector<byte>>(_sizesBefore.Span);
-            int[] pairs = _pairs;
-            for (int next = 0; next < pairs.Length; messages = ref messages.At(pairs[next]), next += 1 + pairs[next])
+            for (ref int pair = ref _pairs[0]; pair > 0;)
             {
-                ref int bits = ref pairs[next].At(1);
-                nint edge = 2, last = pairs[next] - 2;
-                Check one = new(sums.At(bits), messages), other = new(sums.At(bits.At(1)), messages.At(1));
-                for (; edge < last; edge += 2)
+                (nint edges, nint edge) = (pair, 2);
+                Check one = new(sums.Plus(pair.At(1)), message), other = new(sums.Plus(pair.At(2)), message.At(1));
+                for (message = ref message.At(2); edge < edges - 2; edge += 2, message = ref message.At(2), before = ref before.At(2))
                 {
-                    before.At(edge) = one.Gather(sums.At(bits.At(edge)), messages.At(edge), knees);
-                    before.At(edge).At(1) = other.Gather(sums.At(bits.At(edge + 1)), messages.At(edge).At(1), knees);
+                    one.Gather(sums.Plus(pair.At(edge + 1)), message, out before, knees);
+                    other.Gather(sums.Plus(pair.At(edge + 2)), message.At(1), out before.At(1), knees);
                 }
 
-                one.Turn(ref sums.At(bits.At(edge)), ref messages.At(edge));
-                other.Turn(ref sums.At(bits.At(edge + 1)), ref messages.At(edge).At(1));
-                for (edge -= 2; edge > 0; edge -= 2)
+                // Places are read a step ahead: where loads may not pass a store of unknown address, each would wait for the last.
+                (nint place, nint otherPlace) = (pair.At(edge + 1), pair.At(edge + 2));
+                (nint next, nint otherNext) = (pair.At(edge - 1), pair.At(edge));
+                one.Turn(ref sums.Plus(place), ref message);
+                other.Turn(ref sums.Plus(otherPlace), ref message.At(1));
+                for (edge -= 2, message = ref message.At(-2); edge > 0; edge -= 2, message = ref message.At(-2))
                 {
-                    one.Spread(ref sums.At(bits.At(edge)), ref messages.At(edge), before.At(edge), knees);
-                    other.Spread(ref sums.At(bits.At(edge + 1)), ref messages.At(edge).At(1), before.At(edge).At(1), knees);
+                    ref Vector<sbyte> sum = ref sums.Plus(next), otherSum = ref sums.Plus(otherNext);
+                    (next, otherNext) = (pair.At(edge - 1), pair.At(edge));
+                    before = ref before.At(-2);
+                    one.Spread(ref sum, ref message, before, knees);
+                    other.Spread(ref otherSum, ref message.At(1), before.At(1), knees);
                 }
 
-                one.End(ref sums.At(bits), ref messages);
-                other.End(ref sums.At(bits.At(1)), ref messages.At(1));
+                one.End(ref sums.Plus(next), ref message);
+                other.End(ref sums.Plus(otherNext), ref message.At(1));
+                message = ref message.At(edges);
+                pair = ref pair.At(edges + 1);
             }
         }
 
@@ -218,14 +225,13 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
                 _size = Size(_signs);
             }
 
-            /// <summary>Returns the size of the edges before this one.</summary>
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            public Vector<byte> Gather(Vector<sbyte> sum, Vector<sbyte> message, Vector<byte> knees)
+            public void Gather(Vector<sbyte> sum, Vector<sbyte> message, out Vector<byte> before, Vector<byte> knees)
             {
-                (Vector<sbyte> heard, Vector<byte> before) = (Vector.SubtractSaturate(sum, message), _size);
+                Vector<sbyte> heard = Vector.SubtractSaturate(sum, message);
+                before = _size;
                 _signs ^= heard;
-                _size = Parity(before, Size(heard), knees);
-                return before;
+                _size = Parity(_size, Size(heard), knees);
             }
 
             [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
@@ -45,14 +44,14 @@ internal abstract class FloatLdpcDecoder : IBlockDecoder
         IsCodeword = false;
         for (int round = 0; round < _plan.Rounds && !(IsCodeword && _plan.StopsOnCodeword); round++)
         {
-            TensorPrimitives.Add(_inputs, _sums, _heard);
+            FloatSpan.Add(_inputs, _sums, _heard);
             Round(_schedule == LdpcSchedule.Layered ? _heard : _sums);
             if (_schedule == LdpcSchedule.Layered)
             {
-                TensorPrimitives.Subtract(_heard, _inputs, _sums);
+                FloatSpan.Subtract(_heard, _inputs, _sums);
             }
 
-            TensorPrimitives.Add(_inputs, _sums, _heard);
+            FloatSpan.Add(_inputs, _sums, _heard);
             IsCodeword = ChecksHold();
         }
 
