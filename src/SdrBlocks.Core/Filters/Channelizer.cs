@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
 
@@ -134,8 +133,8 @@ public sealed class Channelizer
         {
             (int center, Mixer remainder, Resampler resampler) = _channels[channel];
             ReadOnlySpan<float> band = ComplexSpan.Floats(_spectrum.AsSpan((center - (bins / 2)) & (size - 1), bins));
-            TensorPrimitives.Multiply(band[bins..], _response.AsSpan(bins), filtered[..bins]);
-            TensorPrimitives.Multiply(band[..bins], _response.AsSpan(..bins), filtered[bins..]);
+            FloatSpan.Multiply(band[bins..], _response.AsSpan(bins), filtered[..bins]);
+            FloatSpan.Multiply(band[..bins], _response.AsSpan(..bins), filtered[bins..]);
             _narrow.Inverse(_bins, _bins);
 
             // Moving bins is mixing with a tone that starts afresh in each block.

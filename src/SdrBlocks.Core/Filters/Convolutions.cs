@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
+using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Filters;
 
@@ -37,30 +38,56 @@ internal sealed class DirectConvolution : Convolution
         }
     }
 
+    /// <summary>Writes the dot product of some taps with the samples from every <paramref name="step"/>-th on.</summary>
+    /// <param name="taps">Whole vectors of complex taps, or of real ones that are each held twice.</param>
+    /// <param name="input">The samples.</param>
+    /// <param name="step">The decimation.</param>
+    /// <param name="output">Is filled, and not empty.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Filter(ReadOnlySpan<Complex32> input, int first, int step, Span<Complex32> output)
+    public static void Slide<TComplex>(ReadOnlySpan<float> taps, ReadOnlySpan<Complex32> input, int step, Span<Complex32> output)
+        where TComplex : struct, IFlag
     {
-        (nint bytes, nint stride, nint last) = (_taps.Span.Length * sizeof(float), 2 * sizeof(float) * step, output.Length - 1);
-        ref Vector<float> taps = ref LaneMemory.First<Vector<float>>(_taps.Span);
-        ref Vector<float> samples =
-            ref LaneMemory.First<Vector<float>>(ComplexSpan.Floats(input.Slice(first, ((int)last * step) + Memory + 1)));
+        (nint bytes, nint stride, nint last) = (taps.Length * sizeof(float), 2 * sizeof(float) * step, output.Length - 1);
+        input = input[..(((int)last * step) + (taps.Length / 2))];
+        ref Vector<float> samples = ref LaneMemory.First<Vector<float>>(ComplexSpan.Floats(input));
         for (nint i = 0; i <= last; i += 4)
         {
             ref Vector<float> fromA = ref samples.Plus(i * stride), fromB = ref samples.Plus(Math.Min(i + 1, last) * stride);
             ref Vector<float> fromC = ref samples.Plus(Math.Min(i + 2, last) * stride);
             ref Vector<float> fromD = ref samples.Plus(Math.Min(i + 3, last) * stride);
-            Vector<float> a = default, b = default, c = default, d = default;
+            Sum<TComplex> a = default, b = default, c = default, d = default;
             for (nint at = 0; at < bytes; at += Vector<byte>.Count)
             {
-                Vector<float> tap = taps.Plus(at);
-                a = Vector.MultiplyAddEstimate(fromA.Plus(at), tap, a);
-                b = Vector.MultiplyAddEstimate(fromB.Plus(at), tap, b);
-                c = Vector.MultiplyAddEstimate(fromC.Plus(at), tap, c);
-                d = Vector.MultiplyAddEstimate(fromD.Plus(at), tap, d);
+                Vector<float> tap = LaneMemory.First<Vector<float>>(taps).Plus(at);
+                Vector<float> real = TComplex.IsSet ? ComplexSpan.Reals(tap) : tap, imaginary = ComplexSpan.Imaginaries(tap);
+                a.Add(fromA.Plus(at), real, imaginary);
+                b.Add(fromB.Plus(at), real, imaginary);
+                c.Add(fromC.Plus(at), real, imaginary);
+                d.Add(fromD.Plus(at), real, imaginary);
             }
 
-            ComplexSpan.StoreSums(a, b, c, d, output[(int)i..]);
+            ComplexSpan.StoreSums(a.Terms(), b.Terms(), c.Terms(), d.Terms(), output[(int)i..]);
         }
+    }
+
+    public override void Filter(ReadOnlySpan<Complex32> input, int first, int step, Span<Complex32> output) =>
+        Slide<No>(_taps.Span, input[first..], step, output);
+
+    private struct Sum<TComplex>
+        where TComplex : struct, IFlag
+    {
+        private Vector<float> _byReal;
+        private Vector<float> _byImaginary;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(Vector<float> samples, Vector<float> real, Vector<float> imaginary)
+        {
+            _byReal = Vector.MultiplyAddEstimate(samples, real, _byReal);
+            _byImaginary = TComplex.IsSet ? Vector.MultiplyAddEstimate(samples, imaginary, _byImaginary) : default;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly Vector<float> Terms() => TComplex.IsSet ? _byReal + ComplexSpan.TimesJ(_byImaginary) : _byReal;
     }
 }
 
@@ -92,7 +119,7 @@ internal sealed class FastConvolution<TLanes> : Convolution
             points[2 * tap * TLanes.Count] = taps[tap] / size;
         }
 
-        _fft.Scramble(points);
+        _fft.Forward(points);
         for (int bin = 0; bin < size; bin++)
         {
             _response[bin] = new(points[2 * bin * TLanes.Count], points[((2 * bin) + 1) * TLanes.Count]);
@@ -150,17 +177,18 @@ internal sealed class FastConvolution<TLanes> : Convolution
             TLanes.Transpose(ref samples.At(at), row, ref points.At(at * lanes), lanes);
         }
 
-        _fft.Scramble(all);
+        _fft.Forward(all);
         ref TLanes point = ref LaneMemory.First<TLanes>(all);
         foreach (ref Complex32 gain in _response.AsSpan())
         {
             (TLanes x, TLanes y, TLanes real, TLanes imaginary) =
                 (point, point.At(1), TLanes.Broadcast(gain.Real), TLanes.Broadcast(gain.Imaginary));
-            (point, point.At(1)) = ((x * real) - (y * imaginary), TLanes.MultiplyAdd(x, imaginary, y * real));
+            point = (x * real) - (y * imaginary);
+            point.At(1) = TLanes.MultiplyAdd(x, imaginary, y * real);
             point = ref point.At(2);
         }
 
-        _fft.Unscramble(all, isInverse: true);
+        _fft.Inverse(all);
         ref float filtered = ref ComplexSpan.Floats(output[..(TLanes.Count * Advance)])[0];
         for (nint at = 0; at < row; at += lanes)
         {

@@ -26,8 +26,7 @@ public static class MinimumPhase
 
         new FastFourierTransform(GridSize).Forward(response);
         var factor = new Complex[taps.Length];
-        new SpectralFactorizer(GridSize)
-            .Factor([.. response.Select(value => (value * Complex.Conjugate(value)).Real + (Floor * energy))], factor);
+        SpectralFactorizer.Factor([.. response.Select(value => (value * Complex.Conjugate(value)).Real + (Floor * energy))], factor);
         return [.. factor.Select(tap => (Complex32)tap)];
     }
 }

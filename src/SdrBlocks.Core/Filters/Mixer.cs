@@ -41,14 +41,15 @@ public sealed class Mixer
         // The recurrences run in double precision, where their rounding errors never add up to a float's.
         Span<Complex32> blockTone = stackalloc Complex32[BurstBlockSamples];
         (Complex turn, Complex blockTurn, Complex start) = (WidePhasor(cyclesPerSample), Complex.One, WidePhasor(startCycles));
-        for (int i = 0; i < Math.Min(BurstBlockSamples, samples.Length); i++, blockTurn *= turn)
+        int length = Math.Min(samples.Length, samples.Length < 4 * BurstBlockSamples ? BurstBlockSamples / 4 : BurstBlockSamples);
+        for (int i = 0; i < length; i++, blockTurn *= turn)
         {
             blockTone[i] = Narrow(blockTurn);
         }
 
-        for (int done = 0; done < samples.Length; done += BurstBlockSamples, start *= blockTurn)
+        for (int done = 0; done < samples.Length; done += length, start *= blockTurn)
         {
-            Span<Complex32> block = samples.Slice(done, Math.Min(BurstBlockSamples, samples.Length - done));
+            Span<Complex32> block = samples.Slice(done, Math.Min(length, samples.Length - done));
             ComplexSpan.Multiply(block, blockTone, Narrow(start), block);
         }
     }

@@ -8,29 +8,28 @@ namespace SdrBlocks.Core.Filters;
 /// Levinson's recursion needs no roots and no iteration, and its result is minimum phase by construction.
 /// Where the spectrum needs more taps than asked for, F is the target of least mean-square error to shorten it to.
 /// </summary>
-internal sealed class SpectralFactorizer(int gridSize)
+internal static class SpectralFactorizer
 {
-    private readonly FastFourierTransform _transform = new(gridSize);
-    private readonly Complex[] _correlation = new Complex[gridSize];
-
-    /// <summary>Factors a positive spectrum, given at every frequency of the grid. The first tap is real and positive.</summary>
-    public void Factor(ReadOnlySpan<double> spectrum, Span<Complex> taps)
+    /// <summary>Factors a positive spectrum, given at every frequency of a grid. The first tap is real and positive.</summary>
+    public static void Factor(double[] spectrum, Span<Complex> taps)
     {
-        for (int i = 0; i < gridSize; i++)
-        {
-            _correlation[i] = 1 / spectrum[i];
-        }
+        Complex[] correlation = [.. spectrum.Select(power => 1 / power)];
+        new FastFourierTransform(spectrum.Length).Inverse(correlation);
+        Predict(correlation, taps);
+    }
 
-        _transform.Inverse(_correlation);
+    /// <summary>The same from the correlation whose spectrum is the inverse, at as many lags as there are taps.</summary>
+    public static void Predict(ReadOnlySpan<Complex> correlation, Span<Complex> taps)
+    {
         taps.Clear();
         taps[0] = 1;
-        double error = _correlation[0].Real;
+        double error = correlation[0].Real;
         for (int order = 1; order < taps.Length; order++)
         {
             Complex residue = 0;
             for (int i = 0; i < order; i++)
             {
-                residue += taps[i] * _correlation[order - i];
+                residue += taps[i] * correlation[order - i];
             }
 
             Complex reflection = -residue / error;

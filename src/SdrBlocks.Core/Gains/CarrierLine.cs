@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Modulation;
@@ -87,7 +86,7 @@ internal sealed class CarrierLine
     {
         ReadOnlySpan<Complex32> line = _line.AsSpan(0, length);
         ReadOnlySpan<float> weights = _weights.AsSpan(0, length);
-        float noise = ComplexSpan.Energy(line) / TensorPrimitives.Sum(weights);
+        float noise = ComplexSpan.Energy(line) / FloatSpan.Sum(weights);
         if (!(noise > 0))
         {
             return;
@@ -96,13 +95,13 @@ internal sealed class CarrierLine
         for (int lag = 1; lag <= Lags; lag++)
         {
             _correlations[lag - 1] = lag < length ? ComplexSpan.Correlate(line[..^lag], line[lag..]) : 0;
-            _pairs[lag - 1] = lag < length ? TensorPrimitives.Dot(weights[..^lag], weights[lag..]) : 0;
+            _pairs[lag - 1] = lag < length ? FloatSpan.Dot(weights[..^lag], weights[lag..]) : 0;
         }
 
         for (int width = 0; width < Widths.Length; width++)
         {
-            TensorPrimitives.Multiply<float>(Widths[width].Shape, _pairs, _aligned);
-            _norms[width] = (TensorPrimitives.Dot<float>(Widths[width].Shape, _aligned) * noise * noise / 2) + 1e-3f;
+            FloatSpan.Multiply(Widths[width].Shape, _pairs, _aligned);
+            _norms[width] = (FloatSpan.Dot(Widths[width].Shape, _aligned) * noise * noise / 2) + 1e-3f;
         }
 
         int narrowest = (int)Math.Round(Math.Log(order, Ratio));
@@ -121,7 +120,7 @@ internal sealed class CarrierLine
 
             for (int width = narrowest; width < Widths.Length; width++)
             {
-                double match = TensorPrimitives.Dot<float>(Widths[width].Shape, _aligned);
+                double match = FloatSpan.Dot(Widths[width].Shape, _aligned);
                 double significance = match * Math.Abs(match) / _norms[width];
                 if (significance > best.Significance && Widths[width].Statistics.PhaseStepRadians >= leastStep)
                 {

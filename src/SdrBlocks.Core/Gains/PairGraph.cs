@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Detectors;
 using SdrBlocks.Core.Numerics;
@@ -163,7 +162,7 @@ internal abstract class PairGraph(int depth) : IGainMessages
             float[] heard = _floods ? _lastBeliefs : _beliefs;
             for (int point = 0, place = 0; point < _points; point++)
             {
-                _beliefs[(point * _held) + _line + later] -= TensorPrimitives.Sum<float>(_messages.AsSpan(toLater + place, _line));
+                _beliefs[(point * _held) + _line + later] -= FloatSpan.Sum(_messages.AsSpan(toLater + place, _line));
                 for (int i = 0; i < _line; i += TLanes.Count, place += TLanes.Count)
                 {
                     int earlier = (point * _held) + later + i;
@@ -177,7 +176,7 @@ internal abstract class PairGraph(int depth) : IGainMessages
             for (int point = 0, place = 0; point < _points; point++, place += _line)
             {
                 ref float belief = ref _beliefs[(point * _held) + _line + later];
-                belief += TensorPrimitives.Sum<float>(_messages.AsSpan(toLater + place, _line));
+                belief += FloatSpan.Sum(_messages.AsSpan(toLater + place, _line));
                 for (int i = 0; !_floods && i < _line; i += TLanes.Count)
                 {
                     At(_scratch, ofLater + place + i) = TLanes.Broadcast(belief) - At(_messages, toLater + place + i);

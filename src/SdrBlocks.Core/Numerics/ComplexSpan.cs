@@ -182,6 +182,10 @@ public static class ComplexSpan
         pairs[1] = Vector.WidenUpper(low) | (Vector.WidenUpper(high) << 32);
     }
 
+    /// <summary>Each value times j.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static Vector<float> TimesJ(Vector<float> values) => Swap(values) * Signs;
+
     /// <summary>Each value's real part, twice.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static Vector<float> Reals(Vector<float> values) => Vector<float>.Count switch

@@ -65,7 +65,8 @@ internal sealed class Fft
             (_inputPlaces, _outputPlaces) = (new int[points], new int[points]);
             for (int point = 0; point < points; point++)
             {
-                _inputPlaces[point] = 2 * _along.PlaceOf(point);
+                // With the samples in reverse order, the inverse transform is the forward one.
+                _inputPlaces[point] = 2 * _along.PlaceOf(-point & (points - 1));
                 _outputPlaces[point] = 2 * ((_across.PlaceOf(point % lanes) * (points / lanes)) + (point / lanes));
                 for (int lane = 0; lane < lanes; lane++)
                 {
@@ -87,7 +88,7 @@ internal sealed class Fft
                 from = ref from.At(2);
             }
 
-            _along.Unscramble(all);
+            _along.Inverse(all);
             (nint lanes, nint row) = (TLanes.Count, 2 * TLanes.Count);
             ref TLanes turned = ref LaneMemory.First<TLanes>(square), twiddles = ref LaneMemory.First<TLanes>(_twiddles.Span);
             for (int first = 0; first < all.Length; first += square.Length)
@@ -106,7 +107,7 @@ internal sealed class Fft
                 }
             }
 
-            _across.Scramble(all);
+            _across.Forward(all);
             ref TLanes to = ref LaneMemory.First<TLanes>(output);
             foreach (int place in _outputPlaces)
             {

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.Numerics;
 
@@ -43,104 +44,108 @@ internal sealed class LaneFft<TLanes>
     }
 
     /// <summary>From natural order to that of reversed bits, by decimation in frequency.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Scramble(Span<float> points, bool isInverse = false)
+    public void Forward(Span<float> points)
     {
-        ref TLanes real = ref Part(points, isInverse), imaginary = ref Part(points, !isInverse);
-        nint bytes = points.Length * sizeof(float);
+        RequireWhole(points);
         foreach (Twiddle[] twiddles in _passes)
         {
-            nint quarter = twiddles.Length / 3 * PointBytes;
-            for (nint at = 0; at < bytes; at = Next(at, quarter))
-            {
-                ref TLanes x = ref real.Plus(at), y = ref imaginary.Plus(at);
-                (Point a, Point b) = (new(x, y), Point.Load(ref x, ref y, quarter));
-                (Point c, Point d) = (Point.Load(ref x, ref y, 2 * quarter), Point.Load(ref x, ref y, 3 * quarter));
-                Butterfly(ref a, ref b, ref c, ref d);
-                Turn(twiddles, at, quarter, ref b, ref c, ref d);
-                a.Store(ref x, ref y, 0);
-                c.Store(ref x, ref y, quarter);
-                b.Store(ref x, ref y, 2 * quarter);
-                d.Store(ref x, ref y, 3 * quarter);
-            }
+            Pass<No>(points, twiddles);
         }
 
         CombinePairs(points);
     }
 
     /// <summary>From the order of reversed bits to natural order, by decimation in time.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Unscramble(Span<float> points, bool isInverse = false)
+    public void Inverse(Span<float> points)
     {
+        RequireWhole(points);
         CombinePairs(points);
-        ref TLanes real = ref Part(points, isInverse), imaginary = ref Part(points, !isInverse);
-        nint bytes = points.Length * sizeof(float);
         for (int pass = _passes.Length - 1; pass >= 0; pass--)
         {
-            Twiddle[] twiddles = _passes[pass];
-            nint quarter = twiddles.Length / 3 * PointBytes;
-            for (nint at = 0; at < bytes; at = Next(at, quarter))
+            Pass<Yes>(points, _passes[pass]);
+        }
+    }
+
+    /// <summary>The butterflies of groups of four points have no twiddles, and get a loop of their own.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Pass<TInverse>(Span<float> points, Twiddle[] twiddles)
+        where TInverse : struct, IFlag
+    {
+        ref TLanes first = ref LaneMemory.First<TLanes>(points);
+        ref Twiddle factors = ref twiddles[0];
+        (nint point, nint bytes) = (2 * Unsafe.SizeOf<TLanes>(), points.Length * sizeof(float));
+        (nint quarter, nint rest) = (twiddles.Length / 3 * point, twiddles.Length * point);
+        if (quarter == point)
+        {
+            for (nint at = 0; at < bytes; at += 4 * point)
             {
-                ref TLanes x = ref real.Plus(at), y = ref imaginary.Plus(at);
-                (Point a, Point c) = (new(x, y), Point.Load(ref x, ref y, quarter));
-                (Point b, Point d) = (Point.Load(ref x, ref y, 2 * quarter), Point.Load(ref x, ref y, 3 * quarter));
-                Turn(twiddles, at, quarter, ref b, ref c, ref d);
-                Butterfly(ref a, ref b, ref c, ref d);
-                a.Store(ref x, ref y, 0);
-                b.Store(ref x, ref y, quarter);
-                c.Store(ref x, ref y, 2 * quarter);
-                d.Store(ref x, ref y, 3 * quarter);
+                Butterfly<TInverse, No>(ref first.Plus(at), point, 3 * point, ref factors);
+            }
+
+            return;
+        }
+
+        for (nint group = 0; group < bytes; group += 4 * quarter)
+        {
+            ref Twiddle own = ref factors;
+            ref TLanes end = ref first.Plus(group + quarter);
+            for (ref TLanes at = ref first.Plus(group); !Unsafe.AreSame(ref at, ref end); at = ref at.At(2), own = ref own.At(3))
+            {
+                Butterfly<TInverse, Yes>(ref at, quarter, rest, ref own);
             }
         }
     }
 
-    private static nint PointBytes
+    /// <summary>With real and imaginary parts traded, a forward transform is an inverse one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Butterfly<TInverse, TTurns>(ref TLanes at, nint quarter, nint rest, ref Twiddle factors)
+        where TInverse : struct, IFlag
+        where TTurns : struct, IFlag
     {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => 2 * Unsafe.SizeOf<TLanes>();
-    }
+        // The second and the third point trade places on the side whose bits are reversed.
+        ref TLanes second = ref at.Plus(quarter), third = ref second.Plus(quarter), fourth = ref at.Plus(rest);
+        Point a = Point.Load<TInverse>(ref at), d = Point.Load<TInverse>(ref fourth);
+        Point b = TInverse.IsSet ? Point.Load<TInverse>(ref third) : Point.Load<TInverse>(ref second);
+        Point c = TInverse.IsSet ? Point.Load<TInverse>(ref second) : Point.Load<TInverse>(ref third);
+        if (TTurns.IsSet && TInverse.IsSet)
+        {
+            b = b.Times(ref factors);
+            c = c.Times(ref factors.At(1));
+            d = d.Times(ref factors.At(2));
+        }
 
-    /// <summary>With real and imaginary parts traded, the forward transform is the inverse one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref TLanes Part(Span<float> points, bool isSecond) => ref LaneMemory.First<TLanes>(points).At(isSecond ? 1 : 0);
-
-    /// <summary>The next point that lies in the first quarter of a group.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint Next(nint at, nint quarter) => ((at | (3 * quarter)) + PointBytes) & ~(3 * quarter);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Butterfly(ref Point a, ref Point b, ref Point c, ref Point d)
-    {
         Point evenSum = new(a.X + c.X, a.Y + c.Y), even = new(a.X - c.X, a.Y - c.Y);
         Point oddSum = new(b.X + d.X, b.Y + d.Y), odd = new(b.X - d.X, b.Y - d.Y);
-        a = new(evenSum.X + oddSum.X, evenSum.Y + oddSum.Y);
-        c = new(evenSum.X - oddSum.X, evenSum.Y - oddSum.Y);
+        new Point(evenSum.X + oddSum.X, evenSum.Y + oddSum.Y).Store<TInverse>(ref at);
         b = new(even.X + odd.Y, even.Y - odd.X);
+        c = new(evenSum.X - oddSum.X, evenSum.Y - oddSum.Y);
         d = new(even.X - odd.Y, even.Y + odd.X);
+        if (TTurns.IsSet && !TInverse.IsSet)
+        {
+            b = b.Times(ref factors);
+            c = c.Times(ref factors.At(1));
+            d = d.Times(ref factors.At(2));
+        }
+
+        b.Store<TInverse>(ref TInverse.IsSet ? ref second : ref third);
+        c.Store<TInverse>(ref TInverse.IsSet ? ref third : ref second);
+        d.Store<TInverse>(ref fourth);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Turn(Twiddle[] twiddles, nint at, nint quarter, ref Point b, ref Point c, ref Point d)
-    {
-        if (quarter > PointBytes)
-        {
-            ref Twiddle first = ref twiddles[0].At((nint)((nuint)(at & (quarter - 1)) / (nuint)PointBytes) * 3);
-            b = b.Times(ref first);
-            c = c.Times(ref first.At(1));
-            d = d.Times(ref first.At(2));
-        }
-    }
+    private void RequireWhole(Span<float> points) =>
+        Require.That((points.Length & ((2 * TLanes.Count * _size) - 1)) == 0, "The points must fill whole transforms.");
 
     /// <summary>The pass of radix 2 that is left where the size is no power of four.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void CombinePairs(Span<float> points)
     {
-        Require.That(points.Length % (2 * TLanes.Count * _size) == 0, "The points must fill whole transforms.");
-        for (nint at = 0; at < points.Length * sizeof(float) && _size > 1 << (2 * _passes.Length); at += 2 * PointBytes)
+        ref TLanes first = ref LaneMemory.First<TLanes>(points);
+        for (nint at = 0, end = _size > 1 << (2 * _passes.Length) ? points.Length / TLanes.Count : 0; at < end; at += 4)
         {
-            ref TLanes pair = ref LaneMemory.First<TLanes>(points).Plus(at);
-            (Point a, Point b) = (new(pair, pair.At(1)), new(pair.At(2), pair.At(3)));
-            (pair, pair.At(1), pair.At(2), pair.At(3)) = (a.X + b.X, a.Y + b.Y, a.X - b.X, a.Y - b.Y);
+            ref TLanes pair = ref first.At(at);
+            Point a = Point.Load<No>(ref pair), b = Point.Load<No>(ref pair.At(2));
+            new Point(a.X + b.X, a.Y + b.Y).Store<No>(ref pair);
+            new Point(a.X - b.X, a.Y - b.Y).Store<No>(ref pair.At(2));
         }
     }
 
@@ -155,10 +160,16 @@ internal sealed class LaneFft<TLanes>
         public readonly TLanes X = x, Y = y;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Point Load(ref TLanes x, ref TLanes y, nint bytes) => new(x.Plus(bytes), y.Plus(bytes));
+        public static Point Load<TTraded>(ref TLanes at)
+            where TTraded : struct, IFlag => new(at.At(TTraded.IsSet ? 1 : 0), at.At(TTraded.IsSet ? 0 : 1));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Store(ref TLanes x, ref TLanes y, nint bytes) => (x.Plus(bytes), y.Plus(bytes)) = (X, Y);
+        public void Store<TTraded>(ref TLanes at)
+            where TTraded : struct, IFlag
+        {
+            at = TTraded.IsSet ? Y : X;
+            at.At(1) = TTraded.IsSet ? X : Y;
+        }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Point Times(ref Twiddle factor)

@@ -35,8 +35,8 @@ internal sealed record WhiteningStudy
         Complex[] pulse =
             Spectra.Scaled([.. Enumerable.Range(0, length).Select(i => (float)shape.At(((double)i / SamplesPerSymbol) - (Span / 2.0)))]);
         Complex[] correlation = Spectra.Correlation(pulse), factor = new Complex[length];
-        new SpectralFactorizer(Grid)
-            .Factor([.. Enumerable.Range(0, Grid).Select(i => 1e-12 + Spectra.PowerAt(pulse, (double)i / Grid))], factor);
+        SpectralFactorizer.Factor(
+            [.. Enumerable.Range(0, Grid).Select(i => 1e-12 + Spectra.PowerAt(pulse, (double)i / Grid))], factor);
 
         // The filter is 1 / F*(1/D), so its tap k looks k samples ahead. Each adds a copy of the correlation to the response.
         (double[] filter, double[] errors, double[] excess) = (new double[Taps], new double[Taps], new double[Taps + (2 * length)]);

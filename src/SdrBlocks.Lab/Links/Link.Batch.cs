@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Codes;
 using SdrBlocks.Core.Numerics;
 
@@ -48,7 +47,7 @@ internal sealed partial class Link
             }
 
             llrs = llrs[..(trials * code.CodedBits)];
-            TensorPrimitives.Multiply(llrs, link._receiver.DetectorWeight, llrs);
+            FloatSpan.Multiply(llrs, link._receiver.DetectorWeight, llrs);
             link._loop.Decoder.Decode(llrs, data, []);
             byte[] bits = new byte[code.DataBits];
             for (int trial = 0; trial < trials; trial++)
