@@ -7,13 +7,23 @@ namespace SdrBlocks.Benchmarks;
 internal static class FilterWorkloads
 {
     private const int Samples = 65536, CallSamples = 4096;
+    private const double Tone = 0.125;
+
+    public static (float[] Taps, Complex32[] Input) FirInputs()
+    {
+        var random = new RandomSource(1);
+        return (
+            [.. Enumerable.Range(0, 65).Select(_ => (float)(random.Gaussian() / 8))],
+            [.. Enumerable.Range(0, Samples).Select(_ => (Complex32)random.ComplexGaussian())]);
+    }
+
+    public static Complex32[] ResampleInput() =>
+        [.. Enumerable.Range(0, Samples).Select(n => (Complex32)Complex.FromPolarCoordinates(1, 2 * Math.PI * Tone * n))];
 
     /// <summary>65 real taps on complex noise.</summary>
     public static Measurement Fir()
     {
-        var random = new RandomSource(1);
-        float[] taps = [.. Enumerable.Range(0, 65).Select(_ => (float)(random.Gaussian() / 8))];
-        Complex32[] input = [.. Enumerable.Range(0, Samples).Select(_ => (Complex32)random.ComplexGaussian())];
+        (float[] taps, Complex32[] input) = FirInputs();
         var filter = new FirFilter(taps, center: 0);
         (Timing timing, Complex32[] output) = Time(filter, input);
         double error = Enumerable.Range(taps.Length - 1, Samples - taps.Length + 1)
@@ -24,10 +34,9 @@ internal static class FilterWorkloads
     /// <summary>A tone through a 16-tap resampler; the error is the share of the output that is not the tone.</summary>
     public static Measurement Resample()
     {
-        const double Ratio = 0.8137, Tone = 0.125;
-        Complex32[] input = [.. Enumerable.Range(0, Samples).Select(n => Mixer.Phasor(Tone * n))];
+        const double Ratio = 0.8137;
         var resampler = new Resampler(ImpulseResponse.LowPass(0.19, 0.51), 1 / Ratio);
-        (Timing timing, Complex32[] output) = Time(resampler, input);
+        (Timing timing, Complex32[] output) = Time(resampler, ResampleInput());
         Complex[] turnedBack = [.. Enumerable.Range(1000, 2048).Select(
             n => output[n].ToComplex() * Complex.FromPolarCoordinates(1, -2 * Math.PI * Tone / Ratio * n))];
         Complex tone = Sum(turnedBack) / turnedBack.Length;
