@@ -51,6 +51,16 @@ foreach (DetectorAlgorithm algorithm in DetectorAlgorithm.All.Where(algorithm =>
     workloads.TryAdd(algorithm.Name, () => DetectorWorkloads.PhaseNoise(algorithm.Name));
 }
 
+// How a beam's cost grows with its survivors, beside severe-bcjr; and what the phase costs, beside tikhonov.
+foreach (int survivors in (int[])[4, 16, 64, 256])
+{
+    DetectorOptions options = DetectorOptions.Parse("m-bcjr") with { Survivors = survivors };
+    workloads[$"m-bcjr-{survivors}"] = () => DetectorWorkloads.Severe(options);
+    workloads[$"2b-mimo-{survivors}"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-2b", 2, survivors);
+}
+
+workloads["bcjr-known-phase"] = DetectorWorkloads.KnownPhase;
+
 // How the cost grows with a graph's depth, and with a block's length.
 foreach (int depth in (int[])[20, 40])
 {

@@ -20,15 +20,18 @@ internal static class DetectorWorkloads
     public static Measurement LongChannel(DetectorOptions options) => Time(
         Constellation.Bpsk, [0.86f, 0.26f, -0.1f, -0.27f, 0.13f, 0.1f, -0.04f, 0.11f, -0.11f], ChannelShape.Scalar, 0.25f, options, 1e-2);
 
-    /// <summary>8PSK with 16 survivors, on five Rayleigh taps of falling power. Two antennas at each end make 2^24 states.</summary>
-    public static Measurement Mimo(string algorithm, int antennas)
+    /// <summary>8PSK on five Rayleigh taps of falling power. Two antennas at each end make 2^24 states.</summary>
+    public static Measurement Mimo(string algorithm, int antennas, int survivors = 16)
     {
         var random = new RandomSource(2);
         Complex32[] taps = [.. ((double[])[0.8, 0.12, 0.06, 0.015, 0.005]).SelectMany(
             power => Enumerable.Range(0, antennas * antennas).Select(_ => random.Noise(power)))];
-        DetectorOptions options = DetectorOptions.Parse(algorithm) with { Survivors = 16 };
+        DetectorOptions options = DetectorOptions.Parse(algorithm) with { Survivors = survivors };
         return Time(Constellation.Psk8, taps, new() { Senders = antennas, Receivers = antennas }, 0.08f, options, 0.05);
     }
+
+    /// <summary>BPSK at 8 dB with a known phase, where BCJR has one state.</summary>
+    public static Measurement KnownPhase() => Time(Constellation.Bpsk, [1], ChannelShape.Scalar, 0.16f, new(), 0.03);
 
     /// <summary>BPSK at 8 dB with 3° of phase noise, and one known symbol in ten.</summary>
     public static Measurement PhaseNoise(string algorithm) => PhaseNoise(DetectorOptions.Parse(algorithm));
@@ -46,11 +49,8 @@ internal static class DetectorWorkloads
         var shape = new ChannelShape { Gain = GainStatistics.Phase(degrees) };
         var detector = new Detector(Constellation.Bpsk, new([1], 0.16f) { Shape = shape }, options);
         var timing = Timing.Of(Steps, () => detector.Detect(samples, priors, llrs));
-        return new(timing, "Msymbol/s", ErrorRate(llrs, bits), 0.03, detector.Delay + 1);
+        return new(timing, "Msymbol/s", Reference.ErrorRate(llrs, bits), 0.03, detector.Delay + 1);
     }
-
-    private static double ErrorRate(float[] llrs, byte[] bits) =>
-        llrs.Zip(bits, (llr, bit) => (bit == 0 ? llr > 0 : llr < 0) ? 0 : 1).Average();
 
     private static Measurement Time(
         Constellation constellation, Complex32[] taps, ChannelShape shape, float noiseVariance, DetectorOptions options, double limit)
@@ -62,6 +62,7 @@ internal static class DetectorWorkloads
         MatrixChannel.Convolve(taps, shape, constellation.Map(bits), samples);
         random.AddNoise(samples, noiseVariance);
         var timing = Timing.Of(Steps, () => detector.Detect(samples, [], llrs, FrameEdge.Silence, FrameEdge.Silence));
-        return new(timing, shape.Senders > 1 ? "Mvector/s" : "Msymbol/s", ErrorRate(llrs, bits), limit, detector.Delay + 1);
+        string unit = shape.Senders > 1 ? "Mvector/s" : "Msymbol/s";
+        return new(timing, unit, Reference.ErrorRate(llrs, bits), limit, detector.Delay + 1);
     }
 }

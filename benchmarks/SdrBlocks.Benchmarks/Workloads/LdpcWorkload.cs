@@ -11,8 +11,6 @@ internal sealed class LdpcWorkload
 {
     private const int Frames = 64, Length = 4000, CheckDegree = 6, CountedBits = 2000;
 
-    private static readonly double Sigma = Reference.Sigma(2.5, 0.5);
-
     public LdpcWorkload()
     {
         var random = new RandomSource(1);
@@ -26,26 +24,23 @@ internal sealed class LdpcWorkload
                 word[bit] ^= IsOdd(new BitArray(row).And(word));
             }
 
-            for (int bit = 0, place = frame * Length; bit < Length; bit++, place++)
-            {
-                Sent[place] = word[bit] ? (byte)1 : (byte)0;
-                Received[place] = (float)(1 - (2 * Sent[place]) + (Sigma * random.Gaussian()));
-            }
+            Sent[frame] = [.. word.Cast<bool>().Select(Convert.ToByte)];
+            Llrs[frame] = Reference.Received(Sent[frame], Reference.Sigma(2.5, 0.5), random);
         }
     }
 
     /// <summary>The bits of each check in turn.</summary>
     public int[] Checks { get; }
 
-    public byte[] Sent { get; } = new byte[Frames * Length];
+    public byte[][] Sent { get; } = new byte[Frames][];
 
-    public float[] Received { get; } = new float[Frames * Length];
+    public float[][] Llrs { get; } = new float[Frames][];
 
     public Measurement Decode(DecoderOptions options)
     {
         var code = new LdpcCode(new(Length, Checks.Chunk(CheckDegree)));
         IBlockDecoder decoder = code.CreateDecoder(options with { Iterations = 20, StopOnCodeword = false });
-        float[] llrs = [.. Received.Select(value => (float)(2 * value / (Sigma * Sigma)))], extrinsics = new float[llrs.Length];
+        float[] llrs = [.. Llrs.SelectMany(frame => frame)], extrinsics = new float[llrs.Length];
         (int together, float[] data) = (decoder.BlocksAtOnce, new float[decoder.BlocksAtOnce * code.DataBits]);
         var timing = Timing.OfFrames(Frames / together, together * CountedBits, batch =>
         {
@@ -53,7 +48,7 @@ internal sealed class LdpcWorkload
             decoder.Reset();
             decoder.Decode(llrs.AsSpan(frames), data, extrinsics.AsSpan(frames));
         });
-        double errors = Sent.Select((bit, i) => (1 - (2 * bit)) * (llrs[i] + extrinsics[i]) > 0 ? 0 : 1).Average();
+        double errors = Reference.ErrorRate(llrs.Zip(extrinsics, (llr, extrinsic) => llr + extrinsic), Sent.SelectMany(bits => bits));
         return new(timing, "Mbit/s", errors, 1e-4, together * CountedBits);
     }
 
