@@ -6,7 +6,7 @@ namespace SdrBlocks.Core.Filters;
 /// <summary>Real taps on complex samples, keeping every n-th output.</summary>
 /// <remarks>
 /// A filter with many taps for each input sample works by transforms of two to eight times its length, as far as the slack allows.
-/// That adds up to eight such blocks to its <see cref="StreamFilter.Delay"/>, and a sample that is not finite spoils its whole block.
+/// That adds up to eight such blocks to its <see cref="StreamFilter.Delay"/>.
 /// </remarks>
 public sealed class FirFilter : StreamFilter
 {
@@ -49,16 +49,17 @@ public sealed class FirFilter : StreamFilter
         Require.InRange(decimation, 1, MaxTaps);
         Require.InRange(center, 0, taps.Length - 1);
 
-        int memory = LaneMemory.RoundUp(taps.Length - 1, 4), size = (int)BitOperations.RoundUpToPowerOf2((uint)(4 * memory));
-        size /= size - memory > slack ? 2 : 1;
-        if (size - memory > slack || taps.Length / decimation < LeastTapsForTransforms)
+        var direct = new DirectConvolution(taps);
+        int overlap = LaneMemory.RoundUp(taps.Length - 1, 4), size = (int)BitOperations.RoundUpToPowerOf2((uint)(4 * overlap));
+        size /= size - overlap > slack ? 2 : 1;
+        if (size - overlap > slack || taps.Length / decimation < LeastTapsForTransforms)
         {
-            return new DirectConvolution(taps);
+            return direct;
         }
 
-        (int lanes, int together) = (LaneMemory.LanesUpTo(Lanes256.Count), Lanes256.Count * (size - memory) <= slack ? Lanes256.Count : 1);
-        return lanes == Lanes256.Count ? new FastConvolution<Lanes256>(taps, memory, size, together)
-            : lanes == Lanes128.Count ? new FastConvolution<Lanes128>(taps, memory, size, together)
-            : new FastConvolution<ScalarLane>(taps, memory, size, together);
+        (int lanes, int together) = (LaneMemory.LanesUpTo(Lanes256.Count), Lanes256.Count * (size - overlap) <= slack ? Lanes256.Count : 1);
+        return lanes == Lanes256.Count ? new FastConvolution<Lanes256>(taps, direct, overlap, size, together)
+            : lanes == Lanes128.Count ? new FastConvolution<Lanes128>(taps, direct, overlap, size, together)
+            : new FastConvolution<ScalarLane>(taps, direct, overlap, size, together);
     }
 }

@@ -40,6 +40,21 @@ public sealed class FilterTests
     }
 
     [Theory]
+    [InlineData(float.NaN, 1)]
+    [InlineData(float.PositiveInfinity, 2)]
+    [InlineData(1e9f, 1)]
+    public void A_wild_sample_spoils_no_more_of_a_fast_filter_s_output_than_its_taps_reach(float value, int decimation)
+    {
+        var random = new RandomSource(1);
+        var filter = new FirFilter([.. random.Llrs(65).Select(tap => tap / 8)], decimation);
+        Complex32[] input = random.Samples(4000), clean = Run(filter, input);
+        input[2000] = value;
+        Complex32[] spoilt = Run(filter, input);
+        Assert.All([0..(1964 / decimation), (2036 / decimation)..], intact => Signals.AssertClose(clean[intact], spoilt[intact], 1e-4));
+        Assert.Equal(ComplexSpan.Floats(spoilt).ToArray(), ComplexSpan.Floats(RunInPieces(filter, input, random)).ToArray());
+    }
+
+    [Theory]
     [InlineData(0.37)]
     [InlineData(1.229)]
     [InlineData(5.1)]
