@@ -12,13 +12,13 @@ namespace SdrBlocks.Benchmarks;
 
 /// <summary>
 /// What the monitor and the diagnosis take from a receiver that runs at full speed. A client in this process asks as the page does,
-/// and its time counts too. The kinds of run take turns, and each round compares neighbours, since a shared host drifts.
+/// and its time counts too. Each watched run is compared with the plain ones on both sides, since a shared host drifts.
 /// </summary>
 internal static class MonitorCost
 {
-    private const int Rounds = 5;
+    private const int WarmingRuns = 4, Rounds = 5;
 
-    private static readonly TimeSpan Length = TimeSpan.FromSeconds(1.5), PagePause = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan Length = TimeSpan.FromSeconds(1), PagePause = TimeSpan.FromMilliseconds(200);
     private static readonly BlockCatalog Catalog =
         new([typeof(DetectorBlock).Assembly, typeof(InputBlock).Assembly, typeof(GsmFinderBlock).Assembly]);
 
@@ -31,32 +31,41 @@ internal static class MonitorCost
         foreach ((string name, string rate) in ((string, string)[])[("gsm-bcch", "2.4M"), ("qpsk-link", "120k")])
         {
             (ReadOnlyMemory<Complex32> samples, StreamFormat format) = await TransmitAsync(name, rate);
-            List<(Pace Plain, Pace Monitor, Pace Diagnosis)> rounds = [];
-            for (int round = -1; round < Rounds; round++)
+            Task<Pace> PlainAsync() => MeasureAsync(name, samples, format, _ => Task.FromResult(true));
+            Task<Pace> DiagnosedAsync() =>
+                MeasureAsync(name, samples, format, graph => Task.FromResult(Diagnosis.Watch(graph) is not null));
+            Task<Pace> MonitoredAsync(TimeSpan pause) => MeasureAsync(name, samples, format, graph =>
             {
-                Pace monitor = await MeasureAsync(name, samples, format, graph =>
-                {
-                    server.Watch(graph, name);
-                    return FollowAsync(client, graph);
-                });
-                Pace plain = await MeasureAsync(name, samples, format, _ => Task.FromResult(true));
-                Pace diagnosis = await MeasureAsync(name, samples, format, graph => Task.FromResult(Diagnosis.Watch(graph) is not null));
-                isRight &= monitor.IsRight && plain.IsRight && diagnosis.IsRight;
+                server.Watch(graph, name);
+                return FollowAsync(client, graph, pause);
+            });
 
-                // The first round only warms the code up.
-                rounds.AddRange(round < 0 ? [] : [(plain, monitor, diagnosis)]);
+            // The code of a page that has been open for a while is compiled in full.
+            for (int run = 0; run < WarmingRuns; run++)
+            {
+                await MonitoredAsync(PagePause / 20);
             }
 
-            double Median(Func<(Pace Plain, Pace Monitor, Pace Diagnosis), double> value) =>
-                Math.Round(rounds.Select(value).Order().ElementAt(Rounds / 2), 1);
+            List<Pace> runs = [await PlainAsync()];
+            for (int round = 0; round < Rounds; round++)
+            {
+                runs.AddRange(await MonitoredAsync(PagePause), await PlainAsync(), await DiagnosedAsync(), await PlainAsync());
+            }
+
+            double Percent(int first, Func<Pace, double> speed) => Math.Round(
+                Enumerable.Range(0, Rounds).Select(round => first + (4 * round))
+                    .Select(run => 100 * (1 - (2 * speed(runs[run]) / (speed(runs[run - 1]) + speed(runs[run + 1])))))
+                    .Order().ElementAt(Rounds / 2),
+                1);
+            isRight &= runs.All(run => run.IsRight);
             Console.WriteLine(new JsonObject
             {
                 ["workload"] = name,
-                ["msample_per_s"] = Median(round => round.Plain.ByClock / 1e6),
-                ["monitor_percent"] = Median(round => 100 * (1 - (round.Monitor.ByClock / round.Plain.ByClock))),
-                ["monitor_cpu_percent"] = Median(round => 100 * (1 - (round.Monitor.ByProcessor / round.Plain.ByProcessor))),
-                ["diagnosis_percent"] = Median(round => 100 * (1 - (round.Diagnosis.ByClock / round.Plain.ByClock))),
-                ["diagnosis_cpu_percent"] = Median(round => 100 * (1 - (round.Diagnosis.ByProcessor / round.Plain.ByProcessor))),
+                ["msample_per_s"] = Math.Round(runs[0].ByClock / 1e6, 1),
+                ["monitor_percent"] = Percent(1, run => run.ByClock),
+                ["monitor_cpu_percent"] = Percent(1, run => run.ByProcessor),
+                ["diagnosis_percent"] = Percent(3, run => run.ByClock),
+                ["diagnosis_cpu_percent"] = Percent(3, run => run.ByProcessor),
             }.ToJsonString());
         }
 
@@ -95,13 +104,13 @@ internal static class MonitorCost
         return new(sent / graph.Elapsed.TotalSeconds, sent / processor.TotalSeconds, await watching && graph.Totals.Passed > 0);
     }
 
-    private static async Task<bool> FollowAsync(HttpClient client, Graph graph)
+    private static async Task<bool> FollowAsync(HttpClient client, Graph graph, TimeSpan pause)
     {
         static long Last(JsonElement list, long otherwise) =>
             list.GetArrayLength() is > 0 and int count ? list[count - 1].GetProperty("serial").GetInt64() : otherwise;
 
         (long run, long row, long frame) = (0, 0, 0);
-        using var pauses = new PeriodicTimer(PagePause);
+        using var pauses = new PeriodicTimer(pause);
         while (await pauses.WaitForNextTickAsync() && !graph.HasEnded)
         {
             using Stream answer = await client.GetStreamAsync($"state?run={run}&row={row}&frame={frame}");

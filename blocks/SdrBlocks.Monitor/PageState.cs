@@ -33,8 +33,8 @@ internal sealed record BlockState(
 internal sealed record SpectrumState(
     double Low, double High, double? Center, double? Tuned, int Count, RowState[] Rows, FrameSpan[] Passed, FrameSpan[] Failed);
 
-/// <summary>Each of its Depths is the half decibels by which a bin lies below Top, in dBFS.</summary>
-internal sealed record RowState(long Serial, double Time, double Duration, float Top, byte[] Depths);
+/// <summary>Its Power is the upper half of each bin's float, which is good to 0.04 dB.</summary>
+internal sealed record RowState(long Serial, double Time, double Duration, byte[] Power);
 
 /// <summary>A frame's time on the air, or that of several which are too close to draw apart.</summary>
 internal readonly record struct FrameSpan(double From, double To);

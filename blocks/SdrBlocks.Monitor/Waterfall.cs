@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using SdrBlocks.Blocks;
 
 namespace SdrBlocks.Monitor;
@@ -50,14 +50,15 @@ internal sealed class Waterfall
 
     private static RowState Describe(SpectrumRow row)
     {
-        (var levels, var depths) = (new float[row.Power.Length], new byte[row.Power.Length]);
-        TensorPrimitives.Add(row.Power.Span, 1e-30f, levels);
-        TensorPrimitives.Log10(levels, levels);
-        float top = TensorPrimitives.Max(levels);
-        TensorPrimitives.Subtract(top, levels, levels);
-        TensorPrimitives.Multiply(levels, 20, levels);
-        TensorPrimitives.ConvertSaturating<float, byte>(levels, depths);
-        return new(row.Serial, row.Time, row.Duration, 10 * top, depths);
+        ReadOnlySpan<int> floats = MemoryMarshal.Cast<float, int>(row.Power.Span);
+        var bytes = new byte[floats.Length * sizeof(short)];
+        Span<short> halves = MemoryMarshal.Cast<byte, short>(bytes.AsSpan());
+        for (int bin = 0; bin < floats.Length; bin++)
+        {
+            halves[bin] = (short)(floats[bin] >> 16);
+        }
+
+        return new(row.Serial, row.Time, row.Duration, bytes);
     }
 
     private void Add(Frame frame)

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Blocks;
@@ -16,7 +15,7 @@ internal sealed record Levels(double Clipped, bool IsCoarse)
     public static Levels Of(ReadOnlySpan<Complex32> samples, bool isReal)
     {
         ReadOnlySpan<float> parts = ComplexSpan.Floats(samples);
-        (float low, float high) = (TensorPrimitives.Min(parts), TensorPrimitives.Max(parts));
+        (float low, float high) = (FloatSpan.Min(parts), FloatSpan.Max(parts));
         (float peak, float slack) = (Math.Max(-low, high), Tolerance * (high - low) / 2);
         bool IsAtLimit(float part) => part <= low + slack || part >= high - slack;
         (long atLimit, long inCorner) = (0, 0);

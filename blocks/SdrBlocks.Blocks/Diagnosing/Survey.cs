@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Inspection;
 using SdrBlocks.Core.Numerics;
@@ -38,7 +37,7 @@ internal sealed class Survey(Complex32[] samples, double rate, double baud)
         List<Occupied> found = [];
         for (int tries = 0; tries < 4 * MostSignals && found.Count < MostSignals && power.Max() > floor + least; tries++)
         {
-            int peak = TensorPrimitives.IndexOfMax(power);
+            int peak = FloatSpan.IndexOfMax(power);
             double edge = floor + Math.Max(least / 2, 0.08 * (power[peak] - floor));
             (int low, int high) = (Edge(power, peak, -1, edge, perBaud / 4), Edge(power, peak, 1, edge, perBaud / 4));
             double width = (high - low + 1) * rate / bins, excess = power[low..(high + 1)].Sum(each => each - floor) * rate / bins;
@@ -109,7 +108,7 @@ internal sealed class Survey(Complex32[] samples, double rate, double baud)
         (float[] power, int segments) = Spectrum(feature, new(bins));
         int BinOf(double hertz) => (int)Math.Clamp((bins / 2) + (hertz / rate * bins), (bins / 2) + Around, bins - Around - 1);
         return Enumerable.Range(BinOf(lowest), BinOf(highest) - BinOf(lowest))
-            .Where(bin => power[bin] > 0 && power[bin] == TensorPrimitives.Max(power.AsSpan(bin - Around, (2 * Around) + 1)))
+            .Where(bin => power[bin] > 0 && power[bin] == FloatSpan.Max(power.AsSpan(bin - Around, (2 * Around) + 1)))
             .Select(bin => (
                 Hertz: (bin - (bins / 2) + Between(power, bin)) * rate / bins,
                 Height: (double)power[bin] / power[(bin - Around)..(bin + Around)].Order().ElementAt(Around)))
@@ -147,7 +146,7 @@ internal sealed class Survey(Complex32[] samples, double rate, double baud)
         foreach (ArraySegment<Complex32> slice in slices.Where((_, index) => energies[index] >= middle))
         {
             (float[] part, int count) = Spectrum(slice, periodogram);
-            TensorPrimitives.Add(sum, part, sum);
+            FloatSpan.Add(sum, part, sum);
             segments += count;
         }
 

@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Inspection;
+using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Blocks;
 
@@ -102,7 +102,7 @@ public sealed class Spectrogram : SinkStage<Complex32>
         if (_segments > 0)
         {
             float[] power = _sum[(Format.IsReal ? _sum.Length / 2 : 0)..];
-            TensorPrimitives.Divide(power, _segments, power);
+            FloatSpan.Multiply(power, 1f / _segments, power);
             Add(new(++_serial, _rowTime, _inRow / Format.ChannelRate, power));
         }
 
@@ -120,9 +120,11 @@ public sealed class Spectrogram : SinkStage<Complex32>
 
     private void Take(ReadOnlySpan<Complex32> input, int filled, int count)
     {
-        for (int n = 0, channels = Format.Channels; n < count; n++)
+        Span<Complex32> taken = _segment.AsSpan(filled, count);
+        input[..count].CopyTo(taken);
+        for (int n = 0, channels = Format.Channels; channels > 1 && n < count; n++)
         {
-            _segment[filled + n] = input[n * channels];
+            taken[n] = input[n * channels];
         }
 
         if (filled + count == _segment.Length)
@@ -147,7 +149,8 @@ public sealed class Spectrogram : SinkStage<Complex32>
     private SpectrumRow Join(SpectrumRow first, SpectrumRow second)
     {
         var power = new float[first.Power.Length];
-        TensorPrimitives.AddMultiply(first.Power.Span, second.Power.Span, 0.5f, power);
+        FloatSpan.Add(first.Power.Span, second.Power.Span, power);
+        FloatSpan.Multiply(power, 0.5f, power);
         return new(++_serial, first.Time, second.Time + second.Duration - first.Time, power);
     }
 }

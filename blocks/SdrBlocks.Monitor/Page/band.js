@@ -2,7 +2,7 @@
 import { Plot, ticks } from './plot.js';
 import { byId, bytesOf, duration, plain, setText } from './text.js';
 
-const margins = { left: 62, right: 22 }, recentRows = 24, markWidth = 6;
+const margins = { left: 62, right: 22 }, recentRows = 24, markWidth = 6, silence = 1e-30;
 const stops = [[6, 9, 22], [20, 36, 96], [32, 104, 184], [84, 198, 228], [250, 232, 130], [255, 255, 255]];
 const palette = new Uint32Array(Uint8Array.from({ length: 4 * 256 }, (_, index) => {
   const place = (index >> 2) / 256 * (stops.length - 1), below = Math.floor(place), part = index % 4;
@@ -18,9 +18,9 @@ export const inputSeconds = () => rows.length > 0 ? rows.at(-1).time + rows.at(-
 
 /** Adds the new rows, which push out those that the server has dropped or joined. */
 export function addRows(spectrum) {
-  const added = (spectrum?.rows ?? []).map(({ depths, ...row }) => {
-    const levels = Float32Array.from(bytesOf(depths), depth => row.top - depth / 2), sorted = levels.toSorted();
-    const powers = levels.map(level => 10 ** (level / 10));
+  const added = (spectrum?.rows ?? []).map(({ power, ...row }) => {
+    const powers = new Float32Array(Uint32Array.from(new Uint16Array(bytesOf(power).buffer), half => half << 16).buffer);
+    const levels = powers.map(each => 10 * Math.log10(each + silence)), sorted = levels.toSorted();
     return { ...row, levels, powers, low: sorted[levels.length >> 2], high: sorted[Math.floor(0.995 * levels.length)] };
   });
   [band, rows] = [spectrum, spectrum?.count > 0 ? [...rows, ...added].slice(-spectrum.count) : []];
@@ -68,7 +68,7 @@ function drawSpectrum(plot, shown, low, high) {
   }
 
   plot.trace(peaks, 'peak');
-  plot.trace(sums.map(sum => 10 * Math.log10(sum / shown.length)), 'signal');
+  plot.trace(sums.map(sum => 10 * Math.log10(sum / shown.length + silence)), 'signal');
 }
 
 function drawWaterfall(low, high) {

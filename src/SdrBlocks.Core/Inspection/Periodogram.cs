@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using SdrBlocks.Core.Numerics;
 
 namespace SdrBlocks.Core.Inspection;
@@ -32,7 +31,7 @@ internal sealed class Periodogram
     /// <summary>Adds the spectrum of the first <see cref="Bins"/> samples to a sum.</summary>
     public void Add(ReadOnlySpan<Complex32> samples, Span<float> sum)
     {
-        TensorPrimitives.Multiply(ComplexSpan.Floats(samples[..Bins]), _window, ComplexSpan.Floats(_segment.AsSpan()));
+        FloatSpan.Multiply(ComplexSpan.Floats(samples[..Bins]), _window, ComplexSpan.Floats(_segment.AsSpan()));
         _fft.Forward(_segment, _segment);
         for (int bin = 0; bin < _segment.Length; bin++)
         {

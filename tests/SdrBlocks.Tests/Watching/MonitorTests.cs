@@ -100,9 +100,12 @@ public sealed class MonitorTests
         JsonElement[] rows = [.. (await StateAsync(server)).GetProperty("spectrum").GetProperty("rows").EnumerateArray()];
         Assert.InRange(rows.Length, 256, 512);
         Assert.Equal(0, rows[0].Number("time"));
-        Assert.Equal((3 << 18) / 1e6, rows.First(row => row.Number("top") > -100).Number("time"), 0.005);
-        Assert.Equal(-20, rows[^1].Number("top"), 0.1);
-        Assert.Equal(512 + 128, Array.IndexOf(rows[^1].GetProperty("depths").GetBytesFromBase64(), (byte)0));
+        Assert.Equal((3 << 18) / 1e6, rows.First(row => PowersOf(row).Max() > 0).Number("time"), 0.005);
+        Assert.Equal(0.01, PowersOf(rows[^1])[512 + 128], 1e-4);
+        Assert.Equal(0, PowersOf(rows[^1])[512 - 128], 1e-9);
+
+        static float[] PowersOf(JsonElement row) =>
+            [.. row.GetProperty("power").GetBytesFromBase64().Chunk(2).Select(half => BitConverter.ToSingle([0, 0, .. half]))];
     }
 
     [Theory]
