@@ -18,7 +18,7 @@ export function drawFrames(showsFailed, input) {
   const isNeeded = (name, value) => name !== 'ok' && (name !== 'file' || value !== input);
   const names = shown.flatMap(frame => Object.keys(frame.fields).filter(name => isNeeded(name, frame.fields[name])));
   if (table.tHead.rows.length === 0 || names.some(name => !columns.includes(name))) {
-    columns = [...new Set([...columns, ...names])];
+    columns = [...new Set([...columns, ...names])].sort((one, other) => (one === 'snr_db') - (other === 'snr_db'));
     table.tHead.replaceChildren(element('tr', '', ...['time', ...columns, 'bytes', 'hex'].map(name => element('th', '', name))));
     frames.forEach(frame => delete frame.row);
   }
