@@ -13,7 +13,7 @@ namespace SdrBlocks.Core.Codes;
 /// </summary>
 internal sealed class CodeWindows
 {
-    private const int MaxMemory = 10, MaxOutputs = 6;
+    private const int MaxMemory = 10, MaxOutputs = 6, MaxTableBytes = 64 << 20;
 
     /// <summary>The mean size of an input, in units. A known bit has 64 times as much.</summary>
     private const int Level = 128;
@@ -47,11 +47,13 @@ internal sealed class CodeWindows
         ConvolutionalCode code, Semiring? semiring, Precision precision, int steps, Termination termination, int lag)
     {
         bool serves = semiring is null or Semiring.MaxLog && termination != Termination.TailBiting
-            && code is { Inputs: 1, Memory: <= MaxMemory, Outputs: <= MaxOutputs };
+            && code is { Inputs: 1, Memory: <= MaxMemory, Outputs: <= MaxOutputs, IsCatastrophic: false }
+            && (long)steps * sizeof(short) << (code.Outputs + 1) <= MaxTableBytes;
         Require.That(
             serves || precision != Precision.Fixed,
             $"Fixed point decodes by max-log a code of one input, up to {MaxOutputs} outputs and up to {1 << MaxMemory} states "
-            + "that is not tail-biting.",
+            + $"that is neither tail-biting nor catastrophic; "
+            + $"with {code.Outputs} outputs, in up to {MaxTableBytes / 4 >> code.Outputs} steps.",
             nameof(precision));
 
         // In a short frame the windows would do little else than warm up.
@@ -61,17 +63,19 @@ internal sealed class CodeWindows
     }
 
     /// <summary>
-    /// Writes the extrinsics of the first data bits, and of the first bits sent. False if the LLRs differ too much in size.
+    /// Writes the extrinsics of the first data bits, and of the first bits sent. False if floats have to decode the block.
     /// </summary>
     public bool TrySmooth(CodedBlock block, Span<float> data, Span<float> coded)
     {
-        if (Quantizer.For(block.Coded, block.Priors, Level) is not Quantizer quantizer)
+        (LlrSizes sizes, LlrSizes priors) = (LlrSizes.Of(block.Coded), LlrSizes.Of(block.Priors));
+        if (sizes.Fit(Level, LabelRows.Certain, priors) is not Quantizer quantizer || LagFor(block, sizes) is not int lag)
         {
             return false;
         }
 
-        var windows = Windows.Of(block.Steps, _lag, _lag);
+        var windows = Windows.Of(block.Steps, lag, lag);
         Span<Shorts> tables = Load(block, quantizer, windows, withPriors: true);
+        _smoother.WarmUp(windows, tables, checks: false);
         _smoother.Run(windows, tables);
         quantizer.Read(_data.Complete(windows, tables, _butterflies.Classes), data);
         if (!coded.IsEmpty)
@@ -89,29 +93,30 @@ internal sealed class CodeWindows
         return true;
     }
 
-    /// <summary>Writes the first data bits of the best path. False if the LLRs differ too much in size.</summary>
+    /// <summary>Writes the first data bits of the best path. False if floats have to decode the block.</summary>
     public bool TryTrace(CodedBlock block, Span<byte> data)
     {
-        bool withPriors = block.Priors.ContainsAnyExcept(0);
-        RegisterViterbi? inRegisters = withPriors ? null : _inRegisters;
-        if (Quantizer.For(block.Coded, withPriors ? block.Priors : [], inRegisters is null ? Level : Level / 4) is not Quantizer quantizer)
-        {
-            return false;
-        }
+        (LlrSizes sizes, bool withPriors) = (LlrSizes.Of(block.Coded), block.Priors.ContainsAnyExcept(0));
 
-        // Decisions settle sooner than LLRs do. After an open end, erasures lead every state to the best.
-        var windows = Windows.Of(block.Steps + _code.Memory, _lag / 2, 0);
+        // After an open end, erasures lead every state to the best.
+        var windows = Windows.Of(block.Steps + _code.Memory, 0, 0);
         Span<ushort> path = Scratch.Of(ref _path, Shorts.Count * windows.Length);
-        if (inRegisters is null)
+        if (!withPriors && _inRegisters is not null && sizes.Fit(RegisterViterbi.Level, RegisterViterbi.Limit) is Quantizer coarse)
         {
+            Span<short> all = Scratch.Of(ref _all, _code.Outputs * path.Length);
+            Write(block.Coded, coarse, all[..(_code.Outputs * block.Steps)], RegisterViterbi.Limit);
+            all[(_code.Outputs * block.Steps)..].Clear();
+            _inRegisters.Run(all, block.Steps, block.StartsAtZero, block.EndsAtZero, path);
+        }
+        else if (sizes.Fit(Level, LabelRows.Certain, LlrSizes.Of(block.Priors)) is Quantizer quantizer && LagFor(block, sizes) is int lag)
+        {
+            // Decisions settle sooner than LLRs do.
+            windows = windows with { Lead = lag / 2 };
             _viterbi.Run(withPriors ? _butterflies : _withoutPriors, windows, Load(block, quantizer, windows, withPriors), path);
         }
         else
         {
-            Span<short> all = Scratch.Of(ref _all, _code.Outputs * path.Length);
-            Write(block.Coded, quantizer, all[..(_code.Outputs * block.Steps)], RegisterViterbi.Limit);
-            all[(_code.Outputs * block.Steps)..].Clear();
-            inRegisters.Run(all, block.Steps, block.StartsAtZero, block.EndsAtZero, path);
+            return false;
         }
 
         ReadData(path, _code.DataLabels[0], data);
@@ -141,6 +146,19 @@ internal sealed class CodeWindows
         inputs[..(windows.Lead * labels)].Fill(block.StartsAtZero ? LabelRows.Certain : default);
         inputs[((windows.Lead + block.Steps) * labels)..].Fill(block.EndsAtZero ? LabelRows.Certain : default);
         return inputs.Slice(windows.Lead * labels, block.Steps * labels);
+    }
+
+    /// <summary>
+    /// Erasures raise the rate, and a caller may have punctured the code that way. Null if the metrics would hardly settle at all.
+    /// Priors count only where the coded bits alone are too few, as in the second half of a turbo decoder.
+    /// </summary>
+    private int? LagFor(CodedBlock block, LlrSizes sizes)
+    {
+        int heard = sizes.Count >= 0.95 * block.Coded.Length ? block.Coded.Length : block.Coded.Length - block.Coded.Count(0);
+        heard += heard <= block.Steps ? block.Priors.Length - block.Priors.Count(0) : 0;
+        return block.Steps <= ConvolutionalCode.HighestSettlingRate * heard
+            ? Math.Max(_lag, _code.LagAt((double)block.Steps / heard))
+            : null;
     }
 
     private Span<Shorts> Load(CodedBlock block, Quantizer quantizer, Windows windows, bool withPriors)

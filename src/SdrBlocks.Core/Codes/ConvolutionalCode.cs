@@ -22,6 +22,8 @@ public sealed class ConvolutionalCode
     /// <summary>The most coded bits of one step.</summary>
     public const int MaxOutputs = 16;
 
+    internal const double HighestSettlingRate = 0.9;
+
     private readonly bool[] _puncture;
 
     /// <summary>A code with one input.</summary>
@@ -100,7 +102,10 @@ public sealed class ConvolutionalCode
     internal bool IsPunctured => _puncture.AsSpan().Contains(false);
 
     /// <summary>A look-ahead after which decisions have settled; it grows as the rate nears 1.</summary>
-    internal int DefaultLag => (int)Math.Ceiling(5 * (Memory + 1) / (1 - Math.Min(Rate, 0.9)));
+    internal int DefaultLag => LagAt(Math.Min(Rate, HighestSettlingRate));
+
+    /// <summary>With one input: whether its generators share a factor, so that endless data can differ in a few coded bits.</summary>
+    internal bool IsCatastrophic => BitOperations.PopCount((uint)CodedLabels.Aggregate(CommonFactor)) > 1;
 
     /// <summary>Reads polynomials written in octal, as the tables have them: <c>Octal(133, 171)</c>.</summary>
     public static int[] Octal(params ReadOnlySpan<int> digits) =>
@@ -121,6 +126,8 @@ public sealed class ConvolutionalCode
         new ConvolutionalEncoder(this).Encode(data, coded, termination);
         return coded;
     }
+
+    internal int LagAt(double rate) => (int)Math.Ceiling(5 * (Memory + 1) / (1 - rate));
 
     internal ConvolutionalCode Punctured(bool[] puncture) => new(this, puncture);
 
@@ -183,4 +190,10 @@ public sealed class ConvolutionalCode
         place = place + 1 == _puncture.Length ? 0 : place + 1;
         return sent;
     }
+
+    /// <summary>Euclid's algorithm on binary polynomials.</summary>
+    private static int CommonFactor(int a, int b) =>
+        b == 0 ? a
+        : a < b ? CommonFactor(b, a)
+        : CommonFactor(b, a ^ (b << (BitOperations.Log2((uint)a) - BitOperations.Log2((uint)b))));
 }

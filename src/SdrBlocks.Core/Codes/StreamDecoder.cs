@@ -42,14 +42,19 @@ public sealed class StreamDecoder
         // Whoever shortens the lag wants a short delay.
         precision = precision == Precision.Auto && _lag < code.DefaultLag ? Precision.Float : precision;
         _windows = CodeWindows.Create(
-            code.Punctured([true]), semiring, precision, FixedBlockSteps, Termination.Truncated, code.DefaultLag);
-        _block = new float[_windows is null ? 0 : FixedBlockSteps + (2 * _lag)];
+            code.Punctured([true]), semiring, precision, FixedBlockSteps, Termination.Truncated, Math.Max(_lag, code.DefaultLag));
+        _block = new float[_windows is null ? 0 : FixedBlockSteps + Lead + _lag];
         _decisions = new byte[_block.Length];
         Reset();
     }
 
     /// <summary>The most data bits that are held back.</summary>
     public int Delay => (_windows is null ? _engine.Delay + 1 : FixedBlockSteps + _lag) * _code.Inputs;
+
+    /// <summary>
+    /// The steps before a block. Erasures come before the first, since a recursive code's data bit needs the state before it.
+    /// </summary>
+    private int Lead => Math.Max(_lag, _code.DefaultLag);
 
     private long Steps => _coded.End / _code.Outputs;
 
@@ -73,8 +78,8 @@ public sealed class StreamDecoder
     public void Reset()
     {
         (_done, _punctured) = (0, 0);
-        _coded.Reset();
-        _priors.Reset();
+        _coded.Reset(Lead * _code.Outputs);
+        _priors.Reset(Lead * _code.Inputs);
         _engine.Reset(null);
     }
 
@@ -116,15 +121,15 @@ public sealed class StreamDecoder
 
         while (_windows is not null && (Steps - _done >= FixedBlockSteps + _lag || (isLast && _done < Steps)))
         {
-            (long first, long end) = (Math.Max(0, _done - _lag), Math.Min(Steps, _done + FixedBlockSteps + _lag));
+            (long first, long end) = (_done - Lead, Math.Min(Steps, _done + FixedBlockSteps + _lag));
             int count = (int)Math.Min(FixedBlockSteps, Steps - _done);
             RunBlock(_windows, first, _block.AsSpan(0, (int)(end - first)));
             _block.AsSpan((int)(_done - first), count).CopyTo(data[written..]);
             (written, _done) = (written + count, _done + count);
         }
 
-        _coded.DiscardBefore((_done - _lag) * _code.Outputs);
-        _priors.DiscardBefore((_done - _lag) * _code.Inputs);
+        _coded.DiscardBefore((_done - Lead) * _code.Outputs);
+        _priors.DiscardBefore((_done - Lead) * _code.Inputs);
         return written;
     }
 

@@ -70,7 +70,7 @@ internal sealed class TurboWindows : IBlockDecoder
 
     public void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics)
     {
-        if (Quantizer.For(coded, [], Level) is not Quantizer quantizer)
+        if (LlrSizes.Of(coded).Fit(Level, TurboRecursions.ParityLimit) is not Quantizer quantizer)
         {
             _floats.Value.Decode(coded, data, extrinsics);
             return;

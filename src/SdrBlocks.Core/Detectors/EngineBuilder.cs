@@ -102,11 +102,12 @@ internal sealed class EngineBuilder(DetectorOptions options, Timeline timeline, 
     private WindowEngine? InFixedPoint(Trellis trellis, RowEngine floats)
     {
         bool serves = options.HasFixedPoint && timeline.Period == 1
-            && trellis is { States: <= WindowEngine.MaxStates, Branches: <= WindowEngine.MaxBranches };
+            && trellis is { States: <= WindowEngine.MaxStates, Branches: <= WindowEngine.MaxBranches }
+            && (long)(options.Window ?? 0) * trellis.Radix <= WindowEngine.MaxTableEntries;
         Require.That(
             serves || options.Precision != Precision.Fixed,
             $"Fixed point takes up to {WindowEngine.MaxStates} states and {WindowEngine.MaxBranches} branches, "
-            + "and no users that take turns.",
+            + $"no users that take turns, and here a window of up to {WindowEngine.MaxTableEntries / trellis.Radix}.",
             nameof(options.Precision));
 
         // Whoever shortens the window or the lag wants a short delay, or to see what that costs.

@@ -8,27 +8,8 @@ namespace SdrBlocks.Core.FixedPoint;
 /// <summary>Takes metrics to whole units of 1 / <paramref name="Scale"/> nats, and back.</summary>
 internal readonly record struct Quantizer(float Scale)
 {
-    /// <summary>Rounding to this adds a noise of 0.14 nats to an LLR. One that matters has a noise of several nats already.</summary>
-    private const float HarmlessUnit = 0.5f;
-
     /// <summary>Adding 1.5 × 2²³ leaves the nearest integer in a float's low bits.</summary>
     private const float Rounder = 12582912;
-
-    /// <summary>
-    /// Max-log metrics have no scale of their own, so the unit follows the inputs: their mean size becomes about
-    /// <paramref name="level"/>. Null if that would wipe out weak LLRs among much stronger ones, which floats have to decode then.
-    /// </summary>
-    public static Quantizer? For(ReadOnlySpan<float> llrs, ReadOnlySpan<float> priors, int level)
-    {
-        ((float sum, int count), (float priorSum, int priorCount)) = (Measure(llrs, Llr.Certain), Measure(priors, Llr.Certain));
-        float mean = count + priorCount > 0 ? (sum + priorSum) / (count + priorCount) : Llr.Certain;
-
-        // A power of two, which the order of the sum does not change.
-        float unit = MathF.ScaleB(1, Math.Max(-120, MathF.ILogB(Math.Max(float.Epsilon, mean * 4 / (3 * level)))));
-        return unit <= HarmlessUnit || Measure(llrs, unit).Count + Measure(priors, unit).Count <= 8 + (llrs.Length / 2048)
-            ? new(1 / unit)
-            : null;
-    }
 
     /// <summary>Rounds, clips to ±<paramref name="limit"/> units and to ±<paramref name="most"/> nats, and turns NaN into 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -70,28 +51,4 @@ internal readonly record struct Quantizer(float Scale)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<int> Round(Vector<float> values, Vector<float> top) =>
         Vector.AsVectorInt32(Vector.ClampNative(Vector.AndNot(values, Vector.IsNaN(values)), -top, top) + new Vector<float>(Rounder));
-
-    /// <summary>The sizes below a bound, without the zeros of erased bits.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (float Sum, int Count) Measure(ReadOnlySpan<float> values, float bound)
-    {
-        ReadOnlySpan<Vector<float>> rows = MemoryMarshal.Cast<float, Vector<float>>(values);
-        (Vector<float> sums, Vector<int> counts, Vector<float> bounds) = (default, default, new(bound));
-        for (int i = 1; i < rows.Length; i += 2)
-        {
-            Vector<float> first = Vector.Abs(rows[i - 1]), second = Vector.Abs(rows[i]);
-            first &= Vector.LessThan<float>(first, bounds);
-            second &= Vector.LessThan<float>(second, bounds);
-            sums += first + second;
-            counts -= Vector.GreaterThan(first, Vector<float>.Zero) + Vector.GreaterThan(second, Vector<float>.Zero);
-        }
-
-        (float sum, int count) = (Vector.Sum(sums), Vector.Sum(counts));
-        foreach (float value in values[((rows.Length & ~1) * Vector<float>.Count)..])
-        {
-            (sum, count) = Math.Abs(value) < bound && value != 0 ? (sum + Math.Abs(value), count + 1) : (sum, count);
-        }
-
-        return (sum, count);
-    }
 }

@@ -16,6 +16,9 @@ internal sealed class RegisterViterbi
     /// <summary>Metrics then lie at most 24 such inputs apart, and rise by at most two in a step, so that none overflows.</summary>
     public const short Limit = 511;
 
+    /// <summary>The mean size of an input, in units.</summary>
+    public const int Level = 32;
+
     private const int Memory = 6, States = 1 << Memory, StepsBetweenRenormalisations = 16;
 
     /// <summary>

@@ -28,6 +28,8 @@ internal static class WindowMetrics
     /// <summary>Two such metrics still add.</summary>
     private const short Top = 16000;
 
+    private const short Tolerance = 12, Near = 256;
+
     /// <summary>Makes all states equally likely.</summary>
     public static void Open(Span<Shorts> metrics)
     {
@@ -35,6 +37,31 @@ internal static class WindowMetrics
         {
             metric = Shorts.Broadcast(Top);
         }
+    }
+
+    /// <summary>Makes them differ, for <see cref="Agree"/> to see whether that is forgotten.</summary>
+    public static void Skew(Span<Shorts> metrics)
+    {
+        for (int state = 0; state < metrics.Length; state++)
+        {
+            metrics[state] = Shorts.Broadcast((short)(Top - (state % 31 * 2 * Tolerance)));
+        }
+    }
+
+    /// <summary>Whether two sets agree in every lane on the states that are near the best.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool Agree(Span<Shorts> first, Span<Shorts> second)
+    {
+        nint bytes = first.Length * Shorts.Bytes;
+        (Shorts firstLift, Shorts secondLift) = (Lift(ref first[0], bytes), Lift(ref second[..first.Length][0], bytes));
+        (Shorts floor, Shorts most) = (Shorts.Broadcast(Top - Near), default);
+        for (int state = 0; state < first.Length; state++)
+        {
+            Shorts a = Shorts.Max(first[state] + firstLift, floor), b = Shorts.Max(second[state] + secondLift, floor);
+            most = Shorts.Max(most, Shorts.Max(a - b, b - a));
+        }
+
+        return Shorts.Exceed(most, Shorts.Broadcast(Tolerance), default, default) == 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

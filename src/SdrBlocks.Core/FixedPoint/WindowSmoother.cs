@@ -13,15 +13,42 @@ internal abstract class WindowSmoother(int states)
     public static WindowSmoother On<TButterflies>(TButterflies butterflies)
         where TButterflies : struct, IWindowButterflies => new Loops<TButterflies>(butterflies);
 
-    /// <summary>Replaces the table of each window's own rows by the posteriors of its classes.</summary>
+    /// <summary>
+    /// Runs the lead. If it <paramref name="checks"/>, it returns whether that is long enough for the windows to forget how they start.
+    /// Behind a spectral null it may not be: two paths stay equally likely for as long as the symbols alternate, say.
+    /// </summary>
+    public bool WarmUp(Windows windows, Span<Shorts> tables, bool checks)
+    {
+        Span<Shorts> alphas = _alphas.Reserve((StretchOf(windows) + 1) * states), first = alphas[..states], other = _pair.Span[..states];
+        for (int trial = checks ? 0 : 1; trial < 2; trial++)
+        {
+            first.CopyTo(other);
+            if (trial == 0)
+            {
+                WindowMetrics.Skew(first);
+            }
+            else
+            {
+                WindowMetrics.Open(first);
+            }
+
+            for (int row = 0, rows; row < windows.Lead; row += rows)
+            {
+                rows = Math.Min(StretchOf(windows), windows.Lead - row);
+                Forward(row, row + rows, ref tables[0], tables.Length / windows.Rows, ref alphas[0]);
+                alphas.Slice(rows * states, states).CopyTo(first);
+            }
+        }
+
+        return !checks || WindowMetrics.Agree(first, other);
+    }
+
+    /// <summary>After <see cref="WarmUp"/>: replaces the table of each window's own rows by the posteriors of its classes.</summary>
     public void Run(Windows windows, Span<Shorts> tables)
     {
-        (int classes, int end) = (tables.Length / windows.Rows, windows.Lead + windows.Length);
-        int stretches = 1 + (windows.Length / (6 * windows.Lag)), stretch = (windows.Length + stretches - 1) / stretches;
-        Span<Shorts> alphas = _alphas.Reserve((Math.Max(stretch, windows.Lead) + 1) * states), pair = _pair.Span;
-        WindowMetrics.Open(alphas[..states]);
-        Forward(0, windows.Lead, ref tables[0], classes, ref alphas[0]);
-        for (int first = windows.Lead, done = first; first < end; first += done)
+        (int classes, int end, int stretch) = (tables.Length / windows.Rows, windows.Lead + windows.Length, StretchOf(windows));
+        Span<Shorts> alphas = _alphas.Span, pair = _pair.Span;
+        for (int first = windows.Lead, done = 0; first < end; first += done)
         {
             alphas.Slice(done * states, states).CopyTo(alphas);
             done = Math.Min(stretch, end - first);
@@ -42,6 +69,12 @@ internal abstract class WindowSmoother(int states)
     /// <summary>Goes backward from the last forward metrics, and writes the posteriors.</summary>
     protected abstract void Complete(
         int first, int end, ref Shorts tables, nint classes, ref Shorts after, ref Shorts before, ref Shorts alpha);
+
+    private static int StretchOf(Windows windows)
+    {
+        int stretches = 1 + (windows.Length / Math.Min(6 * windows.Lag, 512));
+        return (windows.Length + stretches - 1) / stretches;
+    }
 
     private sealed class Loops<TButterflies>(TButterflies butterflies) : WindowSmoother(butterflies.States)
         where TButterflies : struct, IWindowButterflies

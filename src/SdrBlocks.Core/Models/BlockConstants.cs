@@ -12,8 +12,11 @@ internal sealed class BlockConstants : BranchConstants
     /// <summary>The units of the largest difference that one sample makes between branches.</summary>
     private const int Level = 1024;
 
-    /// <summary>A unit is fine enough if it is this small, in nats, or if so many make the distance of two neighbouring points.</summary>
-    private const float HarmlessUnit = 0.25f, UnitsBetweenPoints = 256;
+    /// <summary>The units of the distance between two neighbouring points that serve at any SNR.</summary>
+    private const float AmpleDistance = 256;
+
+    /// <summary>Fewer serve if the unit is at most so many nats, unless the stated SNR is so low that it may be no true one.</summary>
+    private const float LeastDistance = 24, HarmlessUnit = 0.25f;
 
     /// <summary>A change of the channel costs as much here as this many steps do.</summary>
     private const int StepsForEachChange = 16;
@@ -83,7 +86,8 @@ internal sealed class BlockConstants : BranchConstants
         }
 
         var quantizer = new Quantizer(Level / level);
-        if (level > Level * HarmlessUnit && weakest * _leastDistance * quantizer.Scale < UnitsBetweenPoints)
+        bool isHarmless = level <= Level * HarmlessUnit && weakest * _largestEnergy >= 1;
+        if (weakest * _leastDistance * quantizer.Scale < (isHarmless ? LeastDistance : AmpleDistance))
         {
             return null;
         }

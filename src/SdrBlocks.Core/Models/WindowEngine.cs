@@ -10,10 +10,13 @@ namespace SdrBlocks.Core.Models;
 /// </summary>
 internal sealed class WindowEngine : Engine
 {
-    public const int DefaultBlock = 2048, MaxStates = 1024, MaxBranches = 4096;
+    public const int DefaultBlock = 2048, MaxStates = 1024, MaxBranches = 4096, MaxTableEntries = 1 << 22;
 
     /// <summary>In a shorter block the windows would do little else than warm up.</summary>
     public const int ShortestBlock = 256;
+
+    /// <summary>The most steps that windows warm up on if the lag is too few, and those that floats always do.</summary>
+    private const int LongestLead = 2048, LeadOfFloats = 512;
 
     private readonly Timeline _timeline;
     private readonly RowEngine _floats;
@@ -42,7 +45,7 @@ internal sealed class WindowEngine : Engine
 
     public override int Delay => _steps.Block + _steps.Lag - 1;
 
-    public override int LookBack => _steps.Lag;
+    public override int LookBack => Math.Max(_steps.Lag, LongestLead);
 
     public override bool IsSoft => _floats.IsSoft;
 
@@ -69,8 +72,9 @@ internal sealed class WindowEngine : Engine
     private void ReadOut(Span<float> output)
     {
         int count = output.Length / _bits;
-        (long first, long end) = (Math.Max(0, _step - _steps.Lag), Math.Min(_timeline.End, _step + count + _steps.Lag));
-        if (count < _steps.Shortest || !TryWindows(first, end, output))
+        (long first, long end) =
+            (Math.Max(0, _step - Math.Max(_steps.Lag, LeadOfFloats)), Math.Min(_timeline.End, _step + count + _steps.Lag));
+        if (count < _steps.Shortest || !TryWindows(_steps.Lag, end, output))
         {
             Span<float> all = Scratch.Of(ref _spare, (int)(end - first) * _bits);
             _floats.RunAlone(first, end, all);
@@ -80,10 +84,10 @@ internal sealed class WindowEngine : Engine
         _step += count;
     }
 
-    private bool TryWindows(long first, long end, Span<float> output)
+    private bool TryWindows(int lead, long end, Span<float> output)
     {
-        var windows = Windows.Of(output.Length / _bits, _steps.Lag, _steps.Lag);
-        long origin = _step - windows.Lead;
+        var windows = Windows.Of(output.Length / _bits, lead, _steps.Lag);
+        long origin = _step - lead, first = Math.Max(0, origin);
         if (_constants.TryLoad(origin, first, end, windows) is not Quantizer quantizer)
         {
             return false;
@@ -95,6 +99,11 @@ internal sealed class WindowEngine : Engine
         quantizer.Write(_timeline.Priors(first, (int)(end - first)), priors[((int)(first - origin) * _bits)..], LabelRows.Certain);
         _priors.Spread(windows, tables, 1);
         _terms.AddTo(tables, origin, first, end, windows, quantizer);
+        if (!_smoother.WarmUp(windows, tables, checks: lead < LongestLead))
+        {
+            return TryWindows(Math.Min(4 * lead, LongestLead), end, output);
+        }
+
         _smoother.Run(windows, tables);
         quantizer.Read(_priors.Complete(windows, tables, 1 << _bits), output);
         FloatSpan.Add(output, _timeline.Priors(_step, output.Length / _bits), output);

@@ -29,7 +29,7 @@ public sealed class FixedPointCodeTests
     {
         var random = new RandomSource(1);
         foreach ((int bits, Termination end, bool withPriors) in new[]
-            { (3, Termination.ZeroTail, true), (301, Termination.Truncated, false), (301, Termination.ZeroTail, false),
+            { (9, Termination.ZeroTail, true), (301, Termination.Truncated, false), (301, Termination.ZeroTail, false),
                 (777, Termination.Truncated, true) })
         {
             byte[] sent = random.Bits(bits);
@@ -64,6 +64,7 @@ public sealed class FixedPointCodeTests
 
     [Theory]
     [InlineData("64 states, punctured", false)]
+    [InlineData("64 states, recursive", false)]
     [InlineData("recursive", false)]
     [InlineData("recursive", true)]
     public void A_stream_is_decoded_from_any_state_however_it_is_cut(string name, bool isSoft)
@@ -87,7 +88,7 @@ public sealed class FixedPointCodeTests
         }
 
         float[] whole = Decode(0);
-        Assert.Equal(data[40..^10], whole[10..^10].Select(llr => (byte)(llr < 0 ? 1 : 0)));
+        Assert.Equal(data[30..^10], whole[..^10].Select(llr => (byte)(llr < 0 ? 1 : 0)));
         Assert.Equal(whole, Decode(5));
     }
 
@@ -100,6 +101,8 @@ public sealed class FixedPointCodeTests
         ["noiseless"] = (_, _, bit) => (1 - (2 * bit)) * 3e38f,
         ["a strong half"] = (i, llr, bit) => i < 700 ? (1 - (2 * bit)) * 3000 : llr,
         ["a few strong ones"] = (i, llr, bit) => i % 9 == 0 ? (1 - (2 * bit)) * 3000 : llr,
+        ["small, with a few strong ones"] = (i, llr, bit) => i % 40 == 0 ? 1 - (2 * bit) : llr * 1e-4f,
+        ["small, with a weak stretch"] = (i, llr, _) => llr * (i is > 300 and < 600 ? 1e-5f : 1e-2f),
         ["known bits"] = (i, llr, bit) => i % 3 == 0 ? Llr.Of(bit) : llr,
         ["deep fades"] = (i, llr, _) => i % 7 == 0 ? llr * 1e-9f : llr,
         ["no numbers"] = (i, llr, bit) => i % 50 == 0 ? float.NaN : i % 50 == 20 ? (1 - (2 * bit)) * float.PositiveInfinity : llr,
@@ -160,6 +163,35 @@ public sealed class FixedPointCodeTests
         }
 
         AssertNear(Decode(Precision.Float), Decode(Precision.Fixed), 0.6);
+    }
+
+    [Fact]
+    public void A_burst_in_a_quiet_stream_is_not_clipped()
+    {
+        var random = new RandomSource(7);
+        float[] llrs = random.Llrs(8000, 0.03);
+        Received(random, Codes["64 states"].Encode(random.Bits(150), Termination.Truncated), 0.9).CopyTo(llrs, 3000);
+        float[] Decode(Precision precision)
+        {
+            var decoder = StreamDecoder.Viterbi(Codes["64 states"], precision: precision);
+            float[] data = new float[decoder.MaxOutput(llrs.Length)];
+            decoder.Finish(data.AsSpan(decoder.Process(llrs, [], data)));
+            return data[1510..1640];
+        }
+
+        Assert.Equal(Decode(Precision.Float), Decode(Precision.Fixed));
+    }
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(3, 5)]
+    public void A_code_whose_paths_never_merge_is_decoded_from_its_known_start(params int[] generators)
+    {
+        (var random, var code, float[] llrs) = (new RandomSource(8), new ConvolutionalCode(generators), new float[2000]);
+        byte[] data = random.Bits(2000);
+        new SisoDecoder(code, 2000, Termination.Truncated)
+            .Decode(Received(random, code.Encode(data, Termination.Truncated), 0.2), [], llrs);
+        Assert.Equal(data, llrs.Select(llr => (byte)(llr < 0 ? 1 : 0)));
     }
 
     [Fact]

@@ -110,6 +110,33 @@ public sealed class FixedPointDetectorTests
         }
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(0.3)]
+    [InlineData(0.003)]
+    public void Mlse_needs_no_true_noise_variance(double level)
+    {
+        var random = new RandomSource(6);
+        byte[] bits = random.Bits(600);
+        Complex32[] taps = [.. Setups.Severe.Select(tap => tap * (float)level)], samples =
+            Signals.Convolve(Constellation.Bpsk.Map(bits), taps);
+        random.AddNoise(samples, 0.01 * level * level);
+        var detector =
+            new Detector(Constellation.Bpsk, new(taps, 1), new() { Algorithm = DetectorAlgorithm.Mlse, Precision = Precision.Fixed });
+        Assert.Equal(0, Setups.Errors(bits, detector.Detect(samples, FrameEdge.Silence, FrameEdge.Silence)));
+    }
+
+    [Fact]
+    public void A_long_preamble_that_a_null_swallows_is_followed_from_its_start()
+    {
+        var random = new RandomSource(7);
+        byte[] bits = [.. random.Bits(1400).Select((bit, i) => i % 700 is > 300 and < 600 ? (byte)(i % 2) : bit)];
+        Complex32[] taps = [0.707f, 0.707f], samples = Signals.Convolve(Constellation.Bpsk.Map(bits), taps);
+        random.AddNoise(samples, 0.01);
+        var detector = new Detector(Constellation.Bpsk, new(taps, 0.01f), new() { Window = 512, Precision = Precision.Fixed });
+        Assert.Equal(0, Setups.Errors(bits, detector.Detect(samples, FrameEdge.Silence, FrameEdge.Silence)));
+    }
+
     [Fact]
     public void A_spike_or_a_missing_number_spoils_only_its_neighbours()
     {

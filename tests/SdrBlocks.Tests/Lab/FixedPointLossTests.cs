@@ -43,12 +43,14 @@ public sealed class FixedPointLossTests
         });
     }
 
-    /// <summary>The shortest block that is cut into windows has the most edges.</summary>
+    /// <summary>Short blocks have the most edges. With few parities the general decoder takes them.</summary>
     [Theory]
     [InlineData(512, 1, 6, 1)]
     [InlineData(512, 1, 1, 2.5)]
     [InlineData(2048, 1, 2, 1.4)]
     [InlineData(1280, 4, 4, 2.4)]
+    [InlineData(1024, 8, 4, 3.2)]
+    [InlineData(1024, 16, 4, 4)]
     public void Turbo_codes(int bits, int stepsForEachParity, int iterations, double ebn0Db)
     {
         var code = new TurboCode(
@@ -58,7 +60,7 @@ public sealed class FixedPointLossTests
         AssertSmallLoss(code, frames: 400_000 / bits, ebn0Db, fades: false, precision =>
         {
             IBlockDecoder decoder = code.CreateDecoder(new() { Precision = precision, Iterations = iterations });
-            Assert.Equal(precision == Precision.Fixed, decoder is TurboWindows);
+            Assert.Equal(precision == Precision.Fixed && stepsForEachParity < 8, decoder is TurboWindows);
             return (llrs, data) =>
             {
                 decoder.Reset();
