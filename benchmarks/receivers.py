@@ -99,7 +99,7 @@ class Described:
 
 
 RECEIVERS = [
-    Shipped("gsm-bcch", "gsm-bcch-transmitter", 1e6, 650 / 3 / 51, 30, hard=(-2, 60), count_per_frame=51),
+    Shipped("gsm-bcch", "gsm-bcch-transmitter", 1e6, 650 / 3 / 51, 30, hard=(-2, 90), count_per_frame=51),
     Shipped("qpsk-link", "qpsk-link-transmitter", 200e3, 150, 30),
     *map(Described, json.loads((ROOT / "waveforms/cases.json").read_text())),
     Shipped("us01", "satellite-pass", 48e3, 5.2, 16, hard=(7.5, 240)),

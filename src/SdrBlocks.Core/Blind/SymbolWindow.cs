@@ -1,5 +1,3 @@
-using SdrBlocks.Core.Numerics;
-
 namespace SdrBlocks.Core.Blind;
 
 /// <summary>One window of a <see cref="SymbolStream"/>. It has its own samples and track, so that any thread can work on it.</summary>

@@ -80,7 +80,7 @@ public sealed record Crc
         (ulong register, ulong polynomial) = (Init << spare, Polynomial << spare);
         for (int i = 0; i < bits.Length; i++)
         {
-            register = (register << 1) ^ (((register >> 63) ^ bits[i ^ reversal]) * polynomial);
+            register = (register << 1) ^ ((ulong)(((long)register >> 63) ^ -bits[i ^ reversal]) & polynomial);
         }
 
         ulong reflected = 0;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace SdrBlocks.Core.Codes;
 
 /// <summary>A Reed-Solomon code over GF(256), shortened to any length. The first byte is the highest power.</summary>
@@ -75,15 +77,7 @@ public sealed class ReedSolomon
         Require.InRange(word.Length, Parity, FullLength, "length");
         Require.InRange(erasures.Length, 0, Parity, "erasures");
         Span<byte> syndromes = stackalloc byte[Parity], locator = stackalloc byte[Parity + 1];
-        for (int i = 0; i < Parity; i++)
-        {
-            byte root = Beta(FirstRoot + i);
-            foreach (byte value in word)
-            {
-                syndromes[i] = (byte)(Times(syndromes[i], root) ^ value);
-            }
-        }
-
+        FindSyndromes(word, syndromes);
         locator[0] = 1;
         foreach (int place in erasures)
         {
@@ -145,6 +139,27 @@ public sealed class ReedSolomon
         return sum;
     }
 
+    /// <summary>Adds each byte's term to every syndrome. Horner's rule would make each look-up wait for the one before.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindSyndromes(ReadOnlySpan<byte> word, Span<byte> syndromes)
+    {
+        ReadOnlySpan<byte> powers = _powers;
+        for (int place = 0; place < word.Length; place++)
+        {
+            if (word[place] != 0)
+            {
+                int step = _logs[Beta(word.Length - 1 - place)];
+                int log = _logs[Times(word[place], Beta((word.Length - 1 - place) * FirstRoot % FullLength))];
+                foreach (ref byte syndrome in syndromes)
+                {
+                    syndrome ^= powers[log];
+                    log += step;
+                    log -= ((FullLength - 1 - log) >> 31) & FullLength;
+                }
+            }
+        }
+    }
+
     private int FindLocator(ReadOnlySpan<byte> syndromes, Span<byte> locator, int erasures)
     {
         Span<byte> previous = stackalloc byte[locator.Length];
@@ -188,9 +203,9 @@ public sealed class ReedSolomon
             }
         }
 
-        if (found == evaluator.Length)
+        for (int i = 0; found == evaluator.Length && i < word.Length; i++)
         {
-            System.Numerics.Tensors.TensorPrimitives.Xor<byte>(word, errors, word);
+            word[i] ^= errors[i];
         }
 
         return found == evaluator.Length;

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using SdrBlocks.Core.Filters;
 using SdrBlocks.Core.Numerics;
 
@@ -39,10 +41,9 @@ internal sealed class FskFit
     private readonly FskTiming _nominal;
     private readonly Action<ReadOnlySpan<float>, Span<double>> _integrate;
     private readonly float[] _levels;
-    private readonly double[] _phases;
 
-    /// <summary>The same in fixed point, each with its rise to the next.</summary>
-    private readonly (long Phase, long Rise)[] _steps;
+    /// <summary>The symbols' phase at a deviation of 1, in fixed point.</summary>
+    private readonly long[] _phases;
     private readonly Complex32[] _sums;
     private ReadOnlyMemory<Complex32> _samples;
     private double _independence;
@@ -54,8 +55,7 @@ internal sealed class FskFit
         _nominal = new((format.Margin - 0.5) * rate, rate, 0, modulation.Index / 2);
         _integrate = modulation.PhasePulse.Integrator(Points);
         _levels = new float[format.MostSymbols + (2 * Slack)];
-        (_phases, _sums) = (new double[_levels.Length * Points], new Complex32[format.MostSymbols]);
-        _steps = new (long, long)[_phases.Length];
+        (_phases, _sums) = (new long[_levels.Length * Points], new Complex32[format.MostSymbols]);
     }
 
     public FskTiming Timing { get; private set; }
@@ -99,8 +99,9 @@ internal sealed class FskFit
             levels[k + Slack] = llrs[k] < 0 ? 1 : -1;
         }
 
-        _integrate(levels, _phases);
-        Quantize(_phases.AsSpan(0, levels.Length * Points));
+        Span<double> phases = MemoryMarshal.Cast<long, double>(_phases.AsSpan(0, levels.Length * Points));
+        _integrate(levels, phases);
+        Quantize(phases);
     }
 
     /// <summary>Moves each parameter in turn to the top of a parabola.</summary>
@@ -193,14 +194,14 @@ internal sealed class FskFit
     /// <summary>Each symbol lies in as many windows as one has symbols.</summary>
     private double Scaled(double energy, int window) => energy / (window * window * Timing.Rate * Noise);
 
+    /// <summary>Turns doubles into fixed point in place: a term this large leaves just the wanted bits at the end of the mantissa.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Quantize(ReadOnlySpan<double> phases)
+    private static void Quantize(Span<double> phases)
     {
-        Span<(long Phase, long Rise)> steps = _steps.AsSpan(0, phases.Length);
-        for ((int i, long next) = (phases.Length - 1, 0); i >= 0; i--)
+        var large = new Vector<double>(3L << (51 - FactorBits));
+        foreach (ref Vector<double> row in MemoryMarshal.Cast<double, Vector<double>>(phases))
         {
-            long phase = double.ConvertToIntegerNative<long>(phases[i] * (1 << FactorBits));
-            (steps[i], next) = ((phase, i < phases.Length - 1 ? next - phase : 0), phase);
+            row = Vector.AsVectorDouble(Vector.AsVectorInt64(row + large) - Vector.AsVectorInt64(large));
         }
     }
 
@@ -211,7 +212,7 @@ internal sealed class FskFit
     private double Energy(FskTiming timing, FskTiming frame, int window)
     {
         ReadOnlySpan<Complex32> samples = _samples.Span;
-        ReadOnlySpan<(long Phase, long Rise)> steps = _steps.AsSpan(0, (_count + (2 * Slack)) * Points);
+        ReadOnlySpan<long> phases = _phases.AsSpan(0, (_count + (2 * Slack)) * Points);
         ReadOnlySpan<Complex32> tones = Tones;
         int n = frame.SampleOf(_from);
         long place = Angle((((n - timing.Start) / timing.Rate) - _from + Slack) * Points), step = Angle(Points / timing.Rate);
@@ -222,8 +223,8 @@ internal sealed class FskFit
             (float real, float imaginary, int end) = (0, 0, frame.SampleOf(_from + k + 1));
             foreach (ref readonly Complex32 sample in samples[n..end])
             {
-                (long phase, long rise) = steps[Math.Clamp((int)(place >> AngleBits), 0, steps.Length - 1)];
-                phase += (rise * (place & ((1L << AngleBits) - 1))) >> AngleBits;
+                int whole = Math.Min(Math.Max((int)(place >> AngleBits), 0), phases.Length - 2);
+                long phase = phases[whole] + (((phases[whole + 1] - phases[whole]) * (place & ((1L << AngleBits) - 1))) >> AngleBits);
                 ref readonly Complex32 tone = ref tones[(int)(((phase * deviation) + carrier) >> (AngleBits - ToneBits)) & (ToneSteps - 1)];
                 real += (sample.Real * tone.Real) - (sample.Imaginary * tone.Imaginary);
                 imaginary += (sample.Real * tone.Imaginary) + (sample.Imaginary * tone.Real);

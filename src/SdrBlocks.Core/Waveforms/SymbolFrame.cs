@@ -15,6 +15,10 @@ internal sealed class SymbolFrame(WaveformFormat format)
     private readonly float[] _coded = new float[format.MostSymbols * format.Waveform.SymbolBits];
     private readonly KnownSymbol?[] _known = new KnownSymbol?[format.MostSymbols];
     private (int CodedBits, KnownSymbol?[] Symbols) _arranged = (0, []);
+
+    /// <summary>The last layout, and its priors before any decoder spoke. Bursts of one size share them.</summary>
+    private (int CodedBits, KnownPattern? Pattern, int? Symbols) _layout;
+    private readonly float[] _knownPriors = new float[format.MostSymbols * format.Waveform.SymbolBits];
     private int _codedBits;
 
     public int Length { get; private set; }
@@ -34,21 +38,13 @@ internal sealed class SymbolFrame(WaveformFormat format)
     /// <summary>Lays out a burst of so many coded bits, or only its first symbols.</summary>
     public void Arrange(int codedBits, KnownPattern pattern, int? symbols = null)
     {
-        _arranged = _arranged.CodedBits == codedBits ? _arranged : (codedBits, format.Waveform.Arrange(codedBits));
-        (Length, IsOpen, _codedBits) = (Math.Min(symbols ?? int.MaxValue, _arranged.Symbols.Length), symbols is not null, 0);
-        for (int k = 0, place = 0; k < Length; k++)
+        if (codedBits != _layout.CodedBits || !ReferenceEquals(pattern, _layout.Pattern) || symbols != _layout.Symbols)
         {
-            _known[k] = _arranged.Symbols[k] ?? (k < pattern.Symbols.Length ? pattern.Symbols[k] : null);
-            for (int bit = _bits - 1; bit >= 0; bit--, place++)
-            {
-                bool isCoded = _arranged.Symbols[k] is null && _codedBits < codedBits;
-                _priors[place] = isCoded && _known[k] is null ? 0 : Llr.Of(((_known[k]?.Label ?? 0) >> bit) & 1);
-                if (isCoded)
-                {
-                    _places[_codedBits++] = place;
-                }
-            }
+            _layout = (codedBits, pattern, symbols);
+            LayOut(codedBits, pattern, symbols);
         }
+
+        _knownPriors.AsSpan(0, Length * _bits).CopyTo(_priors);
     }
 
     public void SetPriors(ReadOnlySpan<float> coded)
@@ -87,5 +83,24 @@ internal sealed class SymbolFrame(WaveformFormat format)
         }
 
         return wrong <= allowed;
+    }
+
+    private void LayOut(int codedBits, KnownPattern pattern, int? symbols)
+    {
+        _arranged = _arranged.CodedBits == codedBits ? _arranged : (codedBits, format.Waveform.Arrange(codedBits));
+        (Length, IsOpen, _codedBits) = (Math.Min(symbols ?? int.MaxValue, _arranged.Symbols.Length), symbols is not null, 0);
+        for (int k = 0, place = 0; k < Length; k++)
+        {
+            _known[k] = _arranged.Symbols[k] ?? (k < pattern.Symbols.Length ? pattern.Symbols[k] : null);
+            for (int bit = _bits - 1; bit >= 0; bit--, place++)
+            {
+                bool isCoded = _arranged.Symbols[k] is null && _codedBits < codedBits;
+                _knownPriors[place] = isCoded && _known[k] is null ? 0 : Llr.Of(((_known[k]?.Label ?? 0) >> bit) & 1);
+                if (isCoded)
+                {
+                    _places[_codedBits++] = place;
+                }
+            }
+        }
     }
 }
