@@ -82,12 +82,16 @@ internal sealed class OutputFile : IDisposable
                 write(file);
             }
 
-            if (!OperatingSystem.IsWindows())
+            if (OperatingSystem.IsWindows())
+            {
+                // There a move fails while the old file is open, as an input's metadata is.
+                File.Replace(temporary, path, destinationBackupFileName: null);
+            }
+            else
             {
                 File.SetUnixFileMode(temporary, File.GetUnixFileMode(path));
+                File.Move(temporary, path, overwrite: true);
             }
-
-            File.Move(temporary, path, overwrite: true);
         }
         catch (UnauthorizedAccessException failure)
         {
