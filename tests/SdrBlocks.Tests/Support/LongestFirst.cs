@@ -13,6 +13,7 @@ internal sealed class LongestFirst : ITestCollectionOrderer
         typeof(Lab.ClusterTests), typeof(IO.ConversionTests), typeof(Satellites.SatyamlTests), typeof(Gsm.GsmTests),
         typeof(Manual.CommandTests), typeof(Manual.PackageTests), typeof(Live.RadioTests), typeof(Lab.PapersTests),
         typeof(Cli.CommandLineTests), typeof(Waveforms.RoundTripTests), typeof(Pipelines.GnuRadioTests), typeof(Cli.RunTests),
+        typeof(Watching.DiagnosisTests), typeof(Watching.MonitorTests),
     ];
 
     public IReadOnlyCollection<TCollection> OrderTestCollections<TCollection>(IReadOnlyCollection<TCollection> testCollections)
