@@ -14,6 +14,9 @@ namespace SdrBlocks.Core.Codes;
 /// </remarks>
 internal abstract class FixedLdpcDecoder : IBlockDecoder
 {
+    /// <summary>Their messages take 64 MiB.</summary>
+    public const int MaxEdges = 1 << 21;
+
     /// <summary>ln(1 + e^−x) is taken as (knee − x) / 4, down to zero.</summary>
     private const float Knee = 2.6f;
 
@@ -33,7 +36,6 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
 
     private FixedLdpcDecoder(LdpcPlan plan)
     {
-        Trellis.RequireWorkspace((long)plan.Edges * Vector<float>.Count);
         (_plan, _blocks) = (plan, new(plan.Length, plan.DataPlaces, trustsLevel: !plan.IsMinSum));
         _pairs = InPairs(plan.Groups);
         (_sums, _results) = (_blocks.CreateRows(), _blocks.CreateRows());

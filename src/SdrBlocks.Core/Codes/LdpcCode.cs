@@ -67,12 +67,13 @@ public sealed class LdpcCode : BlockCode
         (int rounds, float usualWeight) = (options.Iterations ?? 50, isMinSum ? 0.75f : 1);
         Require.InRange(rounds, 1, 1000, nameof(options.Iterations));
         Require.InRange(options.Weight ?? usualWeight, 0, 1, nameof(options.Weight));
-        bool hasFixedKernel = options.Schedule == LdpcSchedule.Layered && (options.Weight ?? usualWeight) == usualWeight;
+        var plan = new LdpcPlan(CodedBits, _groups.Value, _dataPlaces, rounds, isMinSum, options.StopOnCodeword);
+        bool hasFixedKernel = options.Schedule == LdpcSchedule.Layered && (options.Weight ?? usualWeight) == usualWeight
+            && plan.Edges <= FixedLdpcDecoder.MaxEdges;
         Require.That(
             hasFixedKernel || options.Precision != Precision.Fixed,
-            "LDPC in fixed point needs the layered schedule and the default weight.",
+            "LDPC in fixed point needs the layered schedule, the default weight, and a matrix of fewer than two million ones.",
             nameof(options.Precision));
-        var plan = new LdpcPlan(CodedBits, _groups.Value, _dataPlaces, rounds, isMinSum, options.StopOnCodeword);
         return (options.Precision == Precision.Auto ? hasFixedKernel && Vector.IsHardwareAccelerated : options.Precision == Precision.Fixed)
             ? FixedLdpcDecoder.Create(plan)
             : FloatLdpcDecoder.Create(plan, options.Schedule, options.Weight ?? usualWeight);
