@@ -94,6 +94,21 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>
     }
 
     [Fact]
+    public async Task A_live_inputs_losses_show()
+    {
+        await using MonitorServer server = await MonitorServer.StartAsync();
+        using var graph = new Graph();
+        graph.From(new LossyRadio()).To(new OutputBlock { Path = OutputBlock.Nowhere });
+        server.Watch(graph, "radio");
+        await graph.RunAsync(Token);
+
+        IPage page = await browser.OpenAsync(server.Address);
+        await UntilAsync(page, "state", "ended");
+        Assert.Equal(["1.5k", "1.5k"], await TextsAsync(page, "#dropped.bad, #graph td.bad"));
+        Assert.Empty(browser.Faults);
+    }
+
+    [Fact]
     public async Task The_tool_serves_the_page_until_it_is_stopped_and_the_page_says_why_nothing_decoded()
     {
         Tool.Require("chromium");
@@ -109,5 +124,26 @@ public sealed class PageTests(Browser browser) : IClassFixture<Browser>
         Assert.Contains("No frame passed. Likely causes:\n  I and Q are swapped", outcome.Errors);
         Assert.DoesNotContain('\u001b', outcome.Errors);
         await UntilAsync(page, "state", "disconnected");
+    }
+
+    private sealed record LossyRadio : SignalInputBlock
+    {
+        protected override Intake CreateIntake() => new Losing();
+
+        private sealed class Losing() : Intake("radio", new(48e3))
+        {
+            public override bool IsLive => true;
+
+            public override void Run(Feed feed)
+            {
+                feed.Write(new float[2000]);
+                feed.Skip(1500);
+                feed.Write(new float[2000]);
+            }
+
+            public override void Close()
+            {
+            }
+        }
     }
 }
