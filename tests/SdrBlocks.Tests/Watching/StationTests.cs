@@ -85,7 +85,8 @@ public sealed class StationTests
 
         (LogLevel Level, string Text)[] lines = [.. heard.Lines.Where(line => !line.Text.Contains("Running"))];
         Assert.Equal(
-            [LogLevel.Information, LogLevel.Warning, LogLevel.Debug, LogLevel.Debug, LogLevel.Information], lines.Select(line => line.Level));
+            [LogLevel.Information, LogLevel.Warning, LogLevel.Debug, LogLevel.Debug, LogLevel.Information],
+            lines.Select(line => line.Level));
         Assert.EndsWith(@"no longer watched. Broken\u001b.", lines[1].Text);
         Assert.Equal(@"pass\u000a1: Frame at 1.5 s: 3 bytes, ok=True, Es/N0 7.0 dB.", lines[2].Text);
         Assert.EndsWith("1 frames passed, 1 failed, 1 warnings.", lines[4].Text);
