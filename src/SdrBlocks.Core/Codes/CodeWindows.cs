@@ -23,6 +23,7 @@ internal sealed class CodeWindows
     private readonly CodeButterflies _butterflies;
     private readonly CodeButterflies _withoutPriors;
     private readonly WindowSmoother _smoother;
+    private readonly WindowSmoother _leadWithoutPriors;
     private readonly WindowViterbi _viterbi = new();
     private readonly RegisterViterbi? _inRegisters;
     private readonly LabelRows _data = new(1);
@@ -37,7 +38,7 @@ internal sealed class CodeWindows
         (_code, _lag, _coded) = (code, lag, new(code.Outputs));
         _butterflies = new(code.Memory, code.Labels);
         _withoutPriors = isSoft ? _butterflies : new(code.Memory, code.CodedLabels);
-        _smoother = WindowSmoother.On(_butterflies);
+        (_smoother, _leadWithoutPriors) = (WindowSmoother.On(_butterflies), WindowSmoother.On(_withoutPriors));
         _inRegisters = isSoft ? null : RegisterViterbi.Create(code.Memory, code.CodedLabels);
     }
 
@@ -112,7 +113,10 @@ internal sealed class CodeWindows
         {
             // Decisions settle sooner than LLRs do.
             windows = windows with { Lead = lag / 2 };
-            _viterbi.Run(withPriors ? _butterflies : _withoutPriors, windows, Load(block, quantizer, windows, withPriors), path);
+            Span<Shorts> tables = Load(block, quantizer, windows, withPriors);
+            WindowSmoother lead = withPriors ? _smoother : _leadWithoutPriors;
+            lead.WarmUp(windows, tables, checks: false);
+            _viterbi.Run(withPriors ? _butterflies : _withoutPriors, windows, tables, lead.Warmed, path);
         }
         else
         {

@@ -9,7 +9,7 @@ namespace SdrBlocks.Core.FixedPoint;
 /// channel needs once each symbol has gathered its terms from the samples that it reaches (Ungerboeck 1974). A state holds its newest
 /// symbol, so the posteriors are those of the states after the row.
 /// </summary>
-internal readonly struct BinaryChannelButterflies(int states, BranchConstants constants) : IWindowButterflies
+internal readonly struct BinaryChannelButterflies(int states, BranchConstants constants) : IDecidingButterflies
 {
     public const int RowsBetweenLifts = 4;
 
@@ -18,21 +18,12 @@ internal readonly struct BinaryChannelButterflies(int states, BranchConstants co
     public int States => states;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Forward(int row, ref Shorts table, ref Shorts alpha, ref Shorts next)
-    {
-        ref Shorts branches = ref constants.Of(row), twins = ref alpha.Plus(_half);
-        Shorts lift = (row & (RowsBetweenLifts - 1)) == 0 ? WindowMetrics.Lift(ref alpha, 2 * _half) : default;
-        Shorts zero = table + lift, one = table.At(1) + lift;
-        nint at = 0;
-        do
-        {
-            Shorts fromZero = alpha.Plus(at), fromOne = twins.Plus(at);
-            next.Plus(2 * at) = Shorts.Max(fromZero + branches.Plus(4 * at), fromOne + branches.Plus((4 * at) + (2 * Shorts.Bytes))) + zero;
-            next.Plus((2 * at) + Shorts.Bytes) =
-                Shorts.Max(fromZero + branches.Plus((4 * at) + Shorts.Bytes), fromOne + branches.Plus((4 * at) + (3 * Shorts.Bytes))) + one;
-        }
-        while ((at += Shorts.Bytes) < _half);
-    }
+    public void Forward(int row, ref Shorts table, ref Shorts alpha, ref Shorts next) =>
+        Forward<No>(row, ref table, ref alpha, ref next, ref Unsafe.NullRef<uint>());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Decide(int row, ref Shorts table, ref Shorts alpha, ref Shorts next, ref uint decisions) =>
+        Forward<Yes>(row, ref table, ref alpha, ref next, ref decisions);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Backward<TPosteriors>(int row, ref Shorts table, ref Shorts after, ref Shorts before, ref Shorts alpha)
@@ -65,6 +56,29 @@ internal readonly struct BinaryChannelButterflies(int states, BranchConstants co
             table = bestZero;
             table.At(1) = bestOne;
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Forward<TDecisions>(int row, ref Shorts table, ref Shorts alpha, ref Shorts next, ref uint decisions)
+        where TDecisions : struct, IFlag
+    {
+        ref Shorts branches = ref constants.Of(row), twins = ref alpha.Plus(_half);
+        Shorts lift = (row & (RowsBetweenLifts - 1)) == 0 ? WindowMetrics.Lift(ref alpha, 2 * _half) : default;
+        Shorts zero = table + lift, one = table.At(1) + lift;
+        nint at = 0;
+        do
+        {
+            Shorts fromZero = alpha.Plus(at), fromOne = twins.Plus(at);
+            Shorts a = fromZero + branches.Plus(4 * at), b = fromOne + branches.Plus((4 * at) + (2 * Shorts.Bytes));
+            Shorts c = fromZero + branches.Plus((4 * at) + Shorts.Bytes), d = fromOne + branches.Plus((4 * at) + (3 * Shorts.Bytes));
+            next.Plus(2 * at) = Shorts.Max(a, b) + zero;
+            next.Plus((2 * at) + Shorts.Bytes) = Shorts.Max(c, d) + one;
+            if (TDecisions.IsSet)
+            {
+                decisions.Plus(at >> 3) = Shorts.Exceed(b, a, d, c);
+            }
+        }
+        while ((at += Shorts.Bytes) < _half);
     }
 }
 

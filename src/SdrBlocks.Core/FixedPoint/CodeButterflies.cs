@@ -9,7 +9,7 @@ namespace SdrBlocks.Core.FixedPoint;
 /// A binary trellis whose branches have the metric of their class. Labels are parities, so a butterfly's first class fixes its other
 /// three. The butterflies that share it are taken together, with their four metrics and posteriors in registers.
 /// </summary>
-internal readonly struct CodeButterflies : IWindowButterflies
+internal readonly struct CodeButterflies : IDecidingButterflies
 {
     private const int RowsBetweenLifts = 8;
 
@@ -41,9 +41,6 @@ internal readonly struct CodeButterflies : IWindowButterflies
     public void Forward(int row, ref Shorts table, ref Shorts alpha, ref Shorts next) =>
         Forward<No>(row, ref table, ref alpha, ref next, ref Unsafe.NullRef<uint>());
 
-    /// <summary>
-    /// Goes forward, and notes for each butterfly where the oldest bit 1 wins into its two states, as <see cref="Shorts.Exceed"/>.
-    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Decide(int row, ref Shorts table, ref Shorts alpha, ref Shorts next, ref uint decisions) =>
         Forward<Yes>(row, ref table, ref alpha, ref next, ref decisions);

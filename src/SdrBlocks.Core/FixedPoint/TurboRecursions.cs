@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
 
@@ -98,16 +99,18 @@ internal abstract class TurboRecursions
             for (nint at = (rows - 1) * Shorts.Bytes; at >= 0; at -= Shorts.Bytes)
             {
                 alpha = ref alpha.At(-States);
-                Shorts other = TOfParity.IsSet ? xs.Plus(at) : ps.Plus(at), s0 = default;
-                Shorts zero = Shorts.Max(default, Shorts.Sum(alpha.At(3), s1)), one = Shorts.Difference(Shorts.Max(s1, alpha.At(3)), other);
-                Complete<TOfParity>(s2, s3, alpha, alpha.At(4), TData1.IsSet, TParity1.IsSet, other, ref zero, ref one);
-                Complete<TOfParity>(s4, s5, alpha.At(1), alpha.At(5), TData2.IsSet, TParity2.IsSet, other, ref zero, ref one);
-                Complete<TOfParity>(
-                    s6, s7, alpha.At(2), alpha.At(6), TData1.IsSet != TData2.IsSet, TParity1.IsSet != TParity2.IsSet, other, ref zero,
-                        ref one);
-                told.Plus(at) = zero - one;
+                ref Shorts other = ref TOfParity.IsSet ? ref xs.Plus(at) : ref ps.Plus(at);
+                if (Vector256.IsHardwareAccelerated)
+                {
+                    told.Plus(at) = Extrinsic<TOfParity>(s1, s2, s3, s4, s5, s6, s7, ref alpha, other);
+                }
+                else
+                {
+                    Store(ref beta, s1, s2, s3, s4, s5, s6, s7);
+                    ExtrinsicApart<TOfParity>(ref beta, ref alpha, ref other, out told.Plus(at));
+                }
 
-                Shorts x = xs.Plus(at), p = ps.Plus(at), both = Shorts.Sum(x, p);
+                Shorts x = xs.Plus(at), p = ps.Plus(at), both = Shorts.Sum(x, p), s0 = default;
                 Butterfly(ref s0, ref s1, false, false, x, p, both);
                 Butterfly(ref s2, ref s3, TData1.IsSet, TParity1.IsSet, x, p, both);
                 Butterfly(ref s4, ref s5, TData2.IsSet, TParity2.IsSet, x, p, both);
@@ -116,6 +119,27 @@ internal abstract class TurboRecursions
             }
 
             Store(ref beta, s1, s2, s3, s4, s5, s6, s7);
+        }
+
+        /// <summary>Where a row takes two vectors, a whole step is more than the JIT will inline into one method.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+        private static void ExtrinsicApart<TOfParity>(ref Shorts beta, ref Shorts alpha, ref Shorts other, out Shorts extrinsic)
+            where TOfParity : struct, IFlag =>
+            extrinsic =
+                Extrinsic<TOfParity>(beta, beta.At(1), beta.At(2), beta.At(3), beta.At(4), beta.At(5), beta.At(6), ref alpha, other);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static Shorts Extrinsic<TOfParity>(
+            Shorts s1, Shorts s2, Shorts s3, Shorts s4, Shorts s5, Shorts s6, Shorts s7, ref Shorts alpha, Shorts other)
+            where TOfParity : struct, IFlag
+        {
+            Shorts zero = Shorts.Max(default, Shorts.Sum(alpha.At(3), s1)), one = Shorts.Difference(Shorts.Max(s1, alpha.At(3)), other);
+            Complete<TOfParity>(s2, s3, alpha, alpha.At(4), TData1.IsSet, TParity1.IsSet, other, ref zero, ref one);
+            Complete<TOfParity>(s4, s5, alpha.At(1), alpha.At(5), TData2.IsSet, TParity2.IsSet, other, ref zero, ref one);
+            Complete<TOfParity>(
+                s6, s7, alpha.At(2), alpha.At(6), TData1.IsSet != TData2.IsSet, TParity1.IsSet != TParity2.IsSet, other, ref zero,
+                    ref one);
+            return zero - one;
         }
 
         /// <summary>

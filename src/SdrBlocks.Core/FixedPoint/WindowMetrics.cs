@@ -1,23 +1,7 @@
 using System.Runtime.CompilerServices;
 using SdrBlocks.Core.Numerics;
-using SdrBlocks.Core.Trellises;
 
 namespace SdrBlocks.Core.FixedPoint;
-
-/// <summary>One row of a max-log recursion on windows. A row's table has a metric for each class of branches.</summary>
-internal interface IWindowButterflies
-{
-    int States { get; }
-
-    void Forward(int row, ref Shorts table, ref Shorts alpha, ref Shorts next);
-
-    /// <summary>
-    /// With <typeparamref name="TPosteriors"/> set, it replaces the table by the posterior of each class.
-    /// The forward metrics after the row follow those before it.
-    /// </summary>
-    void Backward<TPosteriors>(int row, ref Shorts table, ref Shorts after, ref Shorts before, ref Shorts alpha)
-        where TPosteriors : struct, IFlag;
-}
 
 /// <summary>
 /// The state metrics of windows. No branch metric is positive, so they only sink, and those that saturate are impossible.

@@ -10,6 +10,9 @@ internal abstract class WindowSmoother(int states)
     private readonly ShortRows _alphas = new();
     private readonly ShortRows _pair = new(2 * states);
 
+    /// <summary>After <see cref="WarmUp"/>: the forward metrics, and room for another set.</summary>
+    public Span<Shorts> Warmed => _alphas.Span;
+
     public static WindowSmoother On<TButterflies>(TButterflies butterflies)
         where TButterflies : struct, IWindowButterflies => new Loops<TButterflies>(butterflies);
 
@@ -72,7 +75,7 @@ internal abstract class WindowSmoother(int states)
 
     private static int StretchOf(Windows windows)
     {
-        int stretches = 1 + (windows.Length / Math.Min(6 * windows.Lag, 512));
+        int stretches = 1 + (windows.Length / Math.Clamp(6 * windows.Lag, 128, 512));
         return (windows.Length + stretches - 1) / stretches;
     }
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SdrBlocks.Core.FixedPoint;
@@ -180,12 +181,14 @@ internal sealed class BlockConstants : BranchConstants
         }
 
         (float[] constants, int[] order) = (_sums.Constants, _order);
-        (float largest, float least) = (float.MinValue, float.MaxValue);
-        foreach (float constant in constants)
+        (Vector4 tops, Vector4 bottoms) = (new(float.MinValue), new(float.MaxValue));
+        foreach (Vector4 four in MemoryMarshal.Cast<float, Vector4>(constants))
         {
-            (largest, least) = (float.MaxNative(largest, constant), float.MinNative(least, constant));
+            (tops, bottoms) = (Vector4.MaxNative(tops, four), Vector4.MinNative(bottoms, four));
         }
 
+        float largest = float.MaxNative(float.MaxNative(tops.X, tops.Y), float.MaxNative(tops.Z, tops.W));
+        float least = float.MinNative(float.MinNative(bottoms.X, bottoms.Y), float.MinNative(bottoms.Z, bottoms.W));
         Span<float> nats = _nats.Extend(order.Length);
         for (int place = 0; place < order.Length; place++)
         {

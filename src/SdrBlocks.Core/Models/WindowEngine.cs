@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using SdrBlocks.Core.FixedPoint;
 using SdrBlocks.Core.Numerics;
 using SdrBlocks.Core.Trellises;
@@ -5,8 +8,9 @@ using SdrBlocks.Core.Trellises;
 namespace SdrBlocks.Core.Models;
 
 /// <summary>
-/// Max-log detection on the full trellis in fixed point, block by block, on windows. The signs of its posteriors are the likeliest
-/// sequence, so it also serves for MLSE. Blocks are counted from the first step, so the output does not depend on how the input is cut.
+/// MLSE and max-log BCJR on the full trellis in fixed point, block by block, on windows. With more than two symbols, MLSE takes the signs
+/// of the posteriors, which are the same sequence. Blocks are counted from the first step, so the output does not depend on the input's
+/// cuts.
 /// </summary>
 internal sealed class WindowEngine : Engine
 {
@@ -27,6 +31,9 @@ internal sealed class WindowEngine : Engine
     private readonly WindowSmoother _smoother;
     private readonly LabelRows _priors;
     private readonly ShortRows _tables = new();
+    private readonly BinaryChannelButterflies? _decider;
+    private readonly WindowViterbi _viterbi = new();
+    private ushort[] _path = [];
     private float[] _spare = [];
     private long _step;
 
@@ -41,6 +48,7 @@ internal sealed class WindowEngine : Engine
         _smoother = trellis.Radix > 2
             ? WindowSmoother.On(new ChannelButterflies(trellis.Radix, trellis.States, _constants))
             : WindowSmoother.On(new BinaryChannelButterflies(trellis.States, _constants));
+        _decider = trellis.Radix == 2 && !floats.IsSoft ? new(trellis.States, _constants) : null;
     }
 
     public override int Delay => _steps.Block + _steps.Lag - 1;
@@ -69,6 +77,22 @@ internal sealed class WindowEngine : Engine
         return count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void WriteNewestBits(ReadOnlySpan<ushort> states, Span<float> signs)
+    {
+        ReadOnlySpan<Vector<ushort>> rows = MemoryMarshal.Cast<ushort, Vector<ushort>>(states[..signs.Length]);
+        Span<Vector<float>> target = MemoryMarshal.Cast<float, Vector<float>>(signs);
+        for (int row = 0; row < rows.Length; row++)
+        {
+            (target[2 * row], target[(2 * row) + 1]) = (Llr.Signs(Vector.WidenLower(rows[row])), Llr.Signs(Vector.WidenUpper(rows[row])));
+        }
+
+        for (int i = rows.Length * Vector<ushort>.Count; i < signs.Length; i++)
+        {
+            signs[i] = 1 - (2 * (states[i] & 1));
+        }
+    }
+
     private void ReadOut(Span<float> output)
     {
         int count = output.Length / _bits;
@@ -86,7 +110,10 @@ internal sealed class WindowEngine : Engine
 
     private bool TryWindows(int lead, long end, Span<float> output)
     {
-        var windows = Windows.Of(output.Length / _bits, lead, _steps.Lag);
+        // A traceback takes the lag into its last window, and erasures after it lead every state to the best.
+        Windows windows = _decider is null
+            ? Windows.Of(output.Length / _bits, lead, _steps.Lag)
+            : Windows.Of((int)(end - _step) + _timeline.Size.Memory, lead, 0);
         long origin = _step - lead, first = Math.Max(0, origin);
         if (_constants.TryLoad(origin, first, end, windows) is not Quantizer quantizer)
         {
@@ -102,6 +129,14 @@ internal sealed class WindowEngine : Engine
         if (!_smoother.WarmUp(windows, tables, checks: lead < LongestLead))
         {
             return TryWindows(Math.Min(4 * lead, LongestLead), end, output);
+        }
+
+        if (_decider is BinaryChannelButterflies decider)
+        {
+            Span<ushort> path = Scratch.Of(ref _path, Shorts.Count * windows.Length);
+            _viterbi.Run(decider, windows, tables, _smoother.Warmed, path);
+            WriteNewestBits(path, output);
+            return true;
         }
 
         _smoother.Run(windows, tables);

@@ -39,10 +39,9 @@ public static class Llr
         Span<Vector<float>> target = MemoryMarshal.Cast<float, Vector<float>>(signs);
         for (int row = 0; row < rows.Length; row++)
         {
-            static Vector<float> Sign(Vector<uint> bit) => Vector.AsVectorSingle(bit << 31) | Vector<float>.One;
             Vector.Widen(rows[row], out Vector<ushort> early, out Vector<ushort> late);
-            (target[4 * row], target[(4 * row) + 1]) = (Sign(Vector.WidenLower(early)), Sign(Vector.WidenUpper(early)));
-            (target[(4 * row) + 2], target[(4 * row) + 3]) = (Sign(Vector.WidenLower(late)), Sign(Vector.WidenUpper(late)));
+            (target[4 * row], target[(4 * row) + 1]) = (Signs(Vector.WidenLower(early)), Signs(Vector.WidenUpper(early)));
+            (target[(4 * row) + 2], target[(4 * row) + 3]) = (Signs(Vector.WidenLower(late)), Signs(Vector.WidenUpper(late)));
         }
 
         for (int i = rows.Length * Vector<byte>.Count; i < signs.Length; i++)
@@ -50,6 +49,10 @@ public static class Llr
             signs[i] = 1 - (2 * bits[i]);
         }
     }
+
+    /// <summary>The same for the lowest bit of each lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static Vector<float> Signs(Vector<uint> bits) => Vector.AsVectorSingle(bits << 31) | Vector<float>.One;
 
     /// <summary>Replaces each LLR by its decision, as +1 or −1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -34,8 +34,9 @@ public sealed class FixedPointDetectorTests
         foreach ((int steps, FrameEdge start, FrameEdge end) in new[] { (5, known, known), (333, FrameEdge.Unknown, known),
             (700, known, FrameEdge.Unknown) })
         {
-            Detector Create(Precision precision) =>
-                new(points, new(Taps[..taps], 0.2f) { Shape = shape }, new() { Precision = precision, FrontEnd = frontEnd, Window = 512 });
+            Detector Create(Precision precision, string algorithm = "bcjr") =>
+                new(points, new(Taps[..taps], 0.2f) { Shape = shape }, DetectorOptions.Parse(
+                    algorithm) with { Precision = precision, FrontEnd = frontEnd, Window = 512 });
             Detector exact = Create(Precision.Float);
             byte[] bits = random.Bits(steps * exact.BitsPerStep);
             var samples = new Complex32[(steps + exact.Memory) * shape.Receivers];
@@ -48,6 +49,11 @@ public sealed class FixedPointDetectorTests
             Create(Precision.Fixed).Detect(samples, priors, actual, start, end);
             Assert.NotEqual(expected, actual);
             Assert.All(expected.Zip(actual), pair => Assert.Equal(pair.First, pair.Second, 0.25));
+
+            Create(Precision.Fixed, frontEnd is null ? "mlse" : "mlse-ungerboeck").Detect(samples, priors, actual, start, end);
+            float[] posteriors = [.. expected.Zip(priors, (extrinsic, prior) => extrinsic + prior)];
+            Assert.All(posteriors.Zip(actual).Where(pair => Math.Abs(pair.First) > 0.25), pair =>
+                Assert.Equal(Math.Sign(pair.First), pair.Second));
         }
     }
 
