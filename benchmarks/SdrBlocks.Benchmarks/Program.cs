@@ -20,16 +20,12 @@ Dictionary<string, Func<Measurement>> workloads = new()
     ["turbo"] = () => new TurboWorkload().Run(),
     ["ssa-isi16"] = () => new IsiWorkload(Constellation.Bpsk).Decide(DetectorAlgorithm.Ssa),
     ["osa-isi16"] = () => new IsiWorkload(Constellation.Bpsk).Decide(DetectorAlgorithm.Osa),
-    ["bcjr-long256"] = () => DetectorWorkloads.LongChannel(new()),
-    ["rs-bcjr-long256"] = () => DetectorWorkloads.LongChannel(new() { Algorithm = DetectorAlgorithm.RsBcjr, Memory = 4 }),
     ["rs-bcjr-isi256"] = () => new IsiWorkload(Constellation.Qpsk).Decide(DetectorAlgorithm.RsBcjr, limit: 1e-2),
     ["m-bcjr-mimo"] = () => DetectorWorkloads.Mimo("m-bcjr", 2),
     ["1a-mimo"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-1a", 2),
     ["2b-mimo"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-2b", 2),
     ["2b-mimo4"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-2b", 4),
     ["2b-mimo8"] = () => DetectorWorkloads.Mimo("fl-m-bcjr-2b", 8),
-    ["ssa-lag40"] = () => DetectorWorkloads.Severe(new() { Algorithm = DetectorAlgorithm.Ssa, Lag = 40 }),
-    ["ssa-lag80"] = () => DetectorWorkloads.Severe(new() { Algorithm = DetectorAlgorithm.Ssa, Lag = 80 }),
     ["tikhonov"] = () => DetectorWorkloads.PhaseNoise("tikhonov"),
     ["discrete-phase"] = () => DetectorWorkloads.PhaseNoise("discrete-phase"),
     ["costas"] = () => DetectorWorkloads.PhaseNoise("costas"),
@@ -49,6 +45,24 @@ foreach (DetectorAlgorithm algorithm in DetectorAlgorithm.All.Where(algorithm =>
 foreach (DetectorAlgorithm algorithm in DetectorAlgorithm.All.Where(algorithm => !algorithm.KnowsChannel))
 {
     workloads.TryAdd(algorithm.Name, () => DetectorWorkloads.PhaseNoise(algorithm.Name));
+}
+
+// How the cost grows with the states, and with the lag on 16 states.
+foreach (int memory in (int[])[2, 4, 6, 8, 10])
+{
+    workloads[$"float-states-{1 << memory}"] = () => DetectorWorkloads.Decaying(memory, new() { Precision = Precision.Float });
+    foreach (string name in (string[])["bcjr", "ssa", "rs-bcjr", "m-bcjr"])
+    {
+        workloads[$"{name}-states-{1 << memory}"] = () => DetectorWorkloads.Decaying(memory, DetectorOptions.Parse(name));
+    }
+}
+
+foreach (int lag in (int[])[10, 20, 40, 80])
+{
+    foreach (string name in (string[])["ssa", "osa", "sova"])
+    {
+        workloads[$"{name}-lag-{lag}"] = () => DetectorWorkloads.Decaying(4, DetectorOptions.Parse(name) with { Lag = lag });
+    }
 }
 
 // How a beam's cost grows with its survivors, beside severe-bcjr; and what the phase costs, beside tikhonov.

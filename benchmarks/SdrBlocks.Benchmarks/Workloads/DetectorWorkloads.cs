@@ -16,9 +16,12 @@ internal static class DetectorWorkloads
     public static Measurement Severe(DetectorOptions options) =>
         Time(Constellation.Qpsk, [0.3f, new(0.5f, 0.3f), 0.6f, new(0.2f, -0.35f), 0.21f], ChannelShape.Scalar, 0.063f, options, 0.3);
 
-    /// <summary>BPSK on nine taps, which make 256 states too, at 6 dB.</summary>
-    public static Measurement LongChannel(DetectorOptions options) => Time(
-        Constellation.Bpsk, [0.86f, 0.26f, -0.1f, -0.27f, 0.13f, 0.1f, -0.04f, 0.11f, -0.11f], ChannelShape.Scalar, 0.25f, options, 1e-2);
+    /// <summary>BPSK at 8 dB on taps that fall by 0.7 and turn by a radian each.</summary>
+    public static Measurement Decaying(int memory, DetectorOptions options)
+    {
+        Complex32[] taps = [.. Enumerable.Range(0, memory + 1).Select(age => Complex32.FromPolarCoordinates(MathF.Pow(0.7f, age), age))];
+        return Time(Constellation.Bpsk, taps, ChannelShape.Scalar, 0.16f * ComplexSpan.Energy(taps), options, 1e-2);
+    }
 
     /// <summary>8PSK on five Rayleigh taps of falling power. Two antennas at each end make 2^24 states.</summary>
     public static Measurement Mimo(string algorithm, int antennas, int survivors = 16)

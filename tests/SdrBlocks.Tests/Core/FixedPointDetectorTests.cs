@@ -35,12 +35,12 @@ public sealed class FixedPointDetectorTests
             (700, known, FrameEdge.Unknown) })
         {
             Detector Create(Precision precision, string algorithm = "bcjr") =>
-                new(points, new(Taps[..taps], 0.2f) { Shape = shape }, DetectorOptions.Parse(
+                new(points, new(Taps.AsSpan(0, taps), 0.2f) { Shape = shape }, DetectorOptions.Parse(
                     algorithm) with { Precision = precision, FrontEnd = frontEnd, Window = 512 });
             Detector exact = Create(Precision.Float);
             byte[] bits = random.Bits(steps * exact.BitsPerStep);
             var samples = new Complex32[(steps + exact.Memory) * shape.Receivers];
-            MatrixChannel.Convolve(Taps[..taps], shape, points.Map(bits), samples);
+            MatrixChannel.Convolve(Taps.AsSpan(0, taps), shape, points.Map(bits), samples);
             random.AddNoise(samples, 0.2);
             samples = end.IsKnown ? samples : samples[..(steps * shape.Receivers)];
             float[] priors = [.. random.Llrs(bits.Length).Select((llr, i) => i % 11 == 0 ? Llr.Of(bits[i]) : llr)];
