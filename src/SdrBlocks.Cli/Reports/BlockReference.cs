@@ -9,7 +9,8 @@ internal sealed partial class BlockReference(IEnumerable<BlockDefinition> blocks
     private const string Introduction = """
         # Block reference
 
-        `sdrblocks blocks --markdown > docs/blocks.md` makes this page from the blocks' definitions; `sdrblocks describe NAME` prints one entry.
+        `sdrblocks blocks --markdown > docs/blocks.md` makes this page from the blocks' definitions; `sdrblocks describe NAME`
+        prints one entry.
         In C#, the block `frequency-shift` is the record `FrequencyShiftBlock`, and its keys are that record's properties.
         [Flowgraphs](flowgraphs.md#values) says how values are written, and the [waveform reference](waveform-reference.md#coding) has the
         coding steps. Where a key has no default, it is off or the block chooses.

@@ -194,7 +194,7 @@ internal sealed class FskFit
     /// <summary>Each symbol lies in as many windows as one has symbols.</summary>
     private double Scaled(double energy, int window) => energy / (window * window * Timing.Rate * Noise);
 
-    /// <summary>Turns doubles into fixed point in place: a term this large leaves just the wanted bits at the end of the mantissa.</summary>
+    /// <summary>Turns doubles into fixed point in place: a term this large leaves just the wanted bits at its mantissa's end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Quantize(Span<double> phases)
     {
