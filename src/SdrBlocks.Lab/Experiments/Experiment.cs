@@ -13,7 +13,8 @@ public sealed class Experiment
     internal const int MaxPoints = 2000;
 
     private static readonly string[] HeadingKeys = ["name", "summary", "seed", "target", "stop", "quick", "show-iterations", "whitening"];
-    private static readonly string[] Keys = [.. HeadingKeys, "parameters", "sweep", "transmitter", "waveform", "channel", "receivers"];
+    internal static readonly string[] Keys =
+        [.. HeadingKeys, "parameters", "sweep", "transmitter", "waveform", "channel", "receivers"];
 
     private readonly YamlMap _root;
     private readonly IReadOnlyDictionary<string, YamlNode> _settings;
