@@ -38,18 +38,6 @@ internal static class Library
 
     public static IReadOnlyList<string> FlowgraphNames { get; } = [.. Flowgraphs.Keys.Order(StringComparer.Ordinal)];
 
-    /// <summary>
-    /// Reads a flowgraph on another core, and drops it. That loads the YAML parser, the catalog and the binder
-    /// while the command line is parsed.
-    /// </summary>
-    public static void WarmUp()
-    {
-        if (Environment.ProcessorCount > 1)
-        {
-            Task.Run(() => Load("qpsk-link"));
-        }
-    }
-
     /// <summary>Adds users' blocks. The libraries that a plug-in needs are found in its folder; ours are shared with it.</summary>
     public static void AddPlugins(IEnumerable<string> paths)
     {

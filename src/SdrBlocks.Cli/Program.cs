@@ -5,7 +5,7 @@ using SdrBlocks.Cli.Options;
 
 if (args is ["run", ..])
 {
-    Library.WarmUp();
+    WarmUp.Start();
 }
 
 Option<string[]> plugins = Valued.Many("--plugin", "FILE.dll", "Adds the blocks of this .NET assembly, whose code then runs as you.");
