@@ -44,7 +44,7 @@ internal sealed class Desk : IDisposable
             (@"(?<=worker) &$|--temporal \S+", match => $" --temporal {Temporal.Address}{(match.Value == " &" ? " &" : "")}"),
             (@"wireshark -k -i -", _ => $"{Tool.Require("tshark")} -n -r -"),
             (@"(?<=sweep \S+) (?!.*--quick)", _ => " --quick "),
-            (@"(?<=^sdrblocks run \S+) ", _ => " --no-diagnosis "),
+            (@"(?<=^sdrblocks run \S+) (?=.*(://|soapy:|pass\.))", _ => " --no-diagnosis "),
             (@"--start 10 ", _ => "--start 0.1 "),
         ];
     }
