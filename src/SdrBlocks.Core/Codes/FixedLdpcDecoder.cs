@@ -186,6 +186,15 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
             for (ref int pair = ref _pairs[0]; pair > 0;)
             {
                 (nint edges, nint edge) = (pair, 2);
+                if (edges == 12 && !TSumProduct.IsSet)
+                {
+                    Six(ref sums, ref pair.At(1), ref message);
+                    Six(ref sums, ref pair.At(2), ref message.At(1));
+                    message = ref message.At(12);
+                    pair = ref pair.At(13);
+                    continue;
+                }
+
                 Check one = new(sums.Plus(pair.At(1)), message), other = new(sums.Plus(pair.At(2)), message.At(1));
                 for (message = ref message.At(2); edge < edges - 2; edge += 2, message = ref message.At(2), before = ref before.At(2))
                 {
@@ -212,6 +221,25 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
                 message = ref message.At(edges);
                 pair = ref pair.At(edges + 1);
             }
+        }
+
+        /// <summary>The commonest check, in registers. Min-sum does so little for an edge that the loops cost it 8 %.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Six(ref Vector<sbyte> sums, ref int places, ref Vector<sbyte> messages)
+        {
+            ref Vector<sbyte> a = ref sums.Plus(places), b = ref sums.Plus(places.At(2)), c = ref sums.Plus(places.At(4));
+            ref Vector<sbyte> d = ref sums.Plus(places.At(6)), e = ref sums.Plus(places.At(8)), f = ref sums.Plus(places.At(10));
+            Check check = new(a, messages);
+            check.Gather(b, messages.At(2), out Vector<byte> beforeB, default);
+            check.Gather(c, messages.At(4), out Vector<byte> beforeC, default);
+            check.Gather(d, messages.At(6), out Vector<byte> beforeD, default);
+            check.Gather(e, messages.At(8), out Vector<byte> beforeE, default);
+            check.Turn(ref f, ref messages.At(10));
+            check.Spread(ref e, ref messages.At(8), beforeE, default);
+            check.Spread(ref d, ref messages.At(6), beforeD, default);
+            check.Spread(ref c, ref messages.At(4), beforeC, default);
+            check.Spread(ref b, ref messages.At(2), beforeB, default);
+            check.End(ref a, ref messages);
         }
 
         /// <summary>A check on its way along its edges and back: the product of its signs, and the size of the edges passed.</summary>

@@ -9,7 +9,7 @@ namespace SdrBlocks.Core.Filters;
 /// </summary>
 public sealed class Interpolator
 {
-    private const int PlacesAtOnce = 64, SampleBytes = 2 * sizeof(float), ShareBits = 23;
+    private const int SampleBytes = 2 * sizeof(float), ShareBits = 23;
 
     /// <summary>Added to a whole number, this leaves it as an integer in the low bits. Few processors convert such vectors.</summary>
     private const double Integer = 1L << 52;
@@ -77,34 +77,13 @@ public sealed class Interpolator
             "A position lies outside the input.",
             nameof(samples));
 
-        Places places = default;
-        Vector<double> index = Vector<double>.Indices + new Vector<double>(first), arms = new(_arms), origins = new(origin);
-        Vector<double> steps = new(step), lasts = new(last), firstSample = new(Integer - lowest);
-        Vector<uint> armBytes = new((uint)(length * SampleBytes));
-        for (int done = 0, count; done < output.Length; done += count)
-        {
-            // Places and sums are found in loops of their own: together they are a chain too long for the processor to overlap.
-            count = Math.Min(PlacesAtOnce, output.Length - done);
-            for (nint i = 0, end = (count + 3) & ~3; i < end; i += Vector<double>.Count, index += new Vector<double>(Vector<double>.Count))
-            {
-                Vector<double> position = origins + (Vector.MinNative(index, lasts) * steps), whole = Vector.Floor(position);
-                Vector<uint> phase = Vector.AsVectorUInt32(((position - whole) * arms) + new Vector<double>(Integer / (1 << ShareBits)));
-                Store(Vector.AsVectorUInt32(whole + firstSample), ref places.Samples, i);
-                Store((phase >>> ShareBits) * armBytes, ref places.Arms, i);
-                Store((phase & new Vector<uint>((1 << ShareBits) - 1)) | Vector.AsVectorUInt32(Vector<float>.One), ref places.Shares, i);
-            }
-
-            Filter(ComplexSpan.Floats(samples), ref places, output.Slice(done, count));
-        }
+        var places = new Places(origin, step, first, last, lowest, _arms, length * SampleBytes);
+        Filter(ComplexSpan.Floats(samples), ref places, output);
     }
 
     /// <summary>Writes the signal held in a history at <paramref name="origin"/> + k × <paramref name="step"/>, for k from 0.</summary>
     public void Sample(History<Complex32> history, double origin, double step, Span<Complex32> output) =>
         Sample(history.Held, history.Start, origin, step, 0, output);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(Vector<uint> values, ref Row row, nint place) =>
-        Vector.AsVectorInt64(values).StoreUnsafe(ref row[0], (nuint)place);
 
     /// <summary>Adds the terms of one vector of taps.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -121,13 +100,16 @@ public sealed class Interpolator
     {
         ref Vector<float> input = ref LaneMemory.First<Vector<float>>(samples), bank = ref LaneMemory.First<Vector<float>>(_bank.Span);
         ref Vector<float> end = ref bank.Plus(SampleBytes * (Before + 1 + After));
+        places.Advance();
         for (nint i = 0; i < output.Length; i += 4)
         {
-            ref long from = ref places.Samples[0].At(i), arm = ref places.Arms[0].At(i);
-            ref float share = ref Unsafe.As<long, float>(ref places.Shares[0].At(i));
-            (uint fromA, uint fromB, uint fromC, uint fromD) = ((uint)from, (uint)from.At(1), (uint)from.At(2), (uint)from.At(3));
-            (uint armA, uint armB, uint armC, uint armD) = ((uint)arm, (uint)arm.At(1), (uint)arm.At(2), (uint)arm.At(3));
+            (uint fromA, uint fromB, uint fromC, uint fromD) = (places.Samples[0], places.Samples[2], places.Samples[4], places.Samples[6]);
+            (uint armA, uint armB, uint armC, uint armD) = (places.Arms[0], places.Arms[2], places.Arms[4], places.Arms[6]);
+            ref float share = ref Unsafe.As<uint, float>(ref places.Shares[0]);
             Vector<float> shareA = new(share), shareB = new(share.At(2)), shareC = new(share.At(4)), shareD = new(share.At(6));
+
+            // The next places are a long chain, which so runs beside these sums.
+            places.Advance();
             Vector<float> a = default, b = default, c = default, d = default;
             ref Vector<float> values = ref input, taps = ref bank;
             do
@@ -146,19 +128,46 @@ public sealed class Interpolator
     }
 
     /// <summary>
-    /// For some outputs, each in the low half of a word: the first sample, the bytes to the arm, and as a float,
+    /// For four outputs, in every other word: the first sample, the bytes to the arm, and as a float,
     /// one more than the share of the way to the next arm.
     /// </summary>
-    private struct Places
+    [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private struct Places(double origin, double step, double first, double last, double lowest, double arms, int armBytes)
     {
         public Row Samples;
         public Row Arms;
         public Row Shares;
+        private readonly Vector<double> _origin = new(origin), _step = new(step), _last = new(last), _arms = new(arms);
+        private readonly Vector<double> _firstSample = new(Integer - lowest);
+        private readonly Vector<uint> _armBytes = new((uint)armBytes);
+        private Vector<double> _index = Vector<double>.Indices + new Vector<double>(first);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Advance()
+        {
+            Find(0);
+            if (Vector<double>.Count < 4)
+            {
+                Find(4);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void Find(int word)
+        {
+            Vector<double> position = _origin + (Vector.MinNative(_index, _last) * _step), whole = Vector.Floor(position);
+            Vector<uint> phase = Vector.AsVectorUInt32(((position - whole) * _arms) + new Vector<double>(Integer / (1 << ShareBits)));
+            _index += new Vector<double>(Math.Min(4, Vector<double>.Count));
+            Vector.AsVectorUInt32(whole + _firstSample).StoreUnsafe(ref Samples[word]);
+            ((phase >>> ShareBits) * _armBytes).StoreUnsafe(ref Arms[word]);
+            ((phase & new Vector<uint>((1 << ShareBits) - 1)) | Vector.AsVectorUInt32(Vector<float>.One)).StoreUnsafe(ref Shares[word]);
+        }
     }
 
-    [InlineArray(PlacesAtOnce)]
+    /// <summary>Room for the widest vector.</summary>
+    [InlineArray(16)]
     private struct Row
     {
-        private long _first;
+        private uint _first;
     }
 }
