@@ -25,7 +25,7 @@ public sealed record LdpcEncoderBlock : Block<byte, byte>
 }
 
 /// <summary>Decodes each period of an LDPC code, and gives an LLR for each data bit.</summary>
-/// <remarks>In fixed point it decodes up to 32 periods together, as far as they arrive within 0.1 s.</remarks>
+/// <remarks>In fixed point it decodes up to 32 periods together, from a live input as far as they arrive within 0.1 s.</remarks>
 [Block("ldpc-decoder")]
 public sealed record LdpcDecoderBlock : Block<float, float>
 {
@@ -42,7 +42,9 @@ public sealed record LdpcDecoderBlock : Block<float, float>
     {
         LdpcCode code = Code.Create();
         (int period, IBlockDecoder decoder) = (input.Get<Periodic>()?.Length ?? code.CodedBits, code.CreateDecoder(Decoder));
-        int together = input.Rate > 0 ? (int)Math.Clamp(MostWaitSeconds * input.Rate / period, 1, decoder.BlocksAtOnce) : 1;
+        int together = input.IsStored ? decoder.BlocksAtOnce
+            : input.Rate > 0 ? (int)Math.Clamp(MostWaitSeconds * input.Rate / period, 1, decoder.BlocksAtOnce)
+            : 1;
         StreamFormat format = input.Derive(input.Rate * code.DataBits / period).With(new Periodic(code.DataBits));
         return period < code.CodedBits
             ? throw new ParameterException($"The input's periods of {period} bits do not hold the code's {code.CodedBits}.", nameof(Code))

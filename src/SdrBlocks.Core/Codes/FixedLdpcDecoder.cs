@@ -10,7 +10,8 @@ namespace SdrBlocks.Core.Codes;
 /// </summary>
 /// <remarks>
 /// A check remembers only as much of a message as its bit's sum had room for. So a sum is always exactly its input and its messages,
-/// and does not drift when it saturates. The checks keep their messages from pass to pass, so a detector's passes add to their rounds.
+/// and does not drift when it saturates. Eight bits cannot span weak LLRs among much stronger ones, so a block that ends without a codeword
+/// is decoded again in floats. A single block then stays there, where the checks keep their messages from pass to pass.
 /// </remarks>
 internal abstract class FixedLdpcDecoder : IBlockDecoder
 {
@@ -32,12 +33,13 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
     private readonly AlignedBuffer _results;
     private readonly AlignedBuffer _messages;
     private readonly AlignedBuffer _sizesBefore;
-    private bool _isFresh = true;
+    private readonly Lazy<IBlockDecoder> _floats;
+    private bool _isInFloats;
 
-    private FixedLdpcDecoder(LdpcPlan plan)
+    private FixedLdpcDecoder(LdpcPlan plan, Func<IBlockDecoder> floats)
     {
         (_plan, _blocks) = (plan, new(plan.Length, plan.DataPlaces, trustsLevel: !plan.IsMinSum));
-        _pairs = InPairs(plan.Groups);
+        (_pairs, _floats) = (InPairs(plan.Groups), new(floats));
         (_sums, _results) = (_blocks.CreateRows(), _blocks.CreateRows());
         (_messages, _sizesBefore) = (new(plan.Edges * Vector<float>.Count), new(plan.WidestGroup * Vector<float>.Count));
     }
@@ -46,24 +48,52 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
 
     public int BlocksAtOnce => Vector<sbyte>.Count;
 
-    public static FixedLdpcDecoder Create(LdpcPlan plan) => plan.IsMinSum ? new Loops<No>(plan) : new Loops<Yes>(plan);
+    /// <summary>The blocks so far that floats had to take.</summary>
+    public long Retries { get; private set; }
 
-    public void Reset() => _isFresh = true;
+    public static FixedLdpcDecoder Create(LdpcPlan plan, Func<IBlockDecoder> floats) =>
+        plan.IsMinSum ? new Loops<No>(plan, floats) : new Loops<Yes>(plan, floats);
+
+    public void Reset() => _isInFloats = false;
 
     public void Decode(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics)
     {
         int blocks = coded.Length / _plan.Length;
         Require.That(
             blocks >= 1 && blocks <= BlocksAtOnce && coded.Length == blocks * _plan.Length, "A pass takes whole blocks.", nameof(coded));
+        bool goesOn = _isInFloats && blocks == 1;
+        Vector<sbyte> failed = goesOn ? Vector<sbyte>.AllBitsSet : DecodeInBytes(coded, data, extrinsics);
+        (IsCodeword, _isInFloats) = (true, blocks == 1 && failed[0] != 0);
+        for (int block = 0, length = _plan.Length, bits = _plan.DataPlaces.Length; block < blocks; block++)
+        {
+            if (failed[block] == 0)
+            {
+                continue;
+            }
+
+            IBlockDecoder floats = _floats.Value;
+            if (!goesOn)
+            {
+                floats.Reset();
+                Retries++;
+            }
+
+            floats.Decode(
+                coded.Slice(block * length, length),
+                data.Slice(block * bits, bits),
+                extrinsics.IsEmpty ? [] : extrinsics.Slice(block * length, length));
+            IsCodeword &= floats.IsCodeword;
+        }
+    }
+
+    protected abstract void Round(Vector<byte> knees);
+
+    /// <summary>Returns the lanes that hold no codeword.</summary>
+    private Vector<sbyte> DecodeInBytes(ReadOnlySpan<float> coded, Span<float> data, Span<float> extrinsics)
+    {
+        int blocks = coded.Length / _plan.Length;
         _blocks.Read(coded, _sums.Span);
-        if (_isFresh)
-        {
-            _messages.Span.Clear();
-        }
-        else
-        {
-            AddMessages();
-        }
+        _messages.Span.Clear();
 
         // The sums of a block that is done are put aside, so that they do not depend on how long the others go on.
         Vector<sbyte> open = Vector.LessThan(Vector<sbyte>.Indices, new((sbyte)blocks)), done = default, stopped = default;
@@ -78,11 +108,9 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
         }
 
         Copy(stopped, _results, _sums);
-        (IsCodeword, _isFresh) = (open == Vector<sbyte>.Zero, false);
         _blocks.Write(_sums.Span, blocks, data, extrinsics);
+        return open;
     }
-
-    protected abstract void Round(Vector<byte> knees);
 
     private static int[] InPairs(int[][] groups)
     {
@@ -112,23 +140,6 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
         Vector<sbyte> old = message, before = sum, after = Vector.AddSaturate(before, wanted - old);
         sum = after;
         message = after - (before - old);
-    }
-
-    /// <summary>Adds what the checks said in the last pass to new inputs.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddMessages()
-    {
-        ref Vector<sbyte> sums = ref Rows(_sums), message = ref Rows(_messages);
-        for (ReadOnlySpan<int> pairs = _pairs; pairs[0] > 0; pairs = pairs[(1 + pairs[0])..])
-        {
-            foreach (int place in pairs.Slice(1, pairs[0]))
-            {
-                Vector<sbyte> said = message;
-                message = default;
-                Change(ref message, said, ref sums.Plus(place));
-                message = ref message.At(1);
-            }
-        }
     }
 
     /// <summary>Those of some lanes in which all checks hold.</summary>
@@ -174,7 +185,7 @@ internal abstract class FixedLdpcDecoder : IBlockDecoder
         }
     }
 
-    private sealed class Loops<TSumProduct>(LdpcPlan plan) : FixedLdpcDecoder(plan)
+    private sealed class Loops<TSumProduct>(LdpcPlan plan, Func<IBlockDecoder> floats) : FixedLdpcDecoder(plan, floats)
         where TSumProduct : struct, IFlag
     {
         /// <summary>Two checks at a time, since each is one long chain.</summary>

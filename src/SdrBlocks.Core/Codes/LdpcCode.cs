@@ -75,7 +75,7 @@ public sealed class LdpcCode : BlockCode
             "LDPC in fixed point needs the layered schedule, the default weight, and a matrix of fewer than two million ones.",
             nameof(options.Precision));
         return (options.Precision == Precision.Auto ? hasFixedKernel && Vector.IsHardwareAccelerated : options.Precision == Precision.Fixed)
-            ? FixedLdpcDecoder.Create(plan)
+            ? FixedLdpcDecoder.Create(plan, () => FloatLdpcDecoder.Create(plan, options.Schedule, usualWeight))
             : FloatLdpcDecoder.Create(plan, options.Schedule, options.Weight ?? usualWeight);
     }
 

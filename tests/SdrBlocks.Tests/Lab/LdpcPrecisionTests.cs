@@ -20,8 +20,31 @@ public sealed class LdpcPrecisionTests
         Semiring semiring, bool isIrregular, double ebn0, float level)
     {
         var code = new LdpcCode(isIrregular ? RepeatAccumulate() : ParityChecks.Regular(Length, 3, 6, seed: 1));
-        int lost = LostFrames(code, new() { Semiring = semiring, Precision = Precision.Fixed }, ebn0, level);
-        Assert.InRange(lost, 40, LostFrames(code, new() { Semiring = semiring, Precision = Precision.Float }, ebn0 - 0.05, 1));
+        IBlockDecoder bytes = code.CreateDecoder(new() { Semiring = semiring, Precision = Precision.Fixed });
+        int weaker = LostFrames(code, code.CreateDecoder(new() { Semiring = semiring, Precision = Precision.Float }), ebn0 - 0.05, 1);
+        Assert.InRange(LostFrames(code, bytes, ebn0, level), 30, weaker);
+
+        // Floats take a second try at a block, which must stay the exception.
+        Assert.InRange(((FixedLdpcDecoder)bytes).Retries, 40, weaker);
+    }
+
+    [Theory]
+    [InlineData(Semiring.LogSum, 9000)]
+    [InlineData(Semiring.MaxLog, 100)]
+    public void Weak_LLRs_among_far_stronger_ones_are_not_lost(Semiring semiring, float strong)
+    {
+        (var random, var code) = (new RandomSource(2), new LdpcCode(ParityChecks.Regular(Length, 3, 6, seed: 1)));
+        (byte[] data, byte[] coded, float[] decoded) = (random.Bits(code.DataBits), new byte[Length], new float[code.DataBits]);
+        code.Encode(data, coded);
+        IBlockDecoder decoder = code.CreateDecoder(new() { Semiring = semiring, Precision = Precision.Fixed });
+        for (int frame = 0; frame < 30; frame++)
+        {
+            float[] llrs = [.. random.Llrs(Length, 2.8).Select(
+                (noise, i) => (1 - (2 * coded[i])) * (i < 400 ? strong : i < 750 ? 4 + noise : 0))];
+            decoder.Reset();
+            decoder.Decode(llrs, decoded, []);
+            Assert.Equal(0, Setups.Errors(data, decoded));
+        }
     }
 
     [Fact]
@@ -53,9 +76,9 @@ public sealed class LdpcPrecisionTests
             check => edges.Where((_, edge) => edge % Half == check).Union([Half + check, Half + Math.Max(0, check - 1)])));
     }
 
-    private static int LostFrames(LdpcCode code, DecoderOptions options, double ebn0, float level)
+    private static int LostFrames(LdpcCode code, IBlockDecoder decoder, double ebn0, float level)
     {
-        (var random, IBlockDecoder decoder, int lost) = (new RandomSource(1), code.CreateDecoder(options), 0);
+        (var random, int lost) = (new RandomSource(1), 0);
         (byte[] data, byte[] coded) = (random.Bits(code.DataBits), new byte[Length]);
         code.Encode(data, coded);
         (var noise, float[] decoded) = (new Complex32[decoder.BlocksAtOnce * Length / 2], new float[decoder.BlocksAtOnce * data.Length]);
