@@ -116,13 +116,14 @@ public sealed class Diagnosis
         // A signal at the edge of decoding may give a few frames by luck under any treatment.
         if (await FindRemedyAsync(trials, remedies, enough: 1 + (synced.Count / 3)).ConfigureAwait(false) is (Treatment remedy, int passed))
         {
-            return Wording.Of(remedy, passed, survey.Rate, trials.Tuned);
+            return Wording.Of(remedy, passed, format, trials.Tuned);
         }
 
         // A converter that is over- or underdriven explains a weak or missing signal too.
         IEnumerable<LikelyCause> seen = synced.Count > 0 ? Wording.Of(synced)
             : format.IsReal ? [Wording.OfAudio(isSeen)]
             : [Wording.Of(signals.MinBy(signal => Math.Abs(signal.Center - trials.Tuned)))];
-        return ofLevels.Concat(seen.Where(found => ofLevels.Length == 0 || found.Cause == Cause.ChecksFail));
+        LikelyCause[] causes = [.. ofLevels, .. seen.Where(found => ofLevels.Length == 0 || found.Cause == Cause.ChecksFail)];
+        return _excerpt.PartFrom is double seconds ? [.. causes[..^1], Wording.OnPart(causes[^1], seconds)] : causes;
     }
 }

@@ -21,8 +21,11 @@ internal sealed class Excerpt(StreamFormat format) : SinkStage<Complex32>
 
     private volatile bool _isDropped;
     private Complex32[]? _ring;
-    private long _written, _wanted;
+    private long _written, _wanted, _from, _seen;
     private float _loudest;
+
+    /// <summary>The seconds before the stretch; null if it is all of the input.</summary>
+    public double? PartFrom => _seen > _capacity ? _from / format.Rate : null;
 
     public void Drop() => _isDropped = true;
 
@@ -37,8 +40,10 @@ internal sealed class Excerpt(StreamFormat format) : SinkStage<Complex32>
         // The memory of a ring that is dropped early is never touched.
         _ring ??= GC.AllocateUninitializedArray<Complex32>(_capacity);
         float power = input.Length < FewestMeasured ? 0 : ComplexSpan.Energy(input) / input.Length;
+        _seen += input.Length;
         if (_written == 0 || power > Louder * _loudest)
         {
+            _from = _seen - input.Length;
             int channels = format.Channels, unaligned = (int)((((_written - InputPosition) % channels) + channels) % channels);
             input = input[Math.Min(unaligned, input.Length)..];
             (_loudest, _wanted) = (power, Math.Max(_capacity, (_written + _capacity - (_capacity / 8)) / channels * channels));

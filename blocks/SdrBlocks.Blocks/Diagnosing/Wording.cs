@@ -32,14 +32,15 @@ internal static class Wording
 
     /// <param name="remedy">What made frames pass.</param>
     /// <param name="passed">How many.</param>
-    /// <param name="statedRate">The input's sample rate.</param>
+    /// <param name="input">What the input is said to be.</param>
     /// <param name="tuned">Where the receiver listens.</param>
-    public static IEnumerable<LikelyCause> Of(Treatment remedy, int passed, double statedRate, double tuned)
+    public static IEnumerable<LikelyCause> Of(Treatment remedy, int passed, StreamFormat input, double tuned)
     {
+        double statedRate = input.ChannelRate;
         (string proof, double rate) = ($"with that corrected, a trial gave {Count(passed)}.", remedy.Rate ?? statedRate);
         if (remedy.Swaps)
         {
-            yield return new(Cause.SwappedIq, $"I and Q are swapped: {proof}", "Try --swap-iq.");
+            yield return new(Cause.SwappedIq, $"I and Q are swapped: {proof}", "Try --swap-iq, or leave it out if it was given.");
         }
 
         if (remedy.Rate is not null)
@@ -52,9 +53,15 @@ internal static class Wording
         {
             double offset = Math.Round(center * rate / 10) * 10;
             string evidence = $"The signal is off centre by {Kilohertz(offset - tuned)}: {proof}";
-            yield return new(Cause.OffCenter, evidence, $"Try --offset {Numbers.Format(offset)}.") { Hertz = offset };
+            string other = input.CenterFrequency is double hertz ? Invariant($", or --frequency {hertz + offset:0}") : "";
+            yield return new(Cause.OffCenter, evidence, $"Try --offset {Numbers.Format(offset)}{other}.") { Hertz = offset };
         }
     }
+
+    /// <summary>For a verdict on a part of the input, which may have missed the signal.</summary>
+    public static LikelyCause OnPart(LikelyCause cause, double seconds) =>
+        cause with { Advice =
+            Invariant($"{cause.Advice} Only a stretch {seconds:0.#} s into the run was tried; --start chooses another.") };
 
     /// <summary>For frames that were found, and failed.</summary>
     public static IEnumerable<LikelyCause> Of(List<Frame> failed)

@@ -26,7 +26,7 @@ internal sealed class WatchOptions
     public (string Format, string Level)? Log(ParseResult parsed) =>
         parsed.Given(_log, _level) is [] ? null : (Choice(parsed, _log), Choice(parsed, _level));
 
-    /// <summary>Its extension is the one that collectors look for, and keeps it from replacing any other file.</summary>
+    /// <summary>Its extension is the one that collectors look for.</summary>
     public string? MetricsPath(ParseResult parsed) => parsed.GetValue(_metrics) is not string path ? null
         : Path.GetExtension(path) != MetricsExtension
             ? throw new BadInputException($"--metrics {path}: End its name in {MetricsExtension}.")

@@ -12,6 +12,8 @@ internal static class SpectrogramFile
     /// <exception cref="BadInputException">The recording is too short, or the file cannot be written.</exception>
     public static async Task WriteAsync(InputBlock input, RecordingInfo info, string path)
     {
+        OwnFiles.Check("--plot", path, [0x89, .. "PNG"u8]);
+
         // A short recording gets about as many rows as bins. Real samples fill only half of their bins.
         int bins = Math.Clamp(1 << int.Log2((int)Math.Sqrt(info.SampleCount ?? int.MaxValue)), FewestBins, MostBins);
         using var graph = new Graph();

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Console;
+using Microsoft.Win32.SafeHandles;
 
 namespace SdrBlocks.Cli.Watching;
 
@@ -10,6 +11,7 @@ internal sealed partial class LogWatcher(ILogger logger) : IWatcher
 
     public static IWatcher Open(string format, string level)
     {
+        UnlinkStandardError();
         ILoggerFactory factory = LoggerFactory.Create(logging =>
         {
             logging.SetMinimumLevel(Enum.Parse<LogLevel>(level, ignoreCase: true));
@@ -23,7 +25,8 @@ internal sealed partial class LogWatcher(ILogger logger) : IWatcher
                     (lines.SingleLine, lines.ColorBehavior) = (true, LoggerColorBehavior.Disabled);
                 }),
             };
-            logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+            logging.AddConsole(console =>
+                (console.LogToStandardErrorThreshold, console.QueueFullMode) = (LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite));
         });
 
         // Disposing writes out the queue.
@@ -43,6 +46,16 @@ internal sealed partial class LogWatcher(ILogger logger) : IWatcher
     public void Explain(string cause) => NothingDecoded(logger, cause);
 
     public ValueTask DisposeAsync() => default;
+
+    /// <summary>On Unix the console's streams share a lock, so a log whose reader stalls would hold up the frames too.</summary>
+    private static void UnlinkStandardError()
+    {
+        if (!OperatingSystem.IsWindows() && Console.IsErrorRedirected
+            && new FileStream(new SafeFileHandle(2, ownsHandle: false), FileAccess.Write, bufferSize: 0) is { CanSeek: false } pipe)
+        {
+            Console.SetError(new StreamWriter(pipe) { AutoFlush = true });
+        }
+    }
 
     [LoggerMessage(7, LogLevel.Warning, "No frame passed. {Cause}")]
     private static partial void NothingDecoded(ILogger logger, string cause);

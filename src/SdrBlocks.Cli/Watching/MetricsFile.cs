@@ -1,5 +1,6 @@
 using System.Diagnostics.Metrics;
 using System.Text;
+using SdrBlocks.Cli.Reports;
 using static System.FormattableString;
 
 namespace SdrBlocks.Cli.Watching;
@@ -32,7 +33,11 @@ internal sealed class MetricsFile : IWatcher
         _listener.Start();
     }
 
-    public static IWatcher Open(string path) => new MetricsFile(path);
+    public static IWatcher Open(string path)
+    {
+        OwnFiles.Check("--metrics", path, "# HELP sdrblocks"u8);
+        return new MetricsFile(path);
+    }
 
     public void Watch(Graph graph, string flowgraph, string? input)
     {

@@ -140,6 +140,35 @@ public sealed class StationTests
         Assert.StartsWith($"{option} {value}: ", outcome.Errors);
     }
 
+    [Fact]
+    public void A_log_that_nobody_reads_holds_up_no_frame()
+    {
+        const int Copies = 30;
+        using var folder = new TemporaryFolder();
+        byte[] samples = File.ReadAllBytes(Path.ChangeExtension(Recording, "sigmf-data"));
+        string path = folder.Write("long.cs16", [.. Enumerable.Repeat(samples, Copies).SelectMany(copy => copy)]);
+        using var tool =
+            Tool.Start(Tool.Executable, ["run", "qpsk-link", path, "--sample-rate", "120k", "--log", "json", "--log-level", "debug"]);
+
+        // The events of these frames are more than a pipe holds.
+        Assert.All(Enumerable.Range(0, 15 * Copies), _ => Assert.Contains("hex=", Tool.ReadLine(tool)));
+        tool.Kill();
+    }
+
+    [Theory]
+    [InlineData("pass.prom", "--metrics", "run", "qpsk-link")]
+    [InlineData("pass.png", "--plot", "info")]
+    public void A_recording_is_not_replaced_by_metrics_or_a_plot(string name, string option, params string[] command)
+    {
+        using var folder = new TemporaryFolder();
+        byte[] samples = File.ReadAllBytes(Path.ChangeExtension(Recording, "sigmf-data"));
+        string path = folder.Write(name, samples);
+        Outcome outcome = Tool.Run([.. command, path, "--format", "cs16", "--sample-rate", "120k", option, path]);
+        Assert.Equal(2, outcome.ExitCode);
+        Assert.Contains("a file of another kind", outcome.Errors);
+        Assert.Equal(samples, File.ReadAllBytes(path));
+    }
+
     private sealed class Faulty : SinkStage<Frame>
     {
         public override void Process(ReadOnlySpan<Frame> input) => throw new InvalidOperationException("Broken\u001b.");
