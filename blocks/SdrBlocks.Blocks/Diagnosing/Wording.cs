@@ -60,8 +60,11 @@ internal static class Wording
 
     /// <summary>For a verdict on a part of the input, which may have missed the signal.</summary>
     public static LikelyCause OnPart(LikelyCause cause, double seconds) =>
-        cause with { Advice =
-            Invariant($"{cause.Advice} Only a stretch {seconds:0.#} s into the run was tried; --start chooses another.") };
+        cause with
+        {
+            Advice =
+            Invariant($"{cause.Advice} Only a stretch {seconds:0.#} s into the run was tried; --start chooses another.")
+        };
 
     /// <summary>For frames that were found, and failed.</summary>
     public static IEnumerable<LikelyCause> Of(List<Frame> failed)

@@ -36,7 +36,8 @@ public sealed class FixedPointDetectorTests
         {
             Detector Create(Precision precision, string algorithm = "bcjr") =>
                 new(points, new(Taps.AsSpan(0, taps), 0.2f) { Shape = shape }, DetectorOptions.Parse(
-                    algorithm) with { Precision = precision, FrontEnd = frontEnd, Window = 512 });
+                    algorithm) with
+                { Precision = precision, FrontEnd = frontEnd, Window = 512 });
             Detector exact = Create(Precision.Float);
             byte[] bits = random.Bits(steps * exact.BitsPerStep);
             var samples = new Complex32[(steps + exact.Memory) * shape.Receivers];
