@@ -113,18 +113,7 @@ internal sealed class FastConvolution<TLanes> : Convolution
         }
 
         JudgeEvenness(all);
-        _fft.Forward(all);
-        ref TLanes point = ref LaneMemory.First<TLanes>(all);
-        foreach (ref Complex32 gain in _response.AsSpan())
-        {
-            (TLanes x, TLanes y, TLanes real, TLanes imaginary) =
-                (point, point.At(1), TLanes.Broadcast(gain.Real), TLanes.Broadcast(gain.Imaginary));
-            point = (x * real) - (y * imaginary);
-            point.At(1) = TLanes.MultiplyAdd(x, imaginary, y * real);
-            point = ref point.At(2);
-        }
-
-        _fft.Inverse(all);
+        _fft.Convolve(all, _response);
         ref float filtered = ref ComplexSpan.Floats(output[..(TLanes.Count * Advance)])[0];
         for (nint at = 0; at < row; at += lanes)
         {

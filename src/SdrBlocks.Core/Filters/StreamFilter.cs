@@ -33,6 +33,9 @@ public abstract class StreamFilter
     /// <summary>The samples taken since the stream began.</summary>
     private protected long Taken => _history.End;
 
+    /// <summary>The first sample that the next output needs.</summary>
+    private long Needed => ((long)(_next * Step) / _block * _block) - _before;
+
     /// <summary>The most outputs that one call with so many samples can give.</summary>
     public int MaxOutput(int samples) => (int)Math.Ceiling((samples + Delay) / Step) + 1;
 
@@ -46,8 +49,21 @@ public abstract class StreamFilter
     /// <summary>Takes more of the stream, and returns the number of outputs written.</summary>
     public int Process(ReadOnlySpan<Complex32> input, Span<Complex32> output)
     {
-        _history.Append(input);
-        return Drain(Math.Max(0, Taken - _after) / _block * _block, output);
+        // Only the samples that meet earlier ones, and those that later ones will meet, are copied.
+        (long start, long end) = (Taken, Taken + input.Length);
+        long head = ((start + Math.Max(0, _before) + _block - 1) / _block * _block) + _after - start;
+        head = head < 0 || head > input.Length - _before - _after || input.Overlaps(output) ? input.Length : head;
+        _history.Append(input[..(int)head]);
+        int count = Drain(_history.Held, _history.Start, Ready(Taken), output);
+        if (head < input.Length)
+        {
+            count += Drain(input, start, Ready(end), output[count..]);
+            _history.Restart(Math.Clamp(Needed, start, end));
+            _history.Append(input[(int)(Taken - start)..]);
+        }
+
+        _history.DiscardBefore(Needed);
+        return count;
     }
 
     /// <summary>Ends the stream: writes the outputs held back, returns their number, and resets.</summary>
@@ -55,7 +71,7 @@ public abstract class StreamFilter
     {
         long limit = Taken;
         _history.AppendZeros(Delay);
-        int count = Drain(limit, output);
+        int count = Drain(_history.Held, _history.Start, limit, output);
         Reset();
         return count;
     }
@@ -65,8 +81,11 @@ public abstract class StreamFilter
     /// </summary>
     private protected abstract void Filter(ReadOnlySpan<Complex32> input, long start, long first, Span<Complex32> output);
 
+    /// <summary>The position before which all outputs can be written.</summary>
+    private long Ready(long taken) => Math.Max(0, taken - _after) / _block * _block;
+
     /// <summary>Writes the outputs that lie before a position.</summary>
-    private int Drain(long limit, Span<Complex32> output)
+    private int Drain(ReadOnlySpan<Complex32> input, long start, long limit, Span<Complex32> output)
     {
         // The quotient is only a first guess: what counts is the product, as Filter will round it.
         long end = Math.Max(_next, (long)(limit / Step) - 1);
@@ -76,9 +95,8 @@ public abstract class StreamFilter
         }
 
         int count = (int)(end - _next);
-        Filter(_history.Held, _history.Start, _next, output[..count]);
+        Filter(input, start, _next, output[..count]);
         _next = end;
-        _history.DiscardBefore(((long)(end * Step) / _block * _block) - _before);
         return count;
     }
 }

@@ -30,6 +30,9 @@ public sealed class History<T>
         AppendZeros(zerosBefore);
     }
 
+    /// <summary>Forgets everything, and gives the next item this position.</summary>
+    internal void Restart(long position) => (Start, End, _offset) = (position, position, 0);
+
     /// <summary>Adds items at the end.</summary>
     public void Append(ReadOnlySpan<T> items) => items.CopyTo(Extend(items.Length));
 

@@ -66,6 +66,63 @@ internal sealed class LaneFft<TLanes>
         }
     }
 
+    /// <summary>
+    /// Transforms one set of points, multiplies them by a spectrum in the order of reversed bits, and transforms them back.
+    /// The stores set the pace, so the three innermost steps are one.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Convolve(Span<float> points, ReadOnlySpan<Complex32> spectrum)
+    {
+        Require.That(points.Length == 2 * TLanes.Count * _size && spectrum.Length == _size, "The points must fill one transform.");
+        bool isPowerOfFour = _size == 1 << (2 * _passes.Length);
+        int outer = _passes.Length - (isPowerOfFour ? 1 : 0);
+        for (int pass = 0; pass < outer; pass++)
+        {
+            Pass<No>(points, _passes[pass]);
+        }
+
+        ref TLanes at = ref LaneMemory.First<TLanes>(points);
+        for (; isPowerOfFour && spectrum.Length >= 4; spectrum = spectrum[4..], at = ref at.At(8))
+        {
+            Point a = Point.Load<No>(ref at), b = Point.Load<No>(ref at.At(2)), c = Point.Load<No>(ref at.At(4)), d =
+                Point.Load<No>(ref at.At(6));
+            Transform(ref a, ref b, ref c, ref d);
+            (a, b, c, d) = (a.Times(in spectrum[0]), b.Times(in spectrum[2]), c.Times(in spectrum[1]), d.Times(in spectrum[3]));
+
+            // A second forward transform gives the inverse one with its times reversed.
+            Transform(ref a, ref b, ref c, ref d);
+            a.Store<No>(ref at);
+            d.Store<No>(ref at.At(2));
+            c.Store<No>(ref at.At(4));
+            b.Store<No>(ref at.At(6));
+        }
+
+        for (; spectrum.Length >= 2; spectrum = spectrum[2..], at = ref at.At(4))
+        {
+            Point a = Point.Load<No>(ref at), b = Point.Load<No>(ref at.At(2));
+            (a, b) = (new Point(a.X + b.X, a.Y + b.Y).Times(in spectrum[0]), new Point(a.X - b.X, a.Y - b.Y).Times(in spectrum[1]));
+            new Point(a.X + b.X, a.Y + b.Y).Store<No>(ref at);
+            new Point(a.X - b.X, a.Y - b.Y).Store<No>(ref at.At(2));
+        }
+
+        for (int pass = outer - 1; pass >= 0; pass--)
+        {
+            Pass<Yes>(points, _passes[pass]);
+        }
+    }
+
+    /// <summary>The transform of four points, in natural order on both sides.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Transform(ref Point a, ref Point b, ref Point c, ref Point d)
+    {
+        Point evenSum = new(a.X + c.X, a.Y + c.Y), even = new(a.X - c.X, a.Y - c.Y);
+        Point oddSum = new(b.X + d.X, b.Y + d.Y), odd = new(b.X - d.X, b.Y - d.Y);
+        a = new(evenSum.X + oddSum.X, evenSum.Y + oddSum.Y);
+        b = new(even.X + odd.Y, even.Y - odd.X);
+        c = new(evenSum.X - oddSum.X, evenSum.Y - oddSum.Y);
+        d = new(even.X - odd.Y, even.Y + odd.X);
+    }
+
     /// <summary>The butterflies of groups of four points have no twiddles, and get a loop of their own.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Pass<TInverse>(Span<float> points, Twiddle[] twiddles)
@@ -114,12 +171,8 @@ internal sealed class LaneFft<TLanes>
             d = d.Times(ref factors.At(2));
         }
 
-        Point evenSum = new(a.X + c.X, a.Y + c.Y), even = new(a.X - c.X, a.Y - c.Y);
-        Point oddSum = new(b.X + d.X, b.Y + d.Y), odd = new(b.X - d.X, b.Y - d.Y);
-        new Point(evenSum.X + oddSum.X, evenSum.Y + oddSum.Y).Store<TInverse>(ref at);
-        b = new(even.X + odd.Y, even.Y - odd.X);
-        c = new(evenSum.X - oddSum.X, evenSum.Y - oddSum.Y);
-        d = new(even.X - odd.Y, even.Y + odd.X);
+        Transform(ref a, ref b, ref c, ref d);
+        a.Store<TInverse>(ref at);
         if (TTurns.IsSet && !TInverse.IsSet)
         {
             b = b.Times(ref factors);
@@ -169,6 +222,13 @@ internal sealed class LaneFft<TLanes>
         {
             at = TTraded.IsSet ? Y : X;
             at.At(1) = TTraded.IsSet ? X : Y;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Point Times(in Complex32 factor)
+        {
+            TLanes real = TLanes.Broadcast(factor.Real), imaginary = TLanes.Broadcast(factor.Imaginary);
+            return new((X * real) - (Y * imaginary), TLanes.MultiplyAdd(X, imaginary, Y * real));
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

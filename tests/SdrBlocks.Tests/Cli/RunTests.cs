@@ -105,7 +105,9 @@ public sealed class RunTests : IDisposable
         string[] arguments = ["run", "gsm-bcch", Fixtures.Cell, "--offset", "250k", "--throttle"];
         string shown = OnTerminal($"sdrblocks '{string.Join("' '", arguments)}'");
         Assert.Matches(@"\r\[#+-+\] +\d+ %.* \d+ frames", shown);
-        Assert.Equal(Cell("--offset", "250k").Json.Length, Regex.Count(shown, @"(?m)(^|\r +\r) +\d\.\d+ s  fn="));
+
+        // The first frame may come before the first bar, right behind the codes with which .NET sets the terminal up.
+        Assert.Equal(Cell("--offset", "250k").Json.Length, Regex.Count(shown, @"(?m)(^|\e=|\r +\r) +\d\.\d+ s  fn="));
         Assert.DoesNotContain('\r', Tool.Run(arguments).Errors);
         Assert.Matches(
             @"\r0:00:0\d  waiting  0 frames  0 dropped  0 lost  0 gaps",

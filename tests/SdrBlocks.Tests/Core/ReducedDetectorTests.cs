@@ -282,7 +282,9 @@ public sealed class ReducedDetectorTests
         int count = Feed();
         Assert.InRange(count, bits.Length / 2, bits.Length);
         Assert.Equal(0, Setups.Errors(bits, llrs[..count]));
-        Assert.Equal(0, Signals.SteadyAllocation(() => Feed()));
+
+        // Fixed point holds two blocks, and has its most forms only once they have begun at several places of a piece.
+        Assert.Equal(0, Signals.SteadyAllocation(() => _ = Feed() + (detector.Delay > Piece * Pieces / 2 ? Feed() + Feed() : 0)));
     }
 
     [Theory]

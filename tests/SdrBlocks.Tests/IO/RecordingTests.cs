@@ -50,7 +50,7 @@ public sealed class RecordingTests : IDisposable
                 new SigmfOutputBlock { Path = _folder["a.b"], Format = SampleFormat.Parse(stored) });
             (Complex32[] read, StreamFormat readFormat) = Read(new() { Path = _folder["a.b.sigmf-data"] });
             Signals.AssertClose(samples, read, tolerance);
-            Assert.Equal(format, readFormat);
+            Assert.Equal(format with { IsStored = true }, readFormat);
         }
 
         Assert.Equal(["a.b.sigmf-data", "a.b.sigmf-meta"], _folder.Names);
@@ -68,6 +68,7 @@ public sealed class RecordingTests : IDisposable
         {
             CenterFrequency = 941.8e6,
             StartTime = new DateTimeOffset(2026, 3, 11, 18, 45, 2, 250, TimeSpan.Zero),
+            IsStored = true,
         };
         Assert.Equal(stated, Read(new() { Path = path }).Format);
         Assert.Equal(
