@@ -7,12 +7,15 @@ namespace SdrBlocks.Runtime.Execution;
 /// a graph stops at its sources, and the end travels along the links.
 /// </summary>
 /// <param name="doorbell">Is rung after each write, for a reader that waits on several links.</param>
-internal sealed class Link<T>(Doorbell? doorbell = null)
+/// <param name="isDirect">Whether a write runs the waiting reader itself. The reader then decides if it moves to another thread.</param>
+internal sealed class Link<T>(Doorbell? doorbell = null, bool isDirect = false)
 {
     public const int Capacity = 4;
 
-    private readonly Channel<Chunk<T>> _channel =
-        Channel.CreateBounded<Chunk<T>>(new BoundedChannelOptions(Capacity) { SingleReader = true, SingleWriter = true });
+    private readonly Channel<Chunk<T>> _channel = Channel.CreateBounded<Chunk<T>>(
+        new BoundedChannelOptions(Capacity) { SingleReader = true, SingleWriter = true, AllowSynchronousContinuations = isDirect });
+
+    public bool IsDirect => isDirect;
 
     public ChannelReader<Chunk<T>> Reader => _channel.Reader;
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 
 namespace SdrBlocks.Runtime.Execution;
 
@@ -44,7 +45,13 @@ internal sealed class SourceNode<T>(string name, SourceStage<T> stage, Sender<T>
 internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, Port<TIn> from, Sender<TOut> sender)
     : Node(name, stage, from)
 {
-    private readonly Link<TIn> _link = from.Sender.AddLink();
+    /// <summary>
+    /// A stage that has lately taken less than 20 µs for each piece runs on its sender's thread, where the items are still in the cache.
+    /// Fetching them to a distant core can take longer than its work.
+    /// </summary>
+    private static readonly long LightTicks = Stopwatch.Frequency / 50_000;
+
+    private readonly Link<TIn> _link = from.Sender.AddLink(isDirect: true);
 
     public override double? QueueFill => _link.Fill;
 
@@ -57,8 +64,17 @@ internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, 
 
         // A stage that multiplies the rate gets its input in smaller pieces, so that its chunks stay the usual size.
         int most = ratio > 1 ? (int)Math.Ceiling(Chunk<TOut>.UsualItems / ratio) : stage.MostItems;
-        while (await _link.Reader.WaitToReadAsync(CancellationToken.None).ConfigureAwait(false))
+        long slowest = 8 * LightTicks;
+        for (bool isOpen = true; isOpen;)
         {
+            ValueTask<bool> waiting = _link.Reader.WaitToReadAsync(CancellationToken.None);
+            bool isWoken = !waiting.IsCompleted;
+            isOpen = await waiting.ConfigureAwait(false);
+            if (isWoken && (!isOpen || slowest > LightTicks || !RuntimeHelpers.TryEnsureSufficientExecutionStack()))
+            {
+                await Task.Yield();
+            }
+
             while (_link.Reader.TryRead(out Chunk<TIn>? chunk))
             {
                 input.Add(chunk);
@@ -70,6 +86,7 @@ internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, 
                     input.Skip(count);
                     relay.Relay(input);
                     stage.CountWork(start);
+                    slowest = Math.Max(Stopwatch.GetTimestamp() - start, slowest - (slowest >> 3));
                     await stage.PauseAsync().ConfigureAwait(false);
                     if (count < items.Length)
                     {

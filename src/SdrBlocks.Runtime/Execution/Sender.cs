@@ -7,7 +7,7 @@ namespace SdrBlocks.Runtime.Execution;
 /// Passes an output's chunks to every link that leaves it, and waits for the slowest.
 /// It is its own reusable task, because an async method that waits would allocate for each chunk.
 /// </summary>
-internal sealed class Sender<T> : IValueTaskSource
+internal sealed class Sender<T> : IValueTaskSource, IThreadPoolWorkItem
 {
     private readonly List<Link<T>> _links = [];
     private readonly List<Tap<T>> _taps = [];
@@ -24,9 +24,9 @@ internal sealed class Sender<T> : IValueTaskSource
     /// <summary>Whether a merge further on needs to hear how far this output has got, even when it has nothing to send.</summary>
     public bool ReportsProgress { get; set; }
 
-    public Link<T> AddLink(Doorbell? doorbell = null)
+    public Link<T> AddLink(Doorbell? doorbell = null, bool isDirect = false)
     {
-        _links.Add(new(doorbell));
+        _links.Add(new(doorbell, isDirect));
         return _links[^1];
     }
 
@@ -48,7 +48,20 @@ internal sealed class Sender<T> : IValueTaskSource
     void IValueTaskSource.OnCompleted(Action<object?> continuation, object? state, short token, ValueTaskSourceOnCompletedFlags flags) =>
         _completion.OnCompleted(continuation, state, token, flags);
 
+    /// <summary>A direct link calls this on its reader's thread, which has a chunk to work on.</summary>
     private void Resume()
+    {
+        if (_links[_nextLink].IsDirect)
+        {
+            ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+        }
+        else
+        {
+            Execute();
+        }
+    }
+
+    public void Execute()
     {
         _room.GetResult();
         if (TrySendAll())
