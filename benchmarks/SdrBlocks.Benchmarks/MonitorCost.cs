@@ -16,7 +16,7 @@ namespace SdrBlocks.Benchmarks;
 /// </summary>
 internal static class MonitorCost
 {
-    private const int WarmingRuns = 4, Rounds = 5;
+    private const int WarmingRuns = 4, Rounds = 21;
 
     private static readonly TimeSpan Length = TimeSpan.FromSeconds(1), PagePause = TimeSpan.FromMilliseconds(200);
     private static readonly BlockCatalog Catalog =

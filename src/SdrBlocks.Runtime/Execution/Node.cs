@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Runtime.CompilerServices;
 
 namespace SdrBlocks.Runtime.Execution;
 
@@ -45,13 +44,16 @@ internal sealed class SourceNode<T>(string name, SourceStage<T> stage, Sender<T>
 internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, Port<TIn> from, Sender<TOut> sender)
     : Node(name, stage, from)
 {
+    /// <summary>A long chain of light stages is cut after so many, and still fills several cores.</summary>
+    private const int StagesTogether = 6;
+
     /// <summary>
     /// A stage that has lately taken less than 20 µs for each piece runs on its sender's thread, where the items are still in the cache.
     /// Fetching them to a distant core can take longer than its work.
     /// </summary>
     private static readonly long LightTicks = Stopwatch.Frequency / 50_000;
 
-    private readonly Link<TIn> _link = from.Sender.AddLink(isDirect: true);
+    private readonly Link<TIn> _link = from.Sender.AddLink(isDirect: from.Lineage().Count % StagesTogether != 0);
 
     public override double? QueueFill => _link.Fill;
 
@@ -68,9 +70,9 @@ internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, 
         for (bool isOpen = true; isOpen;)
         {
             ValueTask<bool> waiting = _link.Reader.WaitToReadAsync(CancellationToken.None);
-            bool isWoken = !waiting.IsCompleted;
+            bool isWoken = _link.IsDirect && !waiting.IsCompleted;
             isOpen = await waiting.ConfigureAwait(false);
-            if (isWoken && (!isOpen || slowest > LightTicks || !RuntimeHelpers.TryEnsureSufficientExecutionStack()))
+            if (isWoken && (!isOpen || slowest > LightTicks))
             {
                 await Task.Yield();
             }

@@ -8,10 +8,13 @@ namespace SdrBlocks.Runtime.Execution;
 internal sealed class ParallelNode<TIn, TOut>(string name, ParallelStage<TIn, TOut> stage, Port<TIn> from, Sender<TOut> sender)
     : Node(name, stage, from)
 {
+    /// <summary>Most entries are false candidates or chunks' ends, so it takes many for each core to have a hard burst.</summary>
+    private const int EntriesForEachCore = 16;
+
     private readonly Link<TIn> _link = from.Sender.AddLink();
     private readonly ConcurrentBag<Func<TIn, TOut>> _idleWorkers = [];
     private readonly Channel<Entry> _inOrder = Channel.CreateBounded<Entry>(
-        new BoundedChannelOptions(2 * Environment.ProcessorCount) { SingleReader = true, SingleWriter = true });
+        new BoundedChannelOptions(EntriesForEachCore * Environment.ProcessorCount) { SingleReader = true, SingleWriter = true });
 
     private Task _dispatching = Task.CompletedTask;
     private volatile bool _discarding;
