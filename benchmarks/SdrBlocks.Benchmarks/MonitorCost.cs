@@ -18,7 +18,7 @@ internal static class MonitorCost
 {
     private const int WarmingRuns = 4, Rounds = 21;
 
-    private static readonly TimeSpan Length = TimeSpan.FromSeconds(1), PagePause = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan Length = TimeSpan.FromSeconds(0.7), PagePause = TimeSpan.FromMilliseconds(200);
     private static readonly BlockCatalog Catalog =
         new([typeof(DetectorBlock).Assembly, typeof(InputBlock).Assembly, typeof(GsmFinderBlock).Assembly]);
 
