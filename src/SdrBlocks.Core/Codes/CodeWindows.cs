@@ -107,7 +107,7 @@ internal sealed class CodeWindows
             Span<short> all = Scratch.Of(ref _all, _code.Outputs * path.Length);
             Write(block.Coded, coarse, all[..(_code.Outputs * block.Steps)], RegisterViterbi.Limit);
             all[(_code.Outputs * block.Steps)..].Clear();
-            _inRegisters.Run(all, block.Steps, block.StartsAtZero, block.EndsAtZero, path);
+            _inRegisters.Run(all, block.Steps, LagFor(block, sizes) ?? path.Length, block.StartsAtZero, block.EndsAtZero, path);
         }
         else if (sizes.Fit(Level, LabelRows.Certain, LlrSizes.Of(block.Priors)) is Quantizer quantizer && LagFor(block, sizes) is int lag)
         {

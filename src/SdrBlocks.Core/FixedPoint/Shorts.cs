@@ -28,9 +28,6 @@ internal readonly struct Shorts(Vector256<short> lanes)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Shorts operator -(Shorts left, Shorts right) => new(Vector256.SubtractSaturate(left._lanes, right._lanes));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Shorts operator *(Shorts left, Shorts right) => new(left._lanes * right._lanes);
-
     /// <summary>For a result that is known to fit: some processors do twice as many of these in a cycle.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Shorts Difference(Shorts left, Shorts right) => new(left._lanes - right._lanes);
@@ -72,15 +69,6 @@ internal readonly struct Shorts(Vector256<short> lanes)
         ? Avx2.UnpackHigh(even._lanes, odd._lanes)
         : Vector256.Create(ZipHigh(even._lanes.GetLower(), odd._lanes.GetLower()), ZipHigh(even._lanes.GetUpper(), odd._lanes.GetUpper())));
 
-    /// <summary>Interleaves two whole vectors.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Zip(Shorts even, Shorts odd, out Shorts first, out Shorts second)
-    {
-        Vector256<short> low = ZipLow(even, odd)._lanes, high = ZipHigh(even, odd)._lanes;
-        first = new(low.WithUpper(high.GetLower()));
-        second = new(Avx2.IsSupported ? Avx2.Permute2x128(low, high, 0x31) : high.WithLower(low.GetUpper()));
-    }
-
     /// <summary>Two comparisons as two bits for each lane, the first as the lower.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Exceed(Shorts first, Shorts firstRival, Shorts second, Shorts secondRival)
@@ -91,14 +79,6 @@ internal readonly struct Shorts(Vector256<short> lanes)
         return (Avx2.IsSupported ? Avx2.BlendVariable(low, high, isHigh) : Vector256.ConditionalSelect(isHigh, high, low))
             .ExtractMostSignificantBits();
     }
-
-    /// <summary>Each lane takes the one of a pair of values whose <see cref="Selector"/> it holds.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Shorts Pick(uint pair, Shorts selectors) => new(Avx2.IsSupported
-        ? Avx2.Shuffle(Vector256.Create(pair).AsByte(), selectors._lanes.AsByte()).AsInt16()
-        : Vector256.Create(
-            Vector128.ShuffleNative(Vector128.Create(pair).AsByte(), selectors._lanes.GetLower().AsByte()),
-            Vector128.ShuffleNative(Vector128.Create(pair).AsByte(), selectors._lanes.GetUpper().AsByte())).AsInt16());
 
     /// <summary>Multiplies by a fraction of 32768, and rounds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -6,8 +6,8 @@ namespace SdrBlocks.Core.FixedPoint;
 /// <summary>The survivors of a binary trellis, on windows.</summary>
 internal interface ISurvivors
 {
-    /// <summary>The state before a row of a window, given that after it. Its caller keeps all three in range.</summary>
-    uint Before(nint window, nint row, uint state);
+    /// <summary>The state before a step, which is that row of that window, given the state after it. Nothing is checked.</summary>
+    uint Before(nint window, nint row, nint step, uint state);
 }
 
 /// <summary>
@@ -26,17 +26,17 @@ internal static class WindowTraceback
         int length = path.Length / Shorts.Count;
         for (int window = 0; window < Shorts.Count; window += AtOnce)
         {
-            Guess(survivors, window, ref path[window * length], length);
+            Guess(survivors, window, ref path[0], length);
         }
 
         for (int window = Shorts.Count - 2; window >= 0; window--)
         {
             Span<ushort> own = path.Slice(window * length, length);
-            uint state = survivors.Before(window + 1, 0, path[(window + 1) * length]);
+            uint state = survivors.Before(window + 1, 0, (window + 1) * length, path[(window + 1) * length]);
             for (int row = length - 1; row >= 0 && own[row] != state; row--)
             {
                 own[row] = (ushort)state;
-                state = survivors.Before(window, row, state);
+                state = survivors.Before(window, row, (window * length) + row, state);
             }
         }
     }
@@ -48,16 +48,19 @@ internal static class WindowTraceback
     {
         TSurvivors local = survivors;
         uint a = 0, b = 0, c = 0, d = 0;
-        for (nint row = length - 1; row >= 0; row--)
+        for (nint row = length - 1, first = (window * length) + row; row >= 0; row--, first--)
         {
-            path.At(row) = (ushort)a;
-            path.At(row + length) = (ushort)b;
-            path.At(row + (2 * length)) = (ushort)c;
-            path.At(row + (3 * length)) = (ushort)d;
-            a = local.Before(window, row, a);
-            b = local.Before(window + 1, row, b);
-            c = local.Before(window + 2, row, c);
-            d = local.Before(window + 3, row, d);
+            path.At(first) = (ushort)a;
+            a = local.Before(window, row, first, a);
+            nint step = first + length;
+            path.At(step) = (ushort)b;
+            b = local.Before(window + 1, row, step, b);
+            step += length;
+            path.At(step) = (ushort)c;
+            c = local.Before(window + 2, row, step, c);
+            step += length;
+            path.At(step) = (ushort)d;
+            d = local.Before(window + 3, row, step, d);
         }
     }
 }

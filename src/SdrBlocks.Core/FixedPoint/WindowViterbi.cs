@@ -46,7 +46,7 @@ internal sealed class WindowViterbi
         private readonly ref uint _decisions = ref decisions;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public uint Before(nint window, nint row, uint state)
+        public uint Before(nint window, nint row, nint step, uint state)
         {
             uint word = _decisions.At((row * (nint)half) + (nint)(state >> 1)), oldest = (word >> (int)((2 * window) + (state & 1))) & 1;
             return (state >> 1) + (half & (0 - oldest));

@@ -45,7 +45,7 @@ internal sealed class StageNode<TIn, TOut>(string name, Stage<TIn, TOut> stage, 
     : Node(name, stage, from)
 {
     /// <summary>A long chain of light stages is cut after so many, and still fills several cores.</summary>
-    private const int StagesTogether = 6;
+    private const int StagesTogether = 3;
 
     /// <summary>
     /// A stage that has lately taken less than 20 µs for each piece runs on its sender's thread, where the items are still in the cache.
