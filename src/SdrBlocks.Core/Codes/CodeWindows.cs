@@ -38,7 +38,8 @@ internal sealed class CodeWindows
         (_code, _lag, _coded) = (code, lag, new(code.Outputs));
         _butterflies = new(code.Memory, code.Labels);
         _withoutPriors = isSoft ? _butterflies : new(code.Memory, code.CodedLabels);
-        (_smoother, _leadWithoutPriors) = (WindowSmoother.On(_butterflies), WindowSmoother.On(_withoutPriors));
+        _smoother = WindowSmoother.On(_butterflies);
+        _leadWithoutPriors = isSoft ? _smoother : WindowSmoother.On(_withoutPriors);
         _inRegisters = isSoft ? null : RegisterViterbi.Create(code.Memory, code.CodedLabels);
     }
 

@@ -126,12 +126,11 @@ internal sealed class TurboWindows : IBlockDecoder
 
         Span<Shorts> labels = _labels.Deal(_inputs, Labels * _rows, Labels * _rows);
         Span<Shorts> systematic = _first.Systematic, first = _first.Parities, second = _second.Parities;
-        Shorts top = Shorts.Broadcast(TurboRecursions.ParityLimit), bottom = default(Shorts) - top;
         for (int row = 0; row < systematic.Length; row++)
         {
             systematic[row] = labels[Labels * row];
-            first[row] = Shorts.Min(Shorts.Max(labels[(Labels * row) + 1], bottom), top);
-            second[row] = Shorts.Min(Shorts.Max(labels[(Labels * row) + 2], bottom), top);
+            first[row] = Shorts.Clip(labels[(Labels * row) + 1], TurboRecursions.ParityLimit);
+            second[row] = Shorts.Clip(labels[(Labels * row) + 2], TurboRecursions.ParityLimit);
         }
 
         _interleave.Apply(systematic, _second.Systematic);

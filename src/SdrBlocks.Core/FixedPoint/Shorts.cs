@@ -45,6 +45,10 @@ internal readonly struct Shorts(Vector256<short> lanes)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Shorts Min(Shorts left, Shorts right) => new(Vector256.Min(left._lanes, right._lanes));
 
+    /// <summary>Clips to ±<paramref name="limit"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Shorts Clip(Shorts values, short limit) => Min(Max(values, Broadcast((short)-limit)), Broadcast(limit));
+
     /// <summary>Eight values from each of two places.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Shorts LoadHalves(ref short low, ref short high) =>

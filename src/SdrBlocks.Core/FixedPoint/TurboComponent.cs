@@ -55,10 +55,10 @@ internal sealed class TurboComponent(TurboRecursions recursions, int rows, int w
     public void Run(short weight, Span<Shorts> alphas, Span<Shorts> parities, Span<short> tail)
     {
         Span<Shorts> data = Priors, systematic = Systematic, start = _edges.Span[..States], end = _edges.Span[States..(2 * States)];
-        Shorts fraction = Shorts.Broadcast(weight), top = Shorts.Broadcast(TurboRecursions.DataLimit), bottom = default(Shorts) - top;
+        Shorts fraction = Shorts.Broadcast(weight);
         for (int row = 0; row < data.Length; row++)
         {
-            data[row] = Shorts.Min(Shorts.Max(data[row].Times(fraction) + systematic[row], bottom), top);
+            data[row] = Shorts.Clip(data[row].Times(fraction) + systematic[row], TurboRecursions.DataLimit);
         }
 
         alphas[..States].Clear();
